@@ -1,0 +1,1 @@
+"""Low-rank completion of tensors of any order."""

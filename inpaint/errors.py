@@ -1,0 +1,13 @@
+"""The errors that users see. Each carries the command's exit code."""
+
+
+class InpaintError(Exception):
+    """The work failed."""
+
+    exit_code = 1
+
+
+class InputError(InpaintError, ValueError):
+    """An argument or a file is unusable. The message says what was found and what to do."""
+
+    exit_code = 2

@@ -1,0 +1,1 @@
+"""One input to one output; batches; executors; the report."""

@@ -1,0 +1,1 @@
+"""From files, boxes, colours and sampling to one boolean array."""

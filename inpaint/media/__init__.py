@@ -1,0 +1,1 @@
+"""Stills, clips and arrays to and from disk, with their metadata."""

@@ -1,0 +1,1 @@
+"""Pictures in, pictures out: the choice of method, and the methods."""

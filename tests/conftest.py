@@ -1,0 +1,39 @@
+"""Fixtures for every test."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=25,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=HealthCheck,
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real photos, clips and format samples, which is not part of the repository."""
+    folder = os.environ.get("INPAINT_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("INPAINT_TEST_DATA does not name a folder")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Run the real command in a new process."""
+
+    def run(*arguments, **options):
+        line = [sys.executable, "-m", "inpaint", *map(str, arguments)]
+        return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=300, **options)
+
+    return run
