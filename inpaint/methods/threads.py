@@ -1,0 +1,60 @@
+"""Running kernels side by side.
+
+Work is always cut into the same pieces, and their results are combined in the same order, so the
+number of threads never changes a pixel.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_LIMIT = "INPAINT_THREADS"
+_worker = threading.local()
+
+
+def thread_count() -> int:
+    """``INPAINT_THREADS`` if it is set, or else the cores that this process may use."""
+    limit = os.environ.get(_LIMIT, "")
+    if limit.isdecimal() and int(limit) > 0:
+        return int(limit)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def limit_threads(count: int) -> None:
+    """Hold this whole process to ``count`` threads: our own, and those of BLAS and OpenCV."""
+    from threadpoolctl import threadpool_limits
+
+    # The variables reach the libraries that are loaded later, the calls those that already are.
+    for name in (_LIMIT, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
+        os.environ[name] = str(count)
+    threadpool_limits(count)
+    if "cv2" in sys.modules:
+        sys.modules["cv2"].setNumThreads(count)
+
+
+def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
+    """``function`` of each item, in order, computed on all threads."""
+    return list(parallel_results(function, items))
+
+
+def parallel_results(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
+    """Like ``parallel_map``, but yield each result as it is ready. A nested call stays on its thread."""
+    pieces = list(items)
+    if len(pieces) < 2 or thread_count() == 1 or hasattr(_worker, "in_pool"):
+        return map(function, pieces)
+    return _pool(thread_count(), os.getpid()).map(function, pieces)
+
+
+@cache
+def _pool(count: int, process: int) -> ThreadPoolExecutor:
+    """One pool per ``process``: a forked child inherits its parent's pool, but not the threads."""
+    return ThreadPoolExecutor(count, "inpaint", lambda: setattr(_worker, "in_pool", True))
