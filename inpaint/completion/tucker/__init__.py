@@ -1,0 +1,1 @@
+"""The fast solver: Gauss–Newton steps on a Tucker model whose rank is searched for."""
