@@ -1,0 +1,104 @@
+"""The work on a clip that needs only a few neighbouring frames, and so can be done anywhere.
+
+That is measuring the motion and filling scattered loss. It leaves pieces for ``flow.sweep``.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inpaint.choices import Method, Quality
+from inpaint.methods.clip_boxes import Box, bounds, by_pixel
+from inpaint.methods.clip_scatter import fill_scattered, solid_part
+from inpaint.methods.flow.layers import Piece
+from inpaint.methods.flow.links import Links, link_frames
+from inpaint.methods.flow.settings import SETTINGS
+from inpaint.methods.smooth import smooth_fill
+from inpaint.methods.threads import parallel_map
+from inpaint.progress import Callback, Progress, ignore
+
+_RIM = 6  # pixels kept around a hole: its rim, and what interpolation reads beyond that
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: Method
+    quality: Quality
+    seed: int
+
+
+@dataclass(frozen=True)
+class Region:
+    """One box of consecutive frames."""
+
+    box: Box
+    frames: np.ndarray  # (T, h, w, C) float32 from 0 to 255, and zero where missing
+    missing: np.ndarray  # (T, h, w[, C])
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive frames near their damage. It can be pickled and sent to a worker."""
+
+    regions: list[Region]
+    core: range  # the frames to prepare; those around them are there to be looked at
+    margin: int  # pixels around the damage in which motion is measured
+    recipe: Recipe
+
+
+def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[Piece]]:
+    """The pieces of each core frame. ``callback`` is told the share of the chunk that is done."""
+    pieces: list[list[Piece]] = [[] for _ in chunk.core]
+    for done, region in enumerate(chunk.regions):
+
+        def report(step: Progress, done: int = done) -> None:
+            callback(Progress(step.stage, (done + step.done / (step.total or 1)) / len(chunk.regions), 1))
+
+        for found, piece in zip(pieces, _prepare_region(region, chunk, report), strict=True):
+            found += [piece] if piece else []
+    return pieces
+
+
+def _prepare_region(region: Region, chunk: Chunk, callback: Callback) -> list[Piece | None]:
+    recipe, missing = chunk.recipe, region.missing
+    damaged = np.stack([by_pixel(mask) for mask in missing])
+    solid = np.stack(parallel_map(solid_part, missing))
+    holes = _holes(recipe.method, damaged, solid)
+    scattered = missing & ~(holes if missing.ndim == 3 else holes[..., None])
+    needs_patch = scattered[chunk.core.start : chunk.core.stop].any()
+    linked = range(len(missing)) if needs_patch else chunk.core
+    frames = np.stack(parallel_map(lambda pair: _first_fill(*pair), zip(region.frames, missing, strict=True)))
+    links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[recipe.quality])
+    if needs_patch:
+        frames = fill_scattered(frames, scattered, links, recipe.quality, recipe.seed, callback)
+    return [_piece(region, frames, holes, links, index) for index in chunk.core]
+
+
+def _holes(method: Method, damaged: np.ndarray, solid: np.ndarray) -> np.ndarray:
+    """What is left to ``flow``. ``patch`` has nothing to go by in a frame that shows nothing."""
+    if method is Method.PATCH:
+        return damaged & damaged.all(axis=(1, 2), keepdims=True) & solid
+    return solid if method is Method.AUTO else damaged
+
+
+def _first_fill(pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    filled, extent = pixels.copy(), bounds(by_pixel(missing))
+    if extent and not missing.all():
+        near = extent.grown(_RIM, Box.whole(missing.shape)).slices
+        filled[near] = smooth_fill(pixels[near], missing[near])
+    return filled
+
+
+def _piece(region: Region, frames: np.ndarray, holes: np.ndarray, links: Links, index: int) -> Piece | None:
+    """Cut out of one frame its own damage, and all that its neighbours' holes may be filled from."""
+    whole, missing = Box.whole(holes.shape[1:]), region.missing[index]
+    nearby = holes[max(index - 1, 0) : index + 2].any(axis=0)
+    extent, linked = bounds(nearby | by_pixel(missing)), bool(nearby.any())
+    if extent is None:
+        return None
+    back, ahead = links.back[index], links.ahead[index]
+    step = max((link.longest for link in (back, ahead) if link), default=0)
+    box = extent.grown(_RIM + int(step), whole) if back else whole  # a shot's first fill needs surroundings
+    arrays = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
+    flows = [link.over(box) if link and linked else None for link in (back, ahead)]
+    return Piece(box.moved(region.box.top, region.box.left), *arrays, linked, *flows)

@@ -1,0 +1,146 @@
+"""Filling a clip of any length as its frames go by."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from inpaint.choices import Method, Quality
+from inpaint.methods.clip_boxes import Box, by_pixel, regions
+from inpaint.methods.clip_chunk import Chunk, Recipe, Region, prepare
+from inpaint.methods.flow.layers import Piece
+from inpaint.methods.flow.settings import SETTINGS
+from inpaint.methods.flow.sweep import sweep
+from inpaint.methods.picture import fill_picture
+from inpaint.methods.smooth import smooth_fill
+from inpaint.progress import Callback, Progress, ignore
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # ordered and lazy, like `map`
+
+STAGE = "filling frames"
+_CHUNK_FRAMES = (4, 24)  # fewest and most; more spreads the cost of the context, fewer holds less memory
+_CHUNK_PIXELS = 24_000_000  # of whole frames in a chunk, between those limits
+_CONTEXT = 3  # frames either side of a chunk: most of what `patch` searches, and the ends of a dropout
+_MARGIN = 40  # pixels around the damage in which motion is measured, at least
+_MARGIN_SHARE = 0.045  # of the frame's longer side: the motion per frame of a brisk pan
+
+
+class Damaged(NamedTuple):
+    """One frame to fill."""
+
+    read: Callable[[Box], np.ndarray]  # gives (h, w, C) floats on a scale of 0 to 255
+    missing: np.ndarray  # (H, W[, C]); what `read` gives there is never used
+    unusable: np.ndarray | None = None  # (H, W): not to be trusted, but needing no fill
+
+
+class Repair(NamedTuple):
+    """New values for part of a frame. Only the entries that were missing mean anything."""
+
+    box: Box
+    values: np.ndarray
+
+
+class Stream:
+    """Fills one clip, and remembers how."""
+
+    def __init__(self, recipe: Recipe, count: int, callback: Callback, mapper: Mapper = map) -> None:
+        self._recipe, self._count, self._callback, self._mapper = recipe, count, callback, mapper
+        self._used: set[Method] = set()
+        self._prepared = self._finished = 0
+        self._chunk_length = 0
+        self.warnings: list[str] = []
+
+    @property
+    def method(self) -> str:
+        """The methods that have run, joined by ``+``."""
+        idle = Method.FLOW if self._recipe.method is Method.AUTO else self._recipe.method
+        return "+".join(sorted(self._used)) or idle.value
+
+    def fill(self, frames: Iterable[Damaged]) -> Iterator[list[Repair]]:
+        """Yield each frame's repairs. They do not depend on the mapper."""
+        self._report()
+        boxes: deque[list[Box]] = deque()
+        for pictures in sweep(self._pieces(frames, boxes), SETTINGS[self._recipe.quality], self._invent):
+            self._finished += 1
+            self._report()
+            yield [Repair(*pair) for pair in zip(boxes.popleft(), pictures, strict=True)]
+
+    def _pieces(self, frames: Iterable[Damaged], boxes: deque[list[Box]]) -> Iterator[list[Piece]]:
+        # A callback cannot travel to another process.
+        work = partial(prepare, callback=self._within_chunk) if self._mapper is map else prepare
+        for chunk in self._mapper(work, self._chunks(frames)):
+            self._prepared += len(chunk)
+            self._report()
+            for pieces in chunk:
+                for piece in pieces:
+                    self._note(piece)
+                boxes.append([piece.box for piece in pieces])
+                yield pieces
+
+    def _chunks(self, frames: Iterable[Damaged]) -> Iterator[Chunk]:
+        source = iter(frames)
+        held = list(islice(source, 1))
+        before = 0
+        while len(held) > before:
+            shape = held[0].missing.shape[:2]
+            length = int(np.clip(_CHUNK_PIXELS // (shape[0] * shape[1]), *_CHUNK_FRAMES))
+            held += islice(source, before + length + _CONTEXT - len(held))
+            is_last = len(held) < before + length + _CONTEXT
+            core = range(before, len(held) if is_last else before + length)
+            self._chunk_length = len(core)
+            yield _cut(held, core, self._recipe)
+            held, before = held[max(core.stop - _CONTEXT, 0) :], min(core.stop, _CONTEXT)
+
+    def _note(self, piece: Piece) -> None:
+        if piece.hole.any():
+            self._used.add(Method.FLOW)
+        if (by_pixel(piece.missing) & ~piece.hole).any():
+            self._used.add(Method.PATCH)
+
+    def _invent(self, piece: Piece, picture: np.ndarray, unseen: np.ndarray) -> np.ndarray:
+        """Fill what no frame within reach shows."""
+        if unseen.all():
+            message = "Some frames are wholly missing, with no frame near them to fill from. They are black."
+            self.warnings += [message] if message not in self.warnings else []
+            return picture
+        if piece.back is not None:  # a sliver that comes in from beyond the picture's border
+            return smooth_fill(picture, unseen)
+        recipe = self._recipe
+        method = recipe.method if recipe.method is Method.TEXTURE else Method.AUTO
+        quality = recipe.quality if piece.ahead is not None or self._count == 1 else Quality.FAST
+        self._used |= {method} - {Method.AUTO}
+        return fill_picture(picture, unseen, method, quality, recipe.seed, ignore).data
+
+    def _within_chunk(self, step: Progress) -> None:
+        self._report(step.done * self._chunk_length)
+
+    def _report(self, under_way: float = 0) -> None:
+        """A frame counts as half done once it is prepared: that runs some way ahead of the finished ones."""
+        done = int(self._prepared + under_way + self._finished) // 2
+        self._callback(Progress(STAGE, min(done, self._count), self._count))
+
+
+def _cut(frames: list[Damaged], core: range, recipe: Recipe) -> Chunk:
+    """Copy out of ``frames`` the boxes around the damage of the core and of the frames next to it."""
+    near = {id(frame.missing): frame.missing for frame in frames[max(core.start - 1, 0) : core.stop + 1]}
+    marked = np.logical_or.reduce([by_pixel(missing) for missing in near.values()])
+    margin = max(_MARGIN, int(_MARGIN_SHARE * max(marked.shape)))
+    return Chunk([_region(frames, box) for box in regions(marked, margin)], core, margin, recipe)
+
+
+def _region(frames: list[Damaged], box: Box) -> Region:
+    first = frames[0].read(box)
+    pixels = np.empty((len(frames), *first.shape), np.float32)
+    per_channel = any(frame.missing.ndim == 3 for frame in frames)
+    missing = np.empty(pixels.shape if per_channel else pixels.shape[:3], bool)
+    for index, frame in enumerate(frames):
+        pixels[index] = frame.read(box) if index else first
+        unknown = np.atleast_3d(frame.missing[box.slices])
+        if frame.unusable is not None:
+            unknown = unknown | frame.unusable[box.slices][..., None]
+        missing[index] = unknown if per_channel else unknown[..., 0]
+    pixels[missing] = 0
+    return Region(box, pixels, missing)

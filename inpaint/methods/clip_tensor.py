@@ -1,0 +1,60 @@
+"""A whole clip as one tensor (height, width, channel, time), for the paper's solvers."""
+
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from inpaint.choices import Method, SolverOptions
+from inpaint.errors import InputError
+from inpaint.methods.whole import solve_picture
+from inpaint.progress import Callback
+from inpaint.result import Result
+
+_BYTES_PER_ENTRY = 128  # float64 copies: the data, the iterate, its gradient, and three for each mode
+_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+
+
+def tensor_shape(frames_shape: tuple[int, ...]) -> tuple[int, ...]:
+    return (*frames_shape[1:], frames_shape[0])
+
+
+def check_memory(name: str, shape: tuple[int, ...]) -> None:
+    """Refuse a clip whose tensor of this ``shape`` the whole-tensor solvers could not hold."""
+    needed, limit = math.prod(shape) * _BYTES_PER_ENTRY, _memory_limit()
+    if needed > limit:
+        raise InputError(
+            f"{name} is a {'×'.join(map(str, shape))} tensor. Solving it whole needs about "
+            f"{needed / 1e9:.1f} GB, and there are {limit / 1e9:.1f} GB. Use --method auto, or a shorter clip."
+        )
+
+
+def _memory_limit() -> float:
+    """The least of the machine's memory, the container's and the process's own limit, in bytes."""
+    try:
+        import resource
+    except ImportError:  # Windows
+        return math.inf
+    limits = [
+        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+        resource.getrlimit(resource.RLIMIT_AS)[0],
+    ]
+    if os.access(_CONTAINER_LIMIT, os.R_OK) and (text := _CONTAINER_LIMIT.read_text().strip()).isdecimal():
+        limits.append(int(text))
+    return min(limit for limit in limits if limit > 0)
+
+
+def solve_clip(
+    frames: np.ndarray,
+    missing: np.ndarray,
+    method: Method,
+    solver: SolverOptions,
+    seed: int,
+    callback: Callback,
+) -> Result:
+    """The float low-rank estimate of (T, H, W[, C]) ``frames``. ``missing`` has the same shape."""
+    tensor, unknown = np.moveaxis(frames, 0, -1), np.moveaxis(missing, 0, -1)
+    result = solve_picture(tensor, unknown, method, solver, seed, callback)
+    return replace(result, data=np.moveaxis(result.data, -1, 0))

@@ -1,0 +1,6 @@
+"""``flow``: filling holes in a clip with what other frames show there.
+
+``motion`` measures the motion between two frames around their holes. ``links`` does so for a chunk of
+frames, and finds the cuts. ``layers`` carries a picture one frame along that motion, and ``sweep``
+does so through the whole clip in both directions and blends the two.
+"""

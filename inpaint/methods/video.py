@@ -1,0 +1,144 @@
+"""Filling a clip that is held in an array."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from inpaint.choices import Quality, SolverOptions, choose
+from inpaint.errors import InputError
+from inpaint.methods.choice import resolve_method
+from inpaint.methods.clip_boxes import Box
+from inpaint.methods.clip_chunk import Recipe
+from inpaint.methods.clip_levels import Levels
+from inpaint.methods.clip_stream import Damaged, Stream
+from inpaint.methods.clip_tensor import check_memory, solve_clip, tensor_shape
+from inpaint.methods.values import cast_like, paste
+from inpaint.progress import Callback, ignore
+from inpaint.result import Result
+
+
+def fill_video(
+    frames: ArrayLike,
+    missing: ArrayLike,
+    *,
+    method: str = "auto",
+    quality: str | None = None,
+    seed: int = 0,
+    callback: Callback | None = None,
+    rank: Sequence[int] | None = None,
+    tau: float | None = None,
+    xi: float | None = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    svd: str | None = None,
+) -> Result:
+    """Fill in the missing pixels of a clip.
+
+    Parameters
+    ----------
+    frames : (T, H, W) or (T, H, W, C) array
+        Any real type. NaN and infinity count as missing.
+    missing : (T, H, W, C), (T, H, W), (H, W, C) or (H, W) array of bool
+        True where the value is unknown; without the time axis, in every frame. A shape that fits
+        more than one of these is read as the first. What ``frames`` holds there is never read.
+    method : str
+        ``auto`` gives holes and lost frames to ``flow``, and scattered loss to ``patch``. ``texture``
+        is ``flow``, with what no frame shows always filled by ``texture``. The names that
+        `inpaint.complete` takes solve the clip as one tensor, as does ``auto`` with a ``rank``.
+    quality : {"fast", "balanced", "best"}, optional
+        Time against quality, for all but the whole-tensor solvers. The default is ``balanced``.
+    seed : int
+        The same seed gives the same pixels, on any number of threads.
+    callback : callable, optional
+        Called with a `Progress` now and then, on the calling thread.
+    rank, tau, xi, tol, max_iter, svd : optional
+        For the whole-tensor solvers: see `inpaint.complete`. The ``rank``, here and in the result,
+        is in the order (height, width[, channel], time).
+
+    Returns
+    -------
+    Result
+        Its ``data`` has the shape and type of ``frames``, with the known values untouched.
+
+    Raises
+    ------
+    InputError
+        If the shapes disagree, nothing is known, the method would ignore an option, or a
+        whole-tensor solver would run out of memory.
+
+    Examples
+    --------
+    >>> frames = np.full((5, 32, 32), 200, np.uint8)
+    >>> missing = np.zeros((5, 32, 32), bool)
+    >>> missing[2] = True
+    >>> int(fill_video(frames * ~missing, missing).data.min())
+    200
+    """
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"The seed is {seed!r}. Use a whole number from 0.")
+    if rank is not None and np.ndim(rank) != 1:
+        raise InputError(f"The rank is {rank!r}. Give one number per axis, such as (30, 30, 3, 5).")
+    solver = SolverOptions(None if rank is None else tuple(rank), tau, xi, tol, max_iter, svd)
+    chosen = resolve_method(method, quality, solver, clip=True)
+    pixels = _checked_frames(frames)
+    if chosen.solves_whole_tensor:
+        check_memory("The clip", tensor_shape(pixels.shape))
+    unknown = _checked_missing(missing, pixels)
+    if not chosen.solves_whole_tensor:
+        recipe = Recipe(chosen, choose(Quality, quality or Quality.BALANCED), seed)
+        return fill_frames(pixels, unknown, recipe, callback or ignore)
+    unknown = np.broadcast_to(unknown if unknown.ndim == pixels.ndim else unknown[..., None], pixels.shape)
+    result = solve_clip(pixels, unknown, chosen, solver, seed, callback or ignore)
+    return replace(result, data=paste(pixels, result.data, unknown))
+
+
+def fill_frames(frames: np.ndarray, missing: np.ndarray, recipe: Recipe, callback: Callback) -> Result:
+    """Fill (T, H, W[, C]) ``frames`` under a (T, H, W[, C]) mask as a stream would."""
+    source = frames.reshape(*frames.shape[:3], -1)
+    levels = Levels.spanning(
+        frames.dtype, (frame[~mask] for frame, mask in zip(source, missing, strict=True))
+    )
+
+    def read(frame: np.ndarray, box: Box) -> np.ndarray:
+        return levels.to_levels(frame[box.slices])
+
+    filled, stream = source.copy(), Stream(recipe, len(frames), callback)
+    damaged = (Damaged(partial(read, frame), mask) for frame, mask in zip(source, missing, strict=True))
+    for frame, mask, repairs in zip(filled, missing, stream.fill(damaged), strict=True):
+        for box, values in repairs:
+            chosen = mask[box.slices]
+            frame[box.slices][chosen] = cast_like(levels.to_values(values[chosen]), frames.dtype)
+    return Result(data=filled.reshape(frames.shape), method=stream.method, warnings=tuple(stream.warnings))
+
+
+def _checked_frames(frames: ArrayLike) -> np.ndarray:
+    try:
+        pixels = np.asarray(frames)
+    except ValueError:
+        raise InputError("The frames differ in shape. They must all have the same.") from None
+    if pixels.ndim not in (3, 4) or pixels.size == 0:
+        raise InputError(
+            f"The frames have shape {pixels.shape}. It must be (T, H, W) or (T, H, W, C), and not empty."
+        )
+    if pixels.dtype.kind not in "buif":
+        raise InputError(f"The frames have type {pixels.dtype}. They must hold real numbers.")
+    return pixels
+
+
+def _checked_missing(missing: ArrayLike, pixels: np.ndarray) -> np.ndarray:
+    """``missing`` with its time axis, and with the values that are not finite added."""
+    unknown, shape = np.asarray(missing), pixels.shape
+    if unknown.dtype != bool:
+        raise InputError(f"missing has type {unknown.dtype}. It must be boolean: pass `mask > 0`, say.")
+    if unknown.shape not in (shape, shape[:3]):
+        if unknown.shape not in (shape[1:], shape[1:3]):
+            raise InputError(f"missing has shape {unknown.shape} but the frames have shape {shape}.")
+        unknown = np.broadcast_to(unknown, (len(pixels), *unknown.shape))
+    if pixels.dtype.kind == "f" and not (finite := np.isfinite(pixels)).all():
+        unknown = ~finite | (unknown if unknown.ndim == pixels.ndim else unknown[..., None])
+    if unknown.all():
+        raise InputError("Every pixel is missing, so there is nothing to fill from.")
+    return unknown
