@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 from inpaint.errors import InputError
 
+MAX_PIXELS = 500_000_000  # in one picture or frame: over twice a 200-megapixel photo
+
 
 class Method(StrEnum):
     AUTO = "auto"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from inpaint.choices import Method, Quality, SolverOptions
+from inpaint.choices import MAX_PIXELS, Method, Quality, SolverOptions
 from inpaint.masks.options import MaskOptions
 
 
@@ -20,7 +20,7 @@ class Settings:
     estimate: bool = False
     lossless: bool = False
     time_range: str | None = None  # as typed after --time; clips only
-    max_pixels: int = 500_000_000  # in one picture or frame
+    max_pixels: int = MAX_PIXELS
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Job:
     reference: Path | None = None
     compare: Path | None = None
     report: Path | None = None
+    keep_format: bool = False  # the output was named after the input, so its suffix does not pick the format
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+COLOR_TOLERANCE = 24  # levels of 255 in each channel: allows for a JPEG's noise on flat paint
+
 
 @dataclass(frozen=True)
 class MaskOptions:
@@ -19,3 +21,8 @@ class MaskOptions:
     sample_ratio: float | None = None
     sample_unit: str = "pixel"
     seed: int = 0
+
+    @property
+    def has_marks(self) -> bool:
+        """Whether a file, a box, a colour or transparency marks the hole."""
+        return self.path is not None or bool(self.boxes) or self.color is not None or self.from_alpha

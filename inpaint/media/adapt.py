@@ -1,0 +1,103 @@
+"""Reducing a picture to what another format can hold, and saying what that cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from inpaint.media.exif import exif_upright, xmp_upright
+from inpaint.media.kinds import Format
+from inpaint.media.picture import Metadata, Model, Still, full_scale, rescale, shown_range
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """What we can write in a format."""
+
+    bits: int | None  # of whole numbers; None is any type
+    alpha: bool
+    metadata: str  # the fields of Metadata that it keeps
+    largest_side: int = 2**31 - 1
+    cmyk: bool = False
+    grey: bool = True
+    lossless: bool = True
+
+
+CAPACITIES = {
+    Format.PNG: Capacity(16, True, "icc exif xmp dpi text"),
+    Format.TIFF: Capacity(None, True, "icc exif xmp dpi text", cmyk=True),
+    Format.JPEG: Capacity(8, False, "icc exif xmp dpi text", 65500, cmyk=True, lossless=False),
+    Format.WEBP: Capacity(8, True, "icc exif xmp", 16383, grey=False),
+    Format.AVIF: Capacity(16, True, "icc exif xmp", 32768),
+    Format.HEIF: Capacity(16, True, "icc exif xmp", 32768, lossless=False),
+    Format.BMP: Capacity(8, False, "dpi"),
+    Format.GIF: Capacity(8, True, "text", 65535, lossless=False),
+    Format.PNM: Capacity(16, False, "text"),
+}
+_METADATA_NAMES = {"icc": "the ICC profile", "exif": "EXIF", "xmp": "XMP", "dpi": "the DPI", "text": "text"}
+
+
+def adapt(still: Still, format: Format) -> tuple[Still, list[str]]:
+    """Return a picture, upright and read from some other format, as ``format`` can hold it."""
+    capacity = CAPACITIES[format]
+    metadata = still.metadata
+    metadata = replace(
+        metadata, orientation=1, exif=exif_upright(metadata.exif), xmp=xmp_upright(metadata.xmp)
+    )
+    still = replace(still, format=format, metadata=metadata, palette=None, layout=None)
+    warnings: list[str] = []
+    for step in (_fit_model, _fit_alpha, _fit_depth, _fit_grey, _fit_metadata):
+        still, loss = step(still, capacity)
+        if loss:
+            warnings.append(f"{format} cannot hold {loss}.")
+    return still, warnings
+
+
+def lost_metadata(metadata: Metadata, kept: str = "") -> str:
+    """In words, the parts of ``metadata`` that are set but are not among the fields ``kept``."""
+    lost = [name for field, name in _METADATA_NAMES.items() if getattr(metadata, field) and field not in kept]
+    return " or ".join(lost)
+
+
+def _fit_model(still: Still, capacity: Capacity) -> tuple[Still, str]:
+    if still.model is Model.CMYK and not capacity.cmyk:
+        return still.as_light(), "CMYK: the picture was converted to RGB, without a colour profile"
+    if still.model is Model.BANDS and capacity.bits:
+        return still.as_light(), f"these {still.channels} bands: the first were written as grey or RGB"
+    return still, ""
+
+
+def _fit_alpha(still: Still, capacity: Capacity) -> tuple[Still, str]:
+    if still.alpha is None or capacity.alpha:
+        return still, ""
+    top = full_scale(still.pixels.dtype)
+    color, clear = still.color.copy(), still.alpha < top
+    opacity = (still.alpha[clear] / top).reshape(-1, *[1] * (color.ndim - 2))
+    paper = 0 if still.model is Model.CMYK else top
+    color[clear] = color[clear] * opacity + paper * (1 - opacity) + (0.5 if top > 1 else 0)
+    return replace(still, pixels=color), "transparency: the picture was laid on white" if clear.any() else ""
+
+
+def _fit_depth(still: Still, capacity: Capacity) -> tuple[Still, str]:
+    dtype, deepest = still.pixels.dtype, np.dtype(np.uint8 if capacity.bits == 8 else np.uint16)
+    if capacity.bits is None or dtype in (np.uint8, deepest):
+        return still, ""
+    if dtype == np.uint16:
+        return replace(still, pixels=rescale(still.pixels, deepest)), "16 bits: the picture was reduced to 8"
+    low, high = shown_range(still.color)
+    pixels = rescale(still.color.astype(np.float64) - low, deepest, high - low)
+    if still.alpha is not None:
+        pixels = np.dstack([pixels, rescale(still.alpha, deepest)])
+    return replace(still, pixels=pixels), f"{dtype}: {low:g} to {high:g} was scaled to {capacity.bits} bits"
+
+
+def _fit_grey(still: Still, capacity: Capacity) -> tuple[Still, str]:
+    if capacity.grey or still.channels > 2:
+        return still, ""
+    colored = still.with_color(np.dstack([still.color] * 3))
+    return replace(colored, metadata=replace(still.metadata, icc=None)), "grey: it was written as RGB"
+
+
+def _fit_metadata(still: Still, capacity: Capacity) -> tuple[Still, str]:
+    lost = lost_metadata(still.metadata, capacity.metadata)
+    kept = Metadata(**{field: getattr(still.metadata, field) for field in capacity.metadata.split()})
+    return replace(still, metadata=kept), lost and f"{lost}, which was dropped"

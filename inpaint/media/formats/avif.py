@@ -1,0 +1,85 @@
+"""AVIF of one frame. Pillow has the metadata but only 8 bits; imagecodecs has depth and lossless coding."""
+
+import re
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+
+from inpaint.media.adapt import lost_metadata
+from inpaint.media.exif import to_display
+from inpaint.media.formats.pillow import image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.kinds import Format, check_size, read_head
+from inpaint.media.picture import Still, rescale
+
+_QUALITY = 90
+_HEADER_BYTES = 1 << 16  # the boxes that describe the picture come first
+_SRGB = (1, 13)  # the standard's codes for primaries and transfer
+_UNSPECIFIED = (2, 2)
+
+
+@dataclass(frozen=True)
+class Layout:
+    bits: int = 12
+    color: tuple[int, int] = _SRGB
+    lossless: bool = False
+
+
+def check_declared_sizes(path: Path, max_pixels: int) -> None:
+    """Check the sizes in the header of an AVIF or HEIF file."""
+    for size in re.findall(rb"\0\0\0\x14ispe\0\0\0\0(.{8})", read_head(path, _HEADER_BYTES), re.DOTALL):
+        width, height = struct.unpack(">II", size)
+        check_size(path, width, height, max_pixels)
+
+
+def read(path: Path, max_pixels: int) -> Still:
+    check_declared_sizes(path, max_pixels)
+    layout = _layout(read_head(path, _HEADER_BYTES))
+    with open_image(path, Format.AVIF) as image:
+        check_size(path, *image.size, max_pixels)
+        if layout.bits == 8:
+            pixels = pixels_of(image)
+        else:
+            pixels = rescale(imagecodecs.avif_decode(path.read_bytes()), np.uint16, 2**layout.bits - 1)
+        return Still(pixels, Format.AVIF, metadata_of(image.info), layout=layout)
+
+
+def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
+    layout = still.layout or Layout()
+    lossless = lossless or layout.lossless
+    warnings = [] if lossless else ["Lossy AVIF changes every pixel a little. Use --lossless to avoid that."]
+    is_plain = layout.color in (_SRGB, _UNSPECIFIED) or still.metadata.icc
+    if still.pixels.dtype == np.uint8 and is_plain and not lossless:
+        options = save_options(still.metadata)
+        image_of(still).save(path, "AVIF", quality=_QUALITY, subsampling="4:4:4", max_threads=2, **options)
+        return warnings
+    path.write_bytes(_encoded(still, layout, lossless))
+    if still.pixels.dtype == np.uint16 and still.layout is None:
+        warnings.append("AVIF cannot hold 16 bits: the picture was reduced to 12.")
+    if lost := lost_metadata(still.metadata):
+        warnings.append(f"This kind of AVIF is written without {lost}. Write .png or .tif to keep it.")
+    return warnings
+
+
+def _encoded(still: Still, layout: Layout, lossless: bool) -> bytes:
+    bits = 8 if still.pixels.dtype == np.uint8 else layout.bits
+    pixels = to_display(still.pixels, still.metadata.orientation)
+    return imagecodecs.avif_encode(
+        np.ascontiguousarray(rescale(pixels, pixels.dtype, new=2**bits - 1)),
+        100 if lossless else _QUALITY,
+        speed=6,
+        bitspersample=bits,
+        primaries=layout.color[0],
+        transfer=layout.color[1],
+    )
+
+
+def _layout(head: bytes) -> Layout:
+    coding = re.search(rb"av1C..(.)", head, re.DOTALL)
+    flags = coding[1][0] if coding else 0
+    bits = 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
+    color = re.search(rb"colrnclx(.{6})", head, re.DOTALL)
+    primaries, transfer, matrix = struct.unpack(">3H", color[1]) if color else (*_UNSPECIFIED, 2)
+    return Layout(bits, (primaries, transfer), lossless=matrix == 0)  # only lossless files skip YCbCr

@@ -1,0 +1,69 @@
+"""GIF of one frame."""
+
+import struct
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image
+
+from inpaint.media.formats.pillow import metadata_of, open_image, palette_of, save_options
+from inpaint.media.kinds import Format, check_size
+from inpaint.media.palette import Palette
+from inpaint.media.picture import Still
+
+
+def first_frames(path: Path) -> list[tuple[int, int]]:
+    """The width and height that each of the first two frames needs. Nothing is decoded."""
+    sizes: list[tuple[int, int]] = []
+    with path.open("rb") as file:
+        width, height, flags = struct.unpack("<6xHHB2x", file.read(13))
+        _skip_colors(file, flags)
+        while len(sizes) < 2 and (block := file.read(1)) not in (b"", b";"):
+            if block == b",":
+                left, top, across, down, flags = struct.unpack("<4HB", file.read(9))
+                sizes.append((max(width, left + across), max(height, top + down)))
+                _skip_colors(file, flags)
+            if block in b",!":
+                file.seek(1, 1)
+                while length := int.from_bytes(file.read(1)):
+                    file.seek(length, 1)
+    return sizes
+
+
+def read(path: Path, max_pixels: int) -> Still:
+    for size in first_frames(path):
+        check_size(path, *size, max_pixels)
+    with open_image(path, Format.GIF) as image:
+        palette = palette_of(image)
+        return Still(palette.pixels(), Format.GIF, metadata_of(image.info), palette=palette)
+
+
+def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
+    palette = still.palette or _quantized(still)
+    colors = palette.colors.reshape(len(palette.colors), -1)
+    image = Image.fromarray(palette.indices)
+    image.putpalette(colors[:, [0, 1, 2] if colors.shape[1] > 2 else [0, 0, 0]].tobytes())
+    options = save_options(still.metadata)
+    if still.has_alpha:
+        options["transparency"] = int(colors[:, -1].argmin())
+    image.save(path, "GIF", optimize=False, **options)
+    if still.palette or np.array_equal(palette.pixels(), still.pixels):
+        return []
+    return ["GIF holds only 256 colours and no partial transparency: the picture was reduced to them."]
+
+
+def _quantized(still: Still) -> Palette:
+    if still.channels == 1:
+        return Palette.of_greys(np.ascontiguousarray(still.pixels), 8)
+    reduced = palette_of(Image.fromarray(still.color).convert("RGB").quantize(256 - still.has_alpha))
+    if still.alpha is None:
+        return reduced
+    colors = np.vstack([np.pad(reduced.colors[:255], ((0, 0), (0, 1)), constant_values=255), np.zeros(4)])
+    indices = np.where(still.alpha < 128, len(colors) - 1, reduced.indices)
+    return Palette(colors[:, [0, 3] if still.channels == 2 else slice(4)].astype(np.uint8), indices)
+
+
+def _skip_colors(file: BinaryIO, flags: int) -> None:
+    if flags & 0x80:
+        file.seek(6 << (flags & 7), 1)

@@ -1,0 +1,58 @@
+"""HEIC and HEIF, through the ``heif`` extra."""
+
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from inpaint.errors import InputError
+from inpaint.media.exif import exif_upright, xmp_upright
+from inpaint.media.formats.avif import check_declared_sizes
+from inpaint.media.formats.pillow import metadata_of, save_options
+from inpaint.media.kinds import Format, check_size
+from inpaint.media.picture import Still
+
+_QUALITY = 80  # of 100; about the size of a phone's own files
+_MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
+
+
+def library(path: Path) -> ModuleType:
+    try:
+        import pillow_heif
+    except ImportError:
+        raise InputError(
+            f"{path} is HEIF, which needs pillow-heif. Install the extra inpaint[heif]."
+        ) from None
+    return pillow_heif
+
+
+def read(path: Path, max_pixels: int) -> Still:
+    """The layout is the library's description of the file. It turns the pixels upright itself."""
+    check_declared_sizes(path, max_pixels)
+    file = library(path).open_heif(path.read_bytes(), convert_hdr_to_8bit=False)
+    check_size(path, *file.size, max_pixels)
+    pixels = np.array(file)
+    metadata = metadata_of(file.info)
+    metadata = replace(
+        metadata, orientation=1, exif=exif_upright(metadata.exif), xmp=xmp_upright(metadata.xmp)
+    )
+    return Still(pixels, Format.HEIF, metadata, layout={**file.info, "pictures": len(file)})
+
+
+def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
+    source, heif = still.layout or {}, library(path)
+    warnings = ["HEIF is lossy, and changes every pixel a little. Write .png to keep those outside the mask."]
+    mode = _MODES[still.channels]
+    if still.pixels.dtype == np.uint16:
+        mode = "I;16" if mode == "L" else f"{mode};16"
+        heif.options.SAVE_HDR_TO_12_BIT = source.get("bit_depth", 12) > 10
+        if not source:
+            warnings.append("HEIF cannot hold 16 bits: the picture was reduced to 12.")
+    if source.get("pictures", 1) > 1 or source.get("depth_images") or source.get("aux"):
+        warnings.append("Only the main picture was kept: not its depth map, gain map or other pictures.")
+    options = save_options(still.metadata) | {key: source[key] for key in ("nclx_profile",) if key in source}
+    size = still.pixels.shape[1::-1]
+    with path.open("wb") as file:
+        heif.encode(mode, size, still.pixels.tobytes(), file, quality=_QUALITY, **options)
+    return warnings

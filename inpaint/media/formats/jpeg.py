@@ -1,0 +1,65 @@
+"""JPEG. An edit recodes only the blocks that it touches; the rest keep their coefficients."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+
+from inpaint.media.formats import jpeg_segments
+from inpaint.media.formats.jpeg_segments import APP14, Segment
+from inpaint.media.formats.pillow import image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.kinds import Format, check_size
+from inpaint.media.picture import Model, Still
+
+_QUALITY = 95  # for a picture that was not a JPEG
+_SEGMENT_BYTES = 65_500
+_LARGEST_PADDING = 1024  # bytes after the picture that cannot be another picture or a video
+
+
+def read(path: Path, max_pixels: int) -> Still:
+    """The layout is the file itself."""
+    with open_image(path, Format.JPEG) as image:
+        check_size(path, *image.size, max_pixels)
+        model = Model.CMYK if image.mode == "CMYK" else Model.LIGHT
+        return Still(pixels_of(image), Format.JPEG, metadata_of(image.info), model, layout=path.read_bytes())
+
+
+def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
+    if still.layout is None:
+        return _write_new(path, still)
+    from inpaint.media.formats.jpeg_blocks import recode_changed
+    from inpaint.media.formats.jpeg_coefficients import UnusualJpeg
+
+    segments, trailer = jpeg_segments.split(still.layout)
+    metadata, warnings = jpeg_segments.lasting_metadata(segments), []
+    try:
+        body = recode_changed(segments, still.pixels, changed)
+    except UnusualJpeg as reason:
+        metadata = [segment for segment in metadata if segment.marker != APP14]  # it names the old coding
+        body = _recode_all(still)
+        warnings.append(f"The whole JPEG was compressed again, with its own tables, because {reason}.")
+    if len(trailer) > _LARGEST_PADDING:
+        warnings.append("Extra pictures or video inside the JPEG were dropped: they show it unrepaired.")
+    path.write_bytes(jpeg_segments.join(metadata + body))
+    return warnings
+
+
+def _write_new(path: Path, still: Still) -> list[str]:
+    options = save_options(still.metadata)
+    too_long = [name for name in ("exif", "xmp", "comment") if len(options.get(name, b"")) > _SEGMENT_BYTES]
+    for name in too_long:
+        del options[name]
+    image_of(still).save(path, "JPEG", quality=_QUALITY, subsampling="4:4:4", **options)
+    warnings = ["JPEG is lossy, and changes every pixel a little. Write .png to keep those outside the mask."]
+    return warnings + [f"JPEG cannot hold {name} data this long, which was dropped." for name in too_long]
+
+
+def _recode_all(still: Still) -> list[Segment]:
+    from PIL.JpegImagePlugin import get_sampling
+
+    coded = io.BytesIO()
+    with open_image(io.BytesIO(still.layout), Format.JPEG) as source:
+        tables = list(source.quantization.values())  # type: ignore[attr-defined]
+        image_of(still).save(coded, "JPEG", qtables=tables or None, subsampling=get_sampling(source))
+    segments, _ = jpeg_segments.split(coded.getvalue())
+    return [each for each in segments if each.marker == APP14 or not jpeg_segments.is_metadata(each)]

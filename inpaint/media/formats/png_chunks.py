@@ -1,0 +1,106 @@
+"""A PNG's chunks, and the metadata in them."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import BinaryIO
+
+from inpaint.media.exif import clean_exif, clean_xmp, orientation_of
+from inpaint.media.picture import Metadata
+
+Chunk = tuple[bytes, bytes]  # name and content
+
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_INCHES_PER_METRE = 1 / 0.0254
+_XMP = "XML:com.adobe.xmp"
+_HEX_EXIF = ("Raw profile type exif", "Raw profile type APP1")  # how GIMP and ImageMagick store it
+_TEXT = (b"tEXt", b"zTXt", b"iTXt")
+_LARGEST_METADATA = 1 << 26  # bytes once inflated; a bomb is cut short here
+# The standard forbids copying these blindly after an edit, but they stay true of our output.
+_STILL_TRUE = b"PLTE tRNS gAMA cHRM sRGB iCCP cICP mDCV cLLI sBIT bKGD hIST sPLT tIME sCAL pCAL sTER".split()
+
+
+def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
+    position = len(SIGNATURE)
+    while position + 12 <= len(data):
+        length, name = struct.unpack_from(">I4s", data, position)
+        if name == b"IEND":
+            return
+        yield name, memoryview(data)[position + 8 : position + 8 + length]
+        position += length + 12
+
+
+def write_chunk(file: BinaryIO, name: bytes, content: bytes | memoryview) -> None:
+    file.write(struct.pack(">I4s", len(content), name))
+    file.write(content)
+    file.write(struct.pack(">I", zlib.crc32(content, zlib.crc32(name))))
+
+
+def lasting_chunks(data: bytes) -> list[Chunk]:
+    """The chunks, other than header and pixels, that the output should have too, without previews."""
+    kept = []
+    for name, content in read_chunks(data):
+        if name in _STILL_TRUE or (name.isalpha() and name[:1].islower() and name[3:].islower()):
+            with suppress(ValueError, IndexError, zlib.error):  # a damaged one is of no use to anyone
+                kept.append(_cleaned(name, bytes(content)))
+    exifs = [chunk for chunk in kept if chunk[0] == b"eXIf"]
+    return [chunk for chunk in kept if chunk[0] != b"eXIf"] + exifs[:1]
+
+
+def metadata_of(chunks: list[Chunk]) -> Metadata:
+    text = dict(_text_of(*chunk) for chunk in chunks if chunk[0] in _TEXT)
+    named, xmp = dict(chunks), text.pop(_XMP, "")
+    exif = named.get(b"eXIf")
+    metadata = Metadata(exif=exif, xmp=xmp.encode() or None, text=text, orientation=orientation_of(exif))
+    with suppress(KeyError, zlib.error):
+        metadata = replace(metadata, icc=_inflate(named[b"iCCP"].partition(b"\0")[2][1:]))
+    with suppress(KeyError, struct.error):
+        across, down, in_metres = struct.unpack(">IIB", named[b"pHYs"])
+        if in_metres and 0 < min(across, down) <= max(across, down) < 2**21:
+            metadata = replace(metadata, dpi=(across / _INCHES_PER_METRE, down / _INCHES_PER_METRE))
+    return metadata
+
+
+def chunks_for(metadata: Metadata) -> list[Chunk]:
+    chunks = [_text_chunk(name, text) for name, text in metadata.text.items()]
+    if metadata.icc:
+        chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc)))
+    if metadata.exif:
+        chunks.append((b"eXIf", metadata.exif))
+    if metadata.xmp:
+        chunks.append(_text_chunk(_XMP, metadata.xmp.decode(errors="replace")))
+    if metadata.dpi:
+        chunks.append(
+            (b"pHYs", struct.pack(">IIB", *(round(d * _INCHES_PER_METRE) for d in metadata.dpi), 1))
+        )
+    return chunks
+
+
+def _cleaned(name: bytes, content: bytes) -> Chunk:
+    if name == b"eXIf":
+        return name, clean_exif(content) or b""
+    if name in _TEXT:
+        keyword, text = _text_of(name, content)
+        if keyword == _XMP:
+            return _text_chunk(keyword, (clean_xmp(text) or b"").decode())
+        if keyword in _HEX_EXIF:
+            return _cleaned(b"eXIf", bytes.fromhex(text.split("\n", 3)[3]))
+    return name, content
+
+
+def _text_of(name: bytes, content: bytes) -> tuple[str, str]:
+    keyword, _, rest = content.partition(b"\0")
+    if name == b"iTXt":
+        text = rest[2:].split(b"\0", 2)[2]
+        return keyword.decode("latin-1"), (_inflate(text) if rest[0] else text).decode(errors="replace")
+    return keyword.decode("latin-1"), (_inflate(rest[1:]) if name == b"zTXt" else rest).decode("latin-1")
+
+
+def _text_chunk(keyword: str, text: str) -> Chunk:
+    return b"iTXt", keyword.encode("latin-1", "replace")[:79] + bytes(5) + text.encode()
+
+
+def _inflate(data: bytes) -> bytes:
+    return zlib.decompressobj().decompress(data, _LARGEST_METADATA)

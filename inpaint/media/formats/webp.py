@@ -1,0 +1,49 @@
+"""WebP of one frame. A lossless file stays lossless."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+
+from inpaint.media.formats.pillow import image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.kinds import Format, check_size, read_head
+from inpaint.media.picture import Still
+
+_QUALITY = 95
+
+
+def read(path: Path, max_pixels: int) -> Still:
+    """The layout says whether the file is lossless."""
+    check_size(path, *_size(read_head(path, 30)), max_pixels)  # opening it would reserve the memory
+    with open_image(path, Format.WEBP) as image:
+        return Still(pixels_of(image), Format.WEBP, metadata_of(image.info), layout=_is_lossless(path))
+
+
+def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
+    # Without `exact`, the colours under transparent pixels are thrown away.
+    coding = {"lossless": True, "exact": True} if lossless or still.layout else {"quality": _QUALITY}
+    image_of(still).save(path, "WEBP", **coding, **save_options(still.metadata))
+    if "quality" in coding:
+        return ["Lossy WebP changes every pixel a little. Use --lossless to keep those outside the mask."]
+    return []
+
+
+def _size(head: bytes) -> tuple[int, int]:
+    if head[12:16] == b"VP8X":
+        return int.from_bytes(head[24:27], "little") + 1, int.from_bytes(head[27:30], "little") + 1
+    if head[12:16] == b"VP8L":
+        both = int.from_bytes(head[21:25], "little")
+        return (both & 0x3FFF) + 1, (both >> 14 & 0x3FFF) + 1
+    width, height = struct.unpack_from("<HH", head, 26)
+    return width & 0x3FFF, height & 0x3FFF
+
+
+def _is_lossless(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(12)
+        while len(header := file.read(8)) == 8:
+            name, length = struct.unpack("<4sI", header)
+            if name == b"VP8L":
+                return True
+            file.seek(length + length % 2, 1)
+    return False

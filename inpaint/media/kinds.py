@@ -1,0 +1,167 @@
+"""Telling stills, arrays and clips apart by their content, and choosing a format from a suffix."""
+
+import re
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+
+from inpaint.errors import InpaintError, InputError
+
+
+class Format(StrEnum):
+    PNG = "PNG"
+    JPEG = "JPEG"
+    TIFF = "TIFF"
+    WEBP = "WebP"
+    AVIF = "AVIF"
+    HEIF = "HEIF"
+    BMP = "BMP"
+    GIF = "GIF"
+    PNM = "PNM"
+    NPY = "NPY"
+    NPZ = "NPZ"
+    VIDEO = "video"
+
+
+class Kind(StrEnum):
+    STILL = "still"
+    ARRAY = "array"  # .npy, .npz, or a TIFF of several pages
+    CLIP = "clip"  # a video, or an animation of several frames
+
+
+SUFFIXES = {
+    suffix: format
+    for format, suffixes in {
+        Format.PNG: ".png .apng",
+        Format.JPEG: ".jpg .jpeg .jpe .jfif",
+        Format.TIFF: ".tif .tiff",
+        Format.WEBP: ".webp",
+        Format.AVIF: ".avif",
+        Format.HEIF: ".heic .heif .hif",
+        Format.BMP: ".bmp",
+        Format.GIF: ".gif",
+        Format.PNM: ".pnm .ppm .pgm .pbm",
+        Format.NPY: ".npy",
+        Format.NPZ: ".npz",
+        Format.VIDEO: ".mp4 .m4v .mov .mkv .webm .avi .mpg .mpeg .ts .mts .m2ts .ogv .flv .wmv .3gp .y4m",
+    }.items()
+    for suffix in suffixes.split()
+}
+
+_SIGNATURES = {
+    Format.PNG: rb"\x89PNG\r\n\x1a\n",
+    Format.JPEG: rb"\xff\xd8\xff",
+    Format.TIFF: rb"II[*+]\0|MM\0[*+]",
+    Format.WEBP: rb"RIFF....WEBP",
+    Format.AVIF: rb"....ftyp(avi[fs]|m(if|sf)1(....){1,6}avi[fs])",
+    Format.HEIF: rb"....ftyp(hei[cxms]|hev[cxms]|m(if|sf)1)",
+    Format.BMP: rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
+    Format.GIF: rb"GIF8[79]a",
+    Format.PNM: rb"P[1-6][\s#]",
+    Format.NPY: rb"\x93NUMPY",
+    Format.NPZ: rb"PK\x03\x04",
+    Format.VIDEO: (
+        rb"....(ftyp|moov|mdat|wide|free|skip)|\x1a\x45\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]|OggS|FLV\x01"
+        rb"|\x30\x26\xb2\x75|YUV4MPEG2|nut/multimedia|DKIF|\x06\x0e\x2b\x34|(G.{187}){3}|(....G.{187}){3}"
+    ),
+}
+_PLAYLIST = rb"(?i)(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|\[playlist\]|file\s+\S|(<\?xml.*)?<(MPD|smil|asx)\b)"
+_HEAD_BYTES = 1024
+
+
+def format_of(path: Path) -> Format:
+    """The format that the file's first bytes show, whatever its name."""
+    head = read_head(path, _HEAD_BYTES)
+    for format, signature in _SIGNATURES.items():
+        if re.match(signature, head, re.DOTALL):
+            return format
+    if not head:
+        raise InputError(f"{path} is empty.")
+    if re.match(_PLAYLIST, head, re.DOTALL):
+        raise InputError(f"{path} is a playlist, which points at other files. Give the video itself.")
+    raise InputError(f"{path} is not a picture, video or array in a known format. Convert it to PNG or MP4.")
+
+
+def format_for(path: Path) -> Format | None:
+    """The format that the suffix asks for, in any letter case."""
+    return SUFFIXES.get(path.suffix.lower())
+
+
+def kind_of(path: Path) -> Kind:
+    """What the file holds. Only headers are read."""
+    format = format_of(path)
+    if format in (Format.NPY, Format.NPZ):
+        return Kind.ARRAY
+    with decoding(path, format):
+        if format is Format.TIFF:
+            from inpaint.media.formats.tiff_pages import has_several_pages
+
+            return Kind.ARRAY if has_several_pages(path) else Kind.STILL
+        return Kind.CLIP if format is Format.VIDEO or _is_animated(path, format) else Kind.STILL
+
+
+def _is_animated(path: Path, format: Format) -> bool:
+    if format is Format.PNG:
+        return _png_frame_count(path) > 1
+    if format is Format.WEBP:
+        head = read_head(path, 21)
+        return head[12:16] == b"VP8X" and bool(head[20] & 0x02)
+    if format is Format.AVIF:
+        return read_head(path, 12)[8:] == b"avis"
+    if format is Format.GIF:
+        from inpaint.media.formats.gif import first_frames
+
+        return len(first_frames(path)) > 1
+    return False
+
+
+def _png_frame_count(path: Path) -> int:
+    with path.open("rb") as file:
+        file.seek(8)
+        while True:
+            length, name = struct.unpack(">I4s", file.read(8))
+            if name == b"acTL":
+                return int.from_bytes(file.read(4))
+            if name == b"IDAT" or not name.isalpha():
+                return 1
+            file.seek(length + 4, 1)
+
+
+def read_head(path: Path, count: int) -> bytes:
+    """The first bytes of a regular file, or an error that says why there are none."""
+    try:
+        if not path.exists():
+            raise InputError(f"{path} does not exist. Check the name.")
+        if not path.is_file():
+            raise InputError(f"{path} is not a regular file. Name a picture, video or array.")
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def check_size(path: Path, width: int, height: int, max_pixels: int) -> None:
+    """Refuse a picture by the size in its header, before any of it is decoded."""
+    if width <= 0 or height <= 0:
+        raise InputError(f"{path} is damaged: its header gives a size of {width}×{height}.")
+    if width * height > max_pixels:
+        raise InputError(
+            f"{path} is {width}×{height}, over the limit of {max_pixels:,} pixels. "
+            "Raise it with --max-pixels if the file is sound."
+        )
+
+
+@contextmanager
+def decoding(path: Path, format: Format) -> Iterator[None]:
+    """Turn whatever a decoder raises on a damaged file into one clear error."""
+    try:
+        yield
+    except (InpaintError, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:120] or type(error).__name__
+        raise InputError(
+            f"{path} is a damaged or unsupported {format} file ({cause}). Try another copy, or convert it."
+        ) from error
