@@ -1,0 +1,69 @@
+"""A quality figure for a clip with no original: hide known pixels like the damage, and fill them."""
+
+from collections.abc import Callable
+from contextlib import closing
+from itertools import dropwhile, islice
+from typing import Any
+
+import numpy as np
+
+from inpaint.jobs.clip.plan import Plan
+from inpaint.jobs.clip.streamed import damaged_frames
+from inpaint.jobs.clip.whole import Solved, fill_whole
+from inpaint.methods.clip_boxes import by_pixel
+from inpaint.methods.clip_stream import Stream
+from inpaint.metrics import peak_of, psnr
+from inpaint.progress import Callback, Progress
+
+_FRAMES = 24  # from the first damaged one; about a second of the clip
+_TRIES = 24  # random shifts of the mask
+_ROOMY = 0.9  # share of the shifted mask that must land on known pixels
+_MOST_HIDDEN = 0.05  # of the known pixels, where no shift does: hiding more would make the task harder
+_NO_ROOM = {"psnr_missing": None, "reason": "there is no room to hide known pixels"}
+
+
+def estimate_streamed(plan: Plan, callback: Callback) -> dict[str, Any]:
+    with closing(plan.clip.frames()) as frames:
+        pairs = list(islice(dropwhile(lambda pair: not pair[1].any(), plan.masks.paired(frames)), _FRAMES))
+    if not pairs:
+        return _NO_ROOM
+    hidden = _hidden(np.stack([by_pixel(missing) for _, missing in pairs]), plan.job.settings.seed)
+    if not hidden.any():
+        return _NO_ROOM
+    levels, stream = plan.levels(), Stream(plan.recipe, len(pairs), _renamed(callback))
+    harder = (
+        (frame, missing | (extra if missing.ndim == 2 else extra[..., None]))
+        for (frame, missing), extra in zip(pairs, hidden, strict=True)
+    )
+    filled, true = [], []
+    for (frame, _), extra, repairs in zip(
+        pairs, hidden, stream.fill(damaged_frames(harder, levels)), strict=True
+    ):
+        for box, values in repairs:
+            filled.append(levels.to_values(values[extra[box.slices]]))
+            true.append(frame.colours(box)[extra[box.slices]])
+    return {"psnr_missing": psnr(np.concatenate(filled), np.concatenate(true), peak_of(pairs[0][0].pixels()))}
+
+
+def estimate_whole(plan: Plan, solved: Solved, callback: Callback) -> dict[str, Any]:
+    hidden = _hidden(solved.missing, plan.job.settings.seed)
+    if not hidden.any():
+        return _NO_ROOM
+    filled = fill_whole(plan, solved.given, solved.missing | hidden, _renamed(callback)).data
+    peak = peak_of(solved.given if plan.clip.dtype.itemsize > 2 else np.zeros(1, plan.clip.dtype))
+    return {"psnr_missing": psnr(filled, solved.given, peak, hidden)}
+
+
+def _renamed(callback: Callback) -> Callable[[Progress], object]:
+    return lambda step: callback(Progress("estimating", step.done, step.total))
+
+
+def _hidden(missing: np.ndarray, seed: int) -> np.ndarray:
+    """Known entries shaped like (T, H, W[, C]) ``missing``: the mask shifted in space, or else in time."""
+    random, (count, height, width) = np.random.default_rng(seed), missing.shape[:3]
+    shifts = [(0, *random.integers((height, width))) for _ in range(_TRIES)] + [(count // 2, 0, 0)]
+    for shift in shifts:
+        hidden = np.roll(missing, shift, axis=(0, 1, 2)) & ~missing
+        if np.count_nonzero(hidden) >= _ROOMY * np.count_nonzero(missing):
+            return hidden
+    return np.stack([~frame & (random.random(frame.shape) < _MOST_HIDDEN) for frame in missing])

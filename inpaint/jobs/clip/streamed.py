@@ -1,0 +1,65 @@
+"""Repairing a clip's frames as they go by.
+
+The clip is decoded twice, side by side. The first reading runs ahead and gives up only the boxes around
+the damage. The second takes the repairs, so whole frames never wait in memory.
+"""
+
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+
+import numpy as np
+
+from inpaint.jobs.clip.plan import Plan
+from inpaint.media.clip.frame import Frame
+from inpaint.methods.clip_boxes import Box, by_pixel
+from inpaint.methods.clip_levels import Levels
+from inpaint.methods.clip_stream import Damaged, Stream
+
+_MOST_TAINTED = 0.3  # of the damage, or of what is known; scattered loss taints nearly every pixel
+
+
+def repaired_frames(plan: Plan, stream: Stream) -> Generator[tuple[Frame, np.ndarray], None, None]:
+    """Yield each frame, filled, with what was missing in it."""
+    levels = plan.levels()
+    waiting: deque[tuple[np.ndarray, tuple[int, ...]]] = deque()
+
+    def noted(pairs: Iterable[tuple[Frame, np.ndarray]]) -> Iterator[tuple[Frame, np.ndarray]]:
+        for frame, missing in pairs:
+            waiting.append((np.packbits(missing), missing.shape))
+            yield frame, missing
+
+    with closing(plan.clip.frames()) as ahead, closing(plan.clip.frames()) as behind:
+        repairs = stream.fill(damaged_frames(noted(plan.masks.paired(ahead)), levels))
+        for found, frame in zip(repairs, behind, strict=True):
+            bits, shape = waiting.popleft()
+            missing = np.unpackbits(bits, count=int(np.prod(shape))).view(bool).reshape(shape)
+            for box, values in found:
+                if (chosen := missing[box.slices]).any():
+                    frame.paste(box, levels.to_values(values), chosen, exact=plan.job.settings.lossless)
+            yield frame, missing
+
+
+def damaged_frames(pairs: Iterable[tuple[Frame, np.ndarray]], levels: Levels) -> Iterator[Damaged]:
+    """Frames and their masks as the methods take them."""
+    latest, tainted = None, None
+    for frame, missing in pairs:
+        if missing is not latest:
+            latest, tainted = missing, _tainted(frame, missing)
+
+        def read(box: Box, frame: Frame = frame) -> np.ndarray:
+            return levels.to_levels(frame.colours(box))
+
+        unusable, alpha = tainted, frame.alpha()
+        if alpha is not None:  # the colour hidden under transparency is not part of the picture
+            unusable = alpha == 0 if tainted is None else tainted | (alpha == 0)
+        yield Damaged(read, missing, unusable)
+
+
+def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:
+    """A hole and the pixels that share a colour sample with it: they hold some of what is being removed."""
+    hole = by_pixel(missing)
+    grown = frame.tainted(hole)
+    count = np.count_nonzero(hole)
+    added = np.count_nonzero(grown) - count
+    return grown if 0 < added <= _MOST_TAINTED * min(count, hole.size - count) else None

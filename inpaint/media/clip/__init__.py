@@ -1,0 +1,69 @@
+"""Clips to and from disk, a frame at a time: videos, animations, folders of frames and TIFF stacks."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from inpaint.errors import InputError
+from inpaint.media.clip.destination import Destination
+from inpaint.media.clip.source import Clip
+from inpaint.media.kinds import SUFFIXES, Format, Kind, format_of, kind_of
+
+__all__ = ["Clip", "Destination", "destination_for", "open_clip"]
+
+
+def open_clip(paths: Sequence[Path], max_pixels: int) -> Clip:
+    """Open one file or folder, or several files that are the frames. Sizes are checked before decoding."""
+    path = paths[0]
+    if len(paths) > 1 or path.is_dir() or kind_of(path) is Kind.STILL:
+        from inpaint.media.clip.folder import open_frames
+
+        return open_frames(paths, max_pixels)
+    format = format_of(path)
+    if format is Format.VIDEO:
+        from inpaint.media.clip.video_in import open_video
+
+        return open_video(path, max_pixels)
+    if format is Format.TIFF:
+        from inpaint.media.clip.stack import open_stack
+
+        return open_stack(path, max_pixels)
+    if format in (Format.NPY, Format.NPZ):
+        raise InputError(f"{path} is an array, not a clip. From Python, inpaint.fill_video takes arrays.")
+    from inpaint.media.clip.animation_in import open_animation
+
+    return open_animation(path, format, max_pixels)
+
+
+def destination_for(
+    clip: Clip, name: Path, *, lossless: bool = False, fast: bool = False, own_format: bool = False
+) -> Destination:
+    """How to write ``clip`` as the kind of file that ``name`` asks for, or an error if that cannot be done.
+
+    With ``own_format`` the name was made from the input's, whose suffix may be wrong or absent.
+    """
+    from inpaint.media.clip.animation_out import AnimatedPng, AnimatedWebp
+    from inpaint.media.clip.folder import Folder, FrameFiles
+    from inpaint.media.clip.gif_out import AnimatedGif
+
+    suffix = name.suffix.lower()
+    if own_format and clip.suffixes and suffix not in clip.suffixes:
+        suffix = clip.suffixes[0]
+    format = SUFFIXES.get(suffix)
+    if name.is_dir() or not suffix or (isinstance(clip, FrameFiles) and (own_format or format is None)):
+        return Folder(clip, name, lossless)
+    if format is Format.TIFF:
+        from inpaint.media.clip.stack import TiffPages
+
+        return TiffPages(clip, name, lossless)
+    animations = {Format.GIF: AnimatedGif, Format.PNG: AnimatedPng, Format.WEBP: AnimatedWebp}
+    if format in animations:
+        return animations[format](clip, name, lossless)
+    from inpaint.media.clip.encoders import MUXERS
+    from inpaint.media.clip.video_out import VideoFile
+
+    if suffix not in MUXERS:
+        raise InputError(
+            f"A clip cannot be written as {name.name}. "
+            f"Use -o with {', '.join(MUXERS)}, .gif, .apng, .webp or .tif, or a folder for the frames."
+        )
+    return VideoFile(clip, name, lossless, muxer=MUXERS[suffix], fast=fast)

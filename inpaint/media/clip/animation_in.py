@@ -1,0 +1,158 @@
+"""Reading animated GIF, PNG, WebP and AVIF files with Pillow."""
+
+import struct
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from PIL import AvifImagePlugin, GifImagePlugin, Image, PngImagePlugin, WebPImagePlugin
+
+from inpaint.errors import InputError
+from inpaint.media.clip.frame import ArrayFrame
+from inpaint.media.clip.source import Clip, Timeline
+from inpaint.media.kinds import Format, check_size, decoding, read_head
+
+_READERS = {
+    Format.GIF: GifImagePlugin.GifImageFile,
+    Format.PNG: PngImagePlugin.PngImageFile,
+    Format.WEBP: WebPImagePlugin.WebPImageFile,
+    Format.AVIF: AvifImagePlugin.AvifImageFile,
+}
+_MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
+_NOTES = ("comment", "xmp", "exif")
+_PNG_DEPTH = 24  # the byte of a PNG file that holds it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Animation(Clip):
+    format: Format
+    durations: tuple[Fraction, ...]
+    skipped: int  # an animated PNG may start with a picture for viewers that cannot play it
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return (f".{self.format.lower()}",)
+
+    def frames(self) -> Generator[ArrayFrame, None, None]:
+        with closing(self._shallow() if self.dtype == np.uint8 else self._deep()) as pictures:
+            for index, (values, duration) in enumerate(zip(pictures, self.durations, strict=False)):
+                time, values = self.timeline.time(index), np.atleast_3d(values)
+                yield ArrayFrame(time=time, duration=duration, values=values, has_alpha=self.has_alpha)
+
+    def _shallow(self) -> Generator[np.ndarray, None, None]:
+        with _opened(self.path, self.format) as image:
+            for _ in _each_frame(image, self.skipped):
+                yield np.array(image.convert(_MODES[self.shape[2]]))
+
+    def _deep(self) -> Generator[np.ndarray, None, None]:
+        """Pillow would cut 16 bits to 8."""
+        from inpaint.media.clip.video_in import open_container
+
+        with decoding(self.path, self.format), open_container(self.path) as container:
+            for picture in container.decode(video=0):
+                channels = {1: [0], 2: [0, 3], 3: [0, 1, 2], 4: [0, 1, 2, 3]}[self.shape[2]]
+                yield picture.to_ndarray(format="rgba64le")[..., channels]
+
+
+def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
+    """Decode the whole file once: only that gives every delay, and shows a truncated one."""
+    if size := _stated_size(path, format):
+        check_size(path, *size, max_pixels)
+    with _opened(path, format) as image:
+        check_size(path, *image.size, max_pixels)
+        about, is_grey = dict(image.info), format is Format.PNG and image.mode in ("1", "L", "LA", "I;16")
+        skipped = int(about.get("default_image", False))
+        has_alpha = format is Format.PNG and image.has_transparency_data
+        durations = []
+        for _ in _each_frame(image, skipped):
+            check_size(path, *image.size, max_pixels)
+            durations.append(Fraction(image.info.get("duration", 0) / 1000).limit_denominator(65535))
+            has_alpha = has_alpha or _shows_through(image)
+        shape = image.height, image.width, (1 if is_grey else 3) + has_alpha
+    if format is Format.GIF and not _ends_as_gif(path):
+        raise InputError(f"{path} is truncated: it ends in mid-animation. Fetch it again.")
+    loop = about.get("loop")
+    return Animation(
+        path=path,
+        shape=shape,
+        dtype=np.dtype(
+            np.uint16 if format is Format.PNG and read_head(path, 32)[_PNG_DEPTH] == 16 else np.uint8
+        ),
+        has_alpha=has_alpha,
+        is_timed=True,
+        timeline=Timeline.of_durations(durations),
+        is_lossy=format is Format.AVIF or (format is Format.WEBP and _is_lossy_webp(path)),
+        plays=(1 if loop is None else loop and loop + 1)
+        if format is Format.GIF
+        else loop or 0,  # GIF counts repeats
+        icc_profile=about.get("icc_profile"),
+        notes={key: value for key, value in about.items() if key in _NOTES and isinstance(value, bytes)},
+        warnings=(f"The still picture that stands in for {path} is left out.",) * skipped,
+        format=format,
+        durations=tuple(durations),
+        skipped=skipped,
+    )
+
+
+@contextmanager
+def _opened(path: Path, format: Format) -> Iterator[Image.Image]:
+    with decoding(path, format), _READERS[format](path) as image:
+        yield image
+
+
+def _each_frame(image: Image.Image, first: int) -> Iterator[None]:
+    for index in count(first):
+        try:
+            image.seek(index)
+        except EOFError:
+            if index < getattr(image, "n_frames", 0):
+                raise
+            return
+        image.load()
+        yield
+
+
+def _shows_through(image: Image.Image) -> bool:
+    return image.has_transparency_data and bool(np.asarray(image.convert("RGBA"))[..., 3].min() < 255)
+
+
+def _stated_size(path: Path, format: Format) -> tuple[int, int] | None:
+    """Merely opening these allocates a whole canvas."""
+    head = read_head(path, 32).ljust(32, b"\0")
+    if format is Format.WEBP and head[12:16] == b"VP8X":
+        return int.from_bytes(head[24:27], "little") + 1, int.from_bytes(head[27:30], "little") + 1
+    if format is Format.PNG:
+        return struct.unpack(">II", head[16:24])
+    return struct.unpack("<HH", head[6:10]) if format is Format.GIF else None
+
+
+def _ends_as_gif(path: Path) -> bool:
+    """Whether the blocks lead to the trailer. Pillow takes the end of the file for one."""
+
+    def skip_palette(flags: bytes) -> None:
+        file.seek(3 << (flags[0] & 7) + 1 if flags and flags[0] & 0x80 else 0, 1)
+
+    with path.open("rb") as file:
+        skip_palette(file.read(13)[10:])
+        while (mark := file.read(1)) in (b"!", b","):
+            if mark == b",":
+                skip_palette(file.read(9)[8:])
+            file.seek(1, 1)
+            while length := int.from_bytes(file.read(1)):
+                file.seek(length, 1)
+        return mark != b""
+
+
+def _is_lossy_webp(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(12)
+        while len(header := file.read(8)) == 8:
+            name, length = struct.unpack("<4sI", header)
+            if name == b"VP8 ":
+                return True
+            file.seek(16 if name == b"ANMF" else length + length % 2, 1)  # a frame's chunks follow its header
+    return False

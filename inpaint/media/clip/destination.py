@@ -1,0 +1,54 @@
+"""What every way of writing a clip offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from inpaint.errors import InputError
+from inpaint.media.clip.frame import Frame
+from inpaint.media.clip.source import Clip
+
+
+class Destination(ABC):
+    """A checked way to write ``clip`` under the name ``name``. Making one writes nothing."""
+
+    is_folder = False
+
+    def __init__(self, clip: Clip, name: Path, lossless: bool) -> None:
+        self.clip, self.name, self.lossless = clip, name, lossless
+        self.warnings: list[str] = []
+        self.details: dict[str, Any] = {}  # for the report
+
+    @abstractmethod
+    def write(self, frames: Iterable[Frame], path: Path) -> None:
+        """Write all the frames to ``path``, holding only a few at a time."""
+
+    def lose(self, what: str) -> None:
+        """Warn that the pixels lose something, or refuse if they must be exact."""
+        if self.lossless:
+            raise InputError(
+                f"{self.name} cannot hold {what} of {self.clip.path}, which --lossless needs. "
+                "Write a .mkv or a .tif instead."
+            )
+        self.warnings.append(f"{self.name} cannot hold {what} of {self.clip.path}.")
+
+    def note_unkept(self, *, kept: tuple[str, ...], timed: bool = True) -> None:
+        """Warn of all that the clip has besides its pixels, but for what is ``kept``."""
+        clip = self.clip
+        lost = [] if "tracks" in kept else [*clip.extras]
+        lost += ["ICC profile"] * (bool(clip.icc_profile) and "icc" not in kept)
+        lost += [name.upper() if name != "comment" else name for name in clip.notes if name not in kept]
+        lost += ["timing"] * (clip.is_timed and not timed)
+        if lost:
+            self.warnings.append(f"{self.name} does not keep these of {clip.path}: {', '.join(lost)}.")
+
+    def picture_type(self, deepest: type[np.unsignedinteger]) -> np.dtype:
+        """The type to write the frames in, for a format that holds whole numbers up to ``deepest``."""
+        if not self.clip.is_picture:
+            raise InputError(f"{self.name} cannot hold {self.clip.shape[2]} channels. Write a .tif instead.")
+        if not np.can_cast(self.clip.dtype, deepest):
+            self.lose(f"the {self.clip.dtype.name} values")
+        return np.dtype(np.uint8 if self.clip.dtype.itemsize == 1 else deepest)

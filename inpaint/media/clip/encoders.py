@@ -1,0 +1,170 @@
+"""Which encoders and pixel formats could store a clip, the best first."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import av
+import numpy as np
+
+from inpaint.media.clip.planes import Layout
+from inpaint.media.clip.source import Clip
+from inpaint.media.clip.video_in import Video
+
+MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska", ".webm": "webm", ".avi": "avi"}
+
+_FINEST_STEP = {
+    "qmin": "2",
+    "qmax": "2",
+    "b": "1000M",
+    "bt": "1000M",
+}  # the quantiser, not the rate, is to limit
+_VP9 = {"b": "0", "row-mt": "1", "cpu-used": "4"}
+_QUIET_X265 = "log-level=none:frame-threads=2"
+
+
+@dataclass(frozen=True)
+class _Encoder:
+    codec: str
+    muxers: str  # where players expect it
+    lossy: dict[str, str] | None  # options for a visually lossless result; None where it is always exact
+    exact: dict[str, str] | None = None  # options for a lossless one; None where there is none
+    fast: dict[str, str] | None = None  # what `--quality fast` adds
+
+
+_X264 = _Encoder(
+    "h264",
+    "mp4 mov matroska avi",
+    {"crf": "16", "preset": "medium"},
+    {"qp": "0", "preset": "medium"},
+    {"preset": "veryfast"},
+)
+_ENCODERS = {
+    "libx264": _X264,
+    "libx264rgb": _X264,
+    "libx265": _Encoder(
+        "hevc",
+        "mp4 mov matroska",
+        {"crf": "17", "preset": "fast", "x265-params": _QUIET_X265},
+        {"preset": "fast", "x265-params": f"{_QUIET_X265}:lossless=1"},
+        {"preset": "superfast"},
+    ),
+    "libvpx-vp9": _Encoder("vp9", "mp4 matroska webm", {"crf": "15", **_VP9}, {"lossless": "1", **_VP9}),
+    "libvpx": _Encoder("vp8", "matroska webm", {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"}),
+    "libsvtav1": _Encoder("av1", "mp4 matroska webm", {"crf": "16", "preset": "8"}, fast={"preset": "10"}),
+    "prores_ks": _Encoder("prores", "mov matroska", {}),
+    "mpeg4": _Encoder("mpeg4", "mp4 mov matroska avi", _FINEST_STEP),
+    "mjpeg": _Encoder("mjpeg", "mov matroska avi", _FINEST_STEP),
+    **{name: _Encoder(name, "", _FINEST_STEP) for name in ("mpeg2video", "msmpeg4v2", "wmv2")},
+    "msmpeg4": _Encoder("msmpeg4v3", "", _FINEST_STEP),
+    "ffv1": _Encoder("ffv1", "matroska avi", None, {}),
+    "png": _Encoder("png", "mov", None, {}),
+    **{name: _Encoder(name, "", None, {}) for name in ("qtrle", "huffyuv", "ffvhuff", "utvideo", "magicyuv")},
+}
+
+# After the source's own codec. A later one is taken only if it keeps what the earlier ones would lose.
+_USUAL = {
+    "mp4": ("libx264", "libx265"),
+    "mov": ("libx264", "libx265", "prores_ks"),
+    "matroska": ("libx264", "ffv1"),
+    "webm": ("libvpx-vp9", "libsvtav1"),
+    "avi": ("libx264", "ffv1"),
+}
+_USUAL_EXACT = {
+    "mp4": ("libx264", "libx264rgb", "libx265", "libvpx-vp9", "ffv1"),
+    "mov": ("libx264", "libx264rgb", "libx265", "png"),
+    "matroska": ("ffv1",),
+    "webm": ("libvpx-vp9",),
+    "avi": ("ffv1",),
+}
+_PRORES_PROFILES = {"Proxy": "0", "LT": "1", "Standard": "2", "HQ": "3", "4444": "4", "XQ": "5"}
+
+
+@dataclass(frozen=True)
+class Encoding:
+    encoder: str
+    pixel_format: str
+    options: dict[str, str]
+
+    @property
+    def codec(self) -> str:
+        return _ENCODERS[self.encoder].codec
+
+
+def layout_of(clip: Clip) -> Layout:
+    if isinstance(clip, Video):
+        return Layout.of(clip.pixel_format)
+    bits = 8 if clip.dtype.itemsize == 1 else 16
+    return Layout("rgb" if clip.shape[2] > 2 else "gray", bits, clip.has_alpha, (1, 1))
+
+
+def encodings(clip: Clip, muxer: str, *, lossless: bool, fast: bool) -> list[Encoding]:
+    """Every way worth trying to store ``clip``. With ``lossless``, only those that keep every sample."""
+    source, own = layout_of(clip), _own_encoders(clip, muxer)
+    names = [
+        name for name in (*own, *(_USUAL_EXACT if lossless else _USUAL)[muxer]) if name in av.codecs_available
+    ]
+    ranked = []
+    for order, name in enumerate(names):
+        # What players can be relied on to show is 4:2:0, unless the source itself was something else.
+        common = (
+            source
+            if lossless or name in own or source.family == "yuv"
+            else source._replace(family="yuv", block=(2, 2))
+        )
+        for format, options in product(_formats(name), _options(name, clip, lossless, fast)):
+            layout = Layout.of(format)
+            lost = source.alpha > layout.alpha, source.bits > layout.bits
+            changed = _changes(common, layout)
+            if not (lossless and (any(lost) or changed[0] or changed[1])):
+                other_name = isinstance(clip, Video) and format != clip.pixel_format
+                rank = (
+                    *lost,
+                    lossless and any(changed),
+                    order,
+                    *changed,
+                    other_name,
+                    format.startswith("yuvj"),
+                )
+                ranked.append((rank, Encoding(name, format, options)))
+    return [encoding for _, encoding in sorted(ranked, key=lambda pair: pair[0])]
+
+
+def _own_encoders(clip: Clip, muxer: str) -> list[str]:
+    if not isinstance(clip, Video):
+        return []
+    same_container = muxer in clip.container.split(",")
+    names = [
+        name
+        for name, encoder in _ENCODERS.items()
+        if encoder.codec == clip.codec and (same_container or muxer in encoder.muxers.split())
+    ]
+    return names[::-1] if layout_of(clip).family == "rgb" else names
+
+
+def _formats(name: str) -> list[str]:
+    formats = (format.name for format in av.Codec(name, "w").video_formats or ())
+    # Left out: palettes, fewer than 8 bits, floats, interleaved chroma, and an alpha that few decoders read.
+    odd = ("pal", "mono", "555", "f16", "f32", "nv", *(["yuva"] if name == "libx265" else []))
+    return [format for format in formats if not any(mark in format for mark in odd)]
+
+
+def _options(name: str, clip: Clip, lossless: bool, fast: bool) -> list[dict[str, str]]:
+    """The encoder's options, in a list that is empty if it cannot do what is asked."""
+    encoder = _ENCODERS[name]
+    options = encoder.exact if lossless or encoder.lossy is None else encoder.lossy
+    if options is None:
+        return []
+    if name == "prores_ks" and isinstance(clip, Video) and clip.codec == "prores":
+        options = {"profile": _PRORES_PROFILES.get(clip.profile or "", "auto")}
+    return [options | (encoder.fast or {} if fast else {})]
+
+
+def _changes(source: Layout, target: Layout) -> tuple[bool, bool, bool, int, int]:
+    """How far ``target`` is from ``source``, the gravest first. The first two lose something."""
+    return (
+        source.family != target.family and (source.family, target.family) != ("gray", "rgb"),
+        bool(np.greater(target.block, source.block).any()),
+        (source.family, source.alpha) != (target.family, target.alpha),
+        int(np.prod(source.block) > np.prod(target.block)) + (target.block not in (source.block, (1, 1))),
+        abs(target.bits - source.bits),
+    )

@@ -1,0 +1,146 @@
+"""A clip as one picture file per frame."""
+
+import re
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from inpaint.errors import InputError
+from inpaint.media.adapt import CAPACITIES
+from inpaint.media.clip.destination import Destination
+from inpaint.media.clip.frame import ArrayFrame, Frame
+from inpaint.media.clip.source import Clip, Timeline
+from inpaint.media.kinds import Format, format_for, format_of
+from inpaint.media.picture import Metadata, Model, Still, rescale
+from inpaint.media.still import check_still_output, read_still, write_still
+
+
+@dataclass(kw_only=True, eq=False)
+class StillFrame(ArrayFrame):
+    """Its ``values`` are a view of the still's pixels. Frames of one clip may differ in having alpha."""
+
+    still: Still
+    file: Path
+    channels: int  # of the clip
+
+    def pixels(self) -> np.ndarray:
+        values = np.atleast_3d(
+            self.still.as_light().pixels if self.still.model is Model.CMYK else self.values
+        )
+        if values.shape[2] < self.channels:
+            return np.dstack([values, rescale(np.ones(values.shape[:2], np.float32), values.dtype)])
+        return values[..., : self.channels]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrameFiles(Clip):
+    names: tuple[Path, ...]
+    max_pixels: int
+
+    @property
+    def files(self) -> Sequence[Path]:
+        return self.names
+
+    def frames(self) -> Generator[StillFrame, None, None]:
+        first = None
+        for index, file in enumerate(self.names):
+            still = read_still(file, self.max_pixels)
+            first = first or _described(still)
+            if _described(still) != first:
+                raise InputError(
+                    f"{file} is {_described(still)} but {self.names[0].name} is {first}. "
+                    "All the frames of a clip must be alike."
+                )
+            yield StillFrame(
+                time=self.timeline.time(index),
+                duration=self.timeline.tick,
+                values=np.atleast_3d(still.pixels),
+                has_alpha=still.has_alpha,
+                still=still,
+                file=file,
+                channels=self.shape[2],
+            )
+
+
+def _described(still: Still) -> str:
+    height, width, channels = np.atleast_3d(still.color).shape
+    return f"{width}×{height} with {channels} × {still.pixels.dtype.name}"
+
+
+def natural_order(path: Path) -> list[tuple[str, int]]:
+    """A key that puts 2 before 10."""
+    return [(text, int(number or -1)) for text, number in re.findall(r"(\D*)(\d*)", str(path).casefold())]
+
+
+def picture_files(folder: Path, also: Iterable[Format] = ()) -> list[Path]:
+    """The pictures in ``folder``, in natural order. Hidden files and those of other kinds are passed over."""
+    try:
+        files = [path for path in folder.iterdir() if not path.name.startswith(".") and path.is_file()]
+    except OSError as error:
+        raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
+    wanted = {*CAPACITIES, *also}
+    return sorted(sorted(path for path in files if format_for(path) in wanted), key=natural_order)
+
+
+def open_frames(paths: Sequence[Path], max_pixels: int) -> FrameFiles:
+    """``paths`` is one folder, or the frames' files."""
+    is_folder = len(paths) == 1 and paths[0].is_dir()
+    names = picture_files(paths[0]) if is_folder else sorted(paths, key=natural_order)
+    if not names:
+        raise InputError(f"{paths[0]} has no pictures in it. Name the folder that holds the frames.")
+    formats = {format_of(name) for name in names}
+    first = read_still(names[0], max_pixels)
+    shown = first.as_light() if first.model is Model.CMYK else first
+    return FrameFiles(
+        path=paths[0] if is_folder else names[0].parent,
+        shape=(*shown.pixels.shape[:2], shown.channels),
+        dtype=first.pixels.dtype,
+        has_alpha=first.has_alpha,
+        timeline=Timeline.steady(len(names)),
+        is_lossy=bool(formats & {Format.JPEG, Format.AVIF, Format.HEIF}),
+        icc_profile=shown.metadata.icc,
+        names=tuple(names),
+        max_pixels=max_pixels,
+    )
+
+
+class Folder(Destination):
+    """Frames that came from files keep their names and formats. Others are numbered from 1."""
+
+    is_folder = True
+
+    def __init__(self, clip: Clip, name: Path, lossless: bool) -> None:
+        super().__init__(clip, name, lossless)
+        if not isinstance(clip, FrameFiles):
+            self.note_unkept(kept=("icc",), timed=False)
+            return
+        names = [Path(file.name) for file in clip.names]
+        if len(set(names)) < len(names) or names != sorted(names, key=natural_order):
+            raise InputError(
+                f"In the one folder {name}, the frames' names would collide or lose their order. Rename them."
+            )
+        for format, file in {format_of(file): file for file in clip.names}.items():
+            check_still_output(name / file.name, read_still(file, clip.max_pixels), format, lossless)
+
+    def write(self, frames: Iterable[Frame], path: Path) -> None:
+        for index, frame in enumerate(frames):
+            still = frame.still if isinstance(frame, StillFrame) else self._as_still(frame)
+            changed = np.zeros(self.clip.shape[:2], bool) if frame.changed is None else frame.changed
+            file = path / self._file_name(index)
+            warnings = write_still(file, still, changed=changed, format=still.format, lossless=self.lossless)
+            self.warnings += [warning for warning in warnings if warning not in self.warnings]
+
+    def _file_name(self, index: int) -> str:
+        if isinstance(self.clip, FrameFiles):
+            return self.clip.names[index].name
+        fits_png = self.clip.dtype in (np.uint8, np.uint16) and self.clip.is_picture
+        return f"{index + 1:06}.{'png' if fits_png else 'tif'}"
+
+    def _as_still(self, frame: Frame) -> Still:
+        pixels = frame.pixels()
+        still = Still(
+            pixels[..., 0] if pixels.shape[2] == 1 else pixels, metadata=Metadata(icc=self.clip.icc_profile)
+        )
+        return still if self.clip.is_picture else replace(still, model=Model.BANDS)

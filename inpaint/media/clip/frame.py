@@ -1,0 +1,73 @@
+"""One frame of a clip, whatever it was stored as."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from inpaint.media.picture import full_scale
+from inpaint.methods.clip_boxes import Box
+from inpaint.methods.values import cast_like
+
+
+@dataclass(kw_only=True, eq=False)
+class Frame(ABC):
+    """Boxes, masks and pixels are all as displayed: upright, and grey or RGB with any alpha last."""
+
+    time: Fraction  # seconds
+    duration: Fraction  # seconds; an animation may say zero
+    changed: np.ndarray | None = None  # (H, W): what was filled, for a writer with few colours to spend
+
+    @abstractmethod
+    def pixels(self) -> np.ndarray:
+        """The whole (H, W, C) picture, in the clip's type."""
+
+    @abstractmethod
+    def colours(self, box: Box) -> np.ndarray:
+        """The (h, w, C) values in ``box``, without alpha."""
+
+    @abstractmethod
+    def alpha(self) -> np.ndarray | None:
+        """The (H, W) opacity, if there is any."""
+
+    @abstractmethod
+    def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
+        """Take the ``missing`` entries of ``box`` from ``colours``.
+
+        Where several pixels share one colour sample, ``exact`` keeps it unless all of them are missing.
+        """
+
+    @abstractmethod
+    def make_opaque(self, where: np.ndarray) -> None:
+        """Set the alpha to full under an (H, W) mask."""
+
+    def tainted(self, missing: np.ndarray) -> np.ndarray:
+        """An (H, W) mask together with the pixels that share a colour sample with it."""
+        return missing
+
+
+@dataclass(kw_only=True, eq=False)
+class ArrayFrame(Frame):
+    values: np.ndarray  # (H, W, C), writable
+    has_alpha: bool
+
+    def pixels(self) -> np.ndarray:
+        return self.values
+
+    def colours(self, box: Box) -> np.ndarray:
+        return self.values[*box.slices, : self.values.shape[2] - self.has_alpha]
+
+    def alpha(self) -> np.ndarray | None:
+        return self.values[..., -1] if self.has_alpha else None
+
+    def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
+        self.colours(box)[missing] = cast_like(colours[missing], self.values.dtype)
+
+    def make_opaque(self, where: np.ndarray) -> None:
+        self.values[where, -1] = full_scale(self.values.dtype)
+
+
+def as_rgb(pixels: np.ndarray) -> np.ndarray:
+    """An (H, W, C) picture with grey turned to RGB. Alpha stays."""
+    return pixels if pixels.shape[2] > 2 else pixels[..., [0, 0, *range(pixels.shape[2])]]
