@@ -39,6 +39,11 @@ class Svd(StrEnum):
     EXACT = "exact"
 
 
+class SampleUnit(StrEnum):
+    PIXEL = "pixel"
+    ENTRY = "entry"
+
+
 class StopReason(StrEnum):
     CONVERGED = "converged"
     MAX_ITER = "max_iter"

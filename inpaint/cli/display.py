@@ -1,6 +1,6 @@
 """Everything shown on standard error: messages and the live progress display."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -35,20 +35,44 @@ def show_warning(message: object) -> None:
 def live_progress(quiet: bool) -> Iterator[Callback]:
     """Yield a callback that shows the stage, a bar, the time left, and a solver's rank and residual.
 
-    Away from a terminal, only the wait for the first compilation is mentioned.
+    Away from a terminal, only a long wait for something other than the work is mentioned.
     """
-    if quiet:
-        yield ignore
-    elif not console.is_terminal or console.is_dumb_terminal:
-        yield _mention_compilation
-    else:
-        with _progress_bar() as bar:
-            yield _StageBar(bar)
+    if quiet or not _is_live():
+        yield ignore if quiet else _WaitNotes()
+        return
+    with _progress_bar() as bar:
+        yield _StageBar(bar)
 
 
-def _mention_compilation(progress: Progress) -> None:
-    if progress.stage.startswith("compiling"):
-        console.print(f"{progress.stage.capitalize()}.")
+@contextmanager
+def batch_progress(total: int, quiet: bool) -> Iterator[tuple[Callback, Callable[[], None]]]:
+    """`live_progress` under a bar that counts files. Also yields the function that counts one."""
+    if quiet or not _is_live():
+        yield ignore if quiet else _WaitNotes(), lambda: None
+        return
+    with _progress_bar() as bar:
+        files, stage = bar.add_task(f"0 of {total} files", total=total, solver=""), _StageBar(bar)
+
+        def advance() -> None:
+            stage.clear()
+            bar.update(files, advance=1, description=f"{bar.tasks[0].completed + 1:.0f} of {total} files")
+
+        yield stage, advance
+
+
+def _is_live() -> bool:
+    return console.is_terminal and not console.is_dumb_terminal
+
+
+class _WaitNotes:
+    def __init__(self) -> None:
+        self.mentioned: set[str] = set()
+
+    def __call__(self, progress: Progress) -> None:
+        stage = progress.stage.partition(":")[0]  # a batch adds the file's name
+        if stage.startswith(("compiling", "waiting")) and stage not in self.mentioned:
+            self.mentioned.add(stage)
+            console.print(f"{stage.capitalize()}.")
 
 
 def _progress_bar() -> "rich.progress.Progress":
@@ -74,16 +98,21 @@ class _StageBar:
 
     def __init__(self, bar: "rich.progress.Progress") -> None:
         self.bar = bar
-        self.stage = ("starting", True)
-        self.task = bar.add_task("starting", total=None, solver="")
+        self.stage: tuple[str, bool] | None = None
+        self.task: rich.progress.TaskID | None = None
 
     def __call__(self, progress: Progress) -> None:
         stage = (progress.stage, progress.total is None)
-        if stage != self.stage:
+        if self.task is None or stage != self.stage:
+            self.clear()
             self.stage = stage
-            self.bar.remove_task(self.task)
             self.task = self.bar.add_task(printable(progress.stage), total=progress.total, solver="")
         self.bar.update(self.task, completed=progress.done, total=progress.total, solver=_solver(progress))
+
+    def clear(self) -> None:
+        if self.task is not None:
+            self.bar.remove_task(self.task)
+            self.task = None
 
 
 def _solver(progress: Progress) -> str:

@@ -5,20 +5,29 @@ import numpy as np
 from inpaint.errors import InputError
 from inpaint.masks.adjust import dilate, stretch
 from inpaint.masks.options import COLOR_TOLERANCE, MaskOptions
-from inpaint.media.picture import full_scale
+from inpaint.media.picture import Still, full_scale
 
 _MOSTLY = 0.5  # a drawn mask over more of the picture than this is more likely inverted than meant
 
 
 def build_missing(
-    pixels: np.ndarray, options: MaskOptions, drawn: np.ndarray | None, *, name: object, frame: int = 0
+    pixels: np.ndarray,
+    options: MaskOptions,
+    drawn: np.ndarray | None,
+    *,
+    name: object,
+    frame: int = 0,
+    marks: Still | None = None,
 ) -> np.ndarray:
     """Return what is to be filled: (H, W), or the shape of ``pixels`` where channels differ.
 
     ``pixels`` is (H, W) or (H, W, C), with alpha last if C is 2 or 4. ``drawn`` is the decoded mask file,
-    ``name`` is the picture's in messages, and each ``frame`` has its own random sample.
+    ``name`` is the picture's in messages, and each ``frame`` has its own random sample. Paint and
+    transparency are looked for in ``marks``, if that is given, and otherwise in ``pixels``.
     """
-    missing = _marked(pixels, options, drawn, name)
+    missing = _marked(marks or Still(pixels), options, name)
+    if drawn is not None:
+        missing = _union(missing, _fitted(drawn, pixels.shape, options, name))
     if options.invert:
         missing = ~missing
     if pixels.dtype.kind in "fc":
@@ -55,18 +64,16 @@ def check_coverage(fraction: float, options: MaskOptions, name: object) -> list[
     return []
 
 
-def _marked(pixels: np.ndarray, options: MaskOptions, drawn: np.ndarray | None, name: object) -> np.ndarray:
-    missing = np.zeros(pixels.shape[:2], bool)
+def _marked(still: Still, options: MaskOptions, name: object) -> np.ndarray:
+    missing = np.zeros(still.pixels.shape[:2], bool)
     for box in options.boxes:
         missing[_box_slices(box, missing.shape, name)] = True
     if options.color is not None:
-        missing |= _painted(pixels, options.color, options.color_tolerance)
+        missing |= _painted(still, options.color, options.color_tolerance)
     if options.from_alpha:
-        if pixels.ndim == 2 or pixels.shape[2] not in (2, 4):
+        if still.alpha is None:
             raise InputError(f"{name} has no transparency for --mask-alpha. Use --mask or --mask-color.")
-        missing |= pixels[..., -1] < full_scale(pixels.dtype)
-    if drawn is not None:
-        missing = _union(missing, _fitted(drawn, pixels.shape, options, name))
+        missing |= still.alpha < full_scale(still.alpha.dtype)
     return missing
 
 
@@ -86,15 +93,14 @@ def _box_slices(box: tuple[int, int, int, int], shape: tuple[int, ...], name: ob
     return slice(max(y, 0), y + height), slice(max(x, 0), x + width)
 
 
-def _painted(pixels: np.ndarray, color: tuple[int, int, int], tolerance: float | None) -> np.ndarray:
+def _painted(still: Still, color: tuple[int, int, int], tolerance: float | None) -> np.ndarray:
     """Visible pixels whose every channel is within ``tolerance`` levels of 255 of the colour."""
     tolerance = COLOR_TOLERANCE if tolerance is None else tolerance
-    pixels = np.atleast_3d(pixels)
-    channels = pixels.shape[2]
-    painted = pixels[..., -1] > 0 if channels in (2, 4) else np.ones(pixels.shape[:2], bool)
-    scale = full_scale(pixels.dtype) / 255
+    planes = np.atleast_3d(still.color)
+    painted = np.ones(planes.shape[:2], bool) if still.alpha is None else still.alpha > 0
+    scale = full_scale(planes.dtype) / 255
     for channel, level in enumerate(color):
-        plane = pixels[..., channel if channels >= 3 else 0]
+        plane = planes[..., min(channel, planes.shape[2] - 1)]
         painted &= (plane >= (level - tolerance) * scale) & (plane <= (level + tolerance) * scale)
     return painted
 

@@ -1,5 +1,6 @@
 """Telling stills, arrays and clips apart by their content, and choosing a format from a suffix."""
 
+import logging
 import re
 import struct
 from collections.abc import Iterator
@@ -69,6 +70,10 @@ _SIGNATURES = {
 }
 _PLAYLIST = rb"(?i)(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|\[playlist\]|file\s+\S|(<\?xml.*)?<(MPD|smil|asx)\b)"
 _HEAD_BYTES = 1024
+
+# These log remarks on odd files, which Python would print. What matters reaches us as an exception.
+for _library in ("imagecodecs", "tifffile", "PIL"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
 def format_of(path: Path) -> Format:
@@ -149,6 +154,15 @@ def check_size(path: Path, width: int, height: int, max_pixels: int) -> None:
     if width * height > max_pixels:
         raise InputError(
             f"{path} is {width}×{height}, over the limit of {max_pixels:,} pixels. "
+            "Raise it with --max-pixels if the file is sound."
+        )
+
+
+def check_entries(path: Path, entries: int, max_pixels: int) -> None:
+    """Refuse an array, or all of a TIFF, with more values than the largest picture has in four channels."""
+    if entries > 4 * max_pixels:
+        raise InputError(
+            f"{path} holds {entries:,} values, over the limit of 4 × {max_pixels:,}. "
             "Raise it with --max-pixels if the file is sound."
         )
 

@@ -68,7 +68,7 @@ def _update(
     changed: np.ndarray,
     mix: np.ndarray,
 ) -> None:
-    """Recode the blocks at ``places`` (row, column). Samples that no change covers keep their stored value."""
+    """Recode the blocks at ``places`` (row, column). Samples under no change keep their value."""
     down, across = component.step
     rows = np.minimum(places[:, :1] * 8 * down + np.arange(8 * down), len(changed) - 1)
     columns = np.minimum(places[:, 1:] * 8 * across + np.arange(8 * across), changed.shape[1] - 1)

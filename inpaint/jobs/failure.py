@@ -1,0 +1,14 @@
+"""Any exception as a sentence for the user. Light enough for the command's start."""
+
+from inpaint.errors import InpaintError
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, InpaintError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Use a smaller input, fewer --jobs, or the default method."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    cause = " ".join(str(error).split())[:200]
+    return f"Unexpected {type(error).__name__}: {cause}. This is a bug: INPAINT_DEBUG=1 shows where."

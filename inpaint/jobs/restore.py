@@ -1,0 +1,131 @@
+"""The steps that every input held in memory goes through, picture or array."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from inpaint import metrics
+from inpaint.choices import Method, StopReason
+from inpaint.errors import InputError
+from inpaint.jobs.job import Job, Outcome
+from inpaint.masks.build import check_coverage
+from inpaint.methods.values import cast_like, paste
+from inpaint.progress import Callback, Progress, ignore
+from inpaint.result import Result
+
+Filler = Callable[[np.ndarray, np.ndarray, Callback], Result]  # of values, missing and a callback
+
+
+@dataclass(frozen=True)
+class Restored:
+    data: np.ndarray  # to be written: in the input's type, with its known values
+    estimate: np.ndarray  # as the method returned it
+    missing: np.ndarray
+    reference: np.ndarray | None
+    outcome: Outcome
+
+
+def check_solver(job: Job, method: Method, shape: tuple[int, ...]) -> None:
+    """Refuse ranks and solver options that do not suit the input's shape."""
+    try:
+        if job.settings.tucker_rank is not None:
+            from inpaint.completion.approximation import check_rank
+
+            check_rank(job.settings.tucker_rank, shape)
+        if method.solves_whole_tensor:
+            from inpaint.completion.api import check_options
+
+            check_options(method, shape, job.settings.solver)
+    except InputError as error:
+        raise InputError(f"{job.inputs[0]}: {error}") from None
+
+
+def restore(
+    job: Job,
+    values: np.ndarray,
+    missing: np.ndarray,
+    reference: np.ndarray | None,
+    fill: Filler,
+    callback: Callback,
+) -> Restored:
+    """Fill ``values``, or their Tucker approximation. ``missing`` may leave out the last axis."""
+    fraction = np.count_nonzero(missing) / missing.size
+    warnings = check_coverage(fraction, job.masks, job.inputs[0])
+    source = _approximated(job, values, callback)
+    if reference is None and (source is not values or job.masks.sample_ratio is not None):
+        reference = source
+    result = _announced(fill, source, missing, callback) if fraction else Result(data=source, method="none")
+    data = result.data
+    if source is not values or result.stop_reason is not None or data.dtype != values.dtype:
+        known = source if source is values else cast_like(source, values.dtype)
+        data = paste(
+            known, np.nan_to_num(data) if result.stop_reason == StopReason.DIVERGED else data, missing
+        )
+    outcome = Outcome(
+        method=str(result.method),
+        shape=values.shape,
+        missing_fraction=fraction,
+        rank=result.rank,
+        iterations=result.iterations,
+        stop_reason=result.stop_reason,
+        estimate=_estimated(job, source, missing, fill, callback) if job.settings.estimate else None,
+        warnings=(*warnings, *result.warnings),
+        details=result.details,
+    )
+    return Restored(data, result.data, missing, reference, outcome)
+
+
+def measure(restored: Restored, written: np.ndarray, *, picture: bool) -> dict[str, Any] | None:
+    """PSNR and SSIM of the values ``written``, and the paper's two errors of the method's own estimate."""
+    reference, estimate, missing = restored.reference, restored.estimate, restored.missing
+    if reference is None:
+        return None
+    is_short = written.dtype.kind in "ui" and written.itemsize <= 2
+    peak = metrics.peak_of(written if is_short else reference)
+    if reference.dtype.kind == "f" and not (finite := np.isfinite(reference)).all():
+        missing = np.broadcast_to(
+            missing if missing.ndim == finite.ndim else missing[..., None], finite.shape
+        )
+        reference, estimate, missing, written = (a[finite] for a in (reference, estimate, missing, written))
+        picture = False
+    return {
+        "psnr": metrics.psnr(written, reference, peak),
+        "psnr_missing": metrics.psnr(written, reference, peak, missing) if missing.any() else None,
+        "ssim": metrics.ssim(written, reference, peak) if picture else None,
+        "relative_error": metrics.relative_error(estimate, reference),
+        "nrmse": metrics.nrmse(estimate, reference, missing),
+    }
+
+
+def concluded(restored: Restored, scores: dict[str, Any] | None, warnings: list[str]) -> Outcome:
+    return replace(restored.outcome, metrics=scores, warnings=(*restored.outcome.warnings, *warnings))
+
+
+def _announced(fill: Filler, values: np.ndarray, missing: np.ndarray, callback: Callback) -> Result:
+    from inpaint.jit import announce_compilation  # Numba loads only once the input has passed its checks
+
+    with announce_compilation(callback):
+        return fill(values, missing, callback)
+
+
+def _approximated(job: Job, values: np.ndarray, callback: Callback) -> np.ndarray:
+    if job.settings.tucker_rank is None:
+        return values
+    from inpaint.completion.approximation import tucker_approximation
+
+    callback(Progress("approximating"))
+    return tucker_approximation(values, job.settings.tucker_rank)
+
+
+def _estimated(
+    job: Job, values: np.ndarray, missing: np.ndarray, fill: Filler, callback: Callback
+) -> dict[str, Any]:
+    from inpaint.methods.estimate import estimate_quality
+
+    def refill(trial: np.ndarray, hidden: np.ndarray) -> np.ndarray:
+        return paste(trial, fill(trial, hidden, ignore).data, hidden)
+
+    callback(Progress("estimating the quality"))
+    return estimate_quality(values, missing, refill, job.settings.seed)

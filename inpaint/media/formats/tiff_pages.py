@@ -1,0 +1,162 @@
+"""The pages of a TIFF as they are stored, each with what is needed to write it back the same way."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tifffile
+from tifffile import COMPRESSION, PHOTOMETRIC
+
+from inpaint.errors import InputError
+from inpaint.media.exif import clean_xmp
+from inpaint.media.formats import tiff_exif
+from inpaint.media.formats.jpeg_segments import without_photoshop_previews
+from inpaint.media.kinds import Format, check_entries, check_size, decoding
+
+Tag = tuple[int, int, int, Any, bool]  # code, type, count, value, first page only
+
+XMP, _PHOTOSHOP, _PHOTOSHOP_LAYERS = 700, 34377, 37724
+# Tags that describe the old coding or are written from the options, and layers, which stay unrepaired.
+_NOT_COPIED = {282, 283, 288, 289, 292, 293, 296, 320, 347, *range(512, 522), 530, _PHOTOSHOP_LAYERS}
+_POINTER_TYPES = (13, 18)
+_KEPT_COMPRESSIONS = {"NONE", "LZW", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS", "LZMA", "ZSTD"}
+_CLASSIC_BYTES = 2**32 - 2**28  # beyond this, only BigTIFF has the offsets
+
+
+@dataclass(frozen=True)
+class Page:
+    values: np.ndarray  # (H, W), (H, W, C), or (C, H, W) where planes are separate
+    options: dict[str, Any]  # of TiffWriter.write
+    file_options: dict[str, Any] = field(default_factory=dict)  # of TiffWriter
+    exif: bytes | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def has_several_pages(path: Path) -> bool:
+    with path.open("rb") as handle, tifffile.TiffFile(handle) as file:
+        pages = (page for page in file.pages if not page.aspage().is_reduced)
+        first = next(pages, None)
+        return first is not None and (next(pages, None) is not None or first.imagedepth > 1)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the headers say about a TIFF of several pages."""
+
+    count: int
+    size: tuple[int, int]  # height and width of the first page
+    alike: bool  # in size and type
+    indexed: bool  # its first page has a palette or one bit
+    pictures: bool  # it is one plain run of grey or colour pages
+
+
+def survey(path: Path) -> Survey:
+    with decoding(path, Format.TIFF), path.open("rb") as handle, tifffile.TiffFile(handle) as file:
+        pages = [page for page in (each.aspage() for each in file.pages) if not page.is_reduced]
+        first = pages[0]
+        is_flat = first.imagedepth == 1 and len(file.series[0].shape) <= len(first.shape) + 1
+        return Survey(
+            count=len(pages),
+            size=(first.imagelength, first.imagewidth),
+            alike=len({(page.shape, page.dtype, page.photometric) for page in pages}) == 1,
+            indexed=first.photometric == PHOTOMETRIC.PALETTE or first.bitspersample == 1,
+            pictures=is_flat and first.samplesperpixel <= 4 and first.dtype.kind != "c",
+        )
+
+
+def read_pages(path: Path, max_pixels: int) -> tuple[list[Page], tuple[int, ...], str]:
+    """The full-size pages, and the shape and axis letters of the array that the first of them belongs to."""
+    with path.open("rb") as handle, tifffile.TiffFile(handle) as file:
+        every = [page.aspage() for page in file.pages]
+        pages = [page for page in every if not page.is_reduced] or every[:1]
+        if not pages:
+            raise ValueError("it has no pages")
+        check_size(path, pages[0].imagewidth, pages[0].imagelength, max_pixels)
+        check_entries(path, sum(page.size for page in pages), max_pixels)
+        series = file.series[0]
+        if series.is_truncated:
+            raise InputError(f"{path} lists only the first of its pages. Save it as BigTIFF or .npy.")
+        warnings = []
+        if len(pages) < len(every) or pages[0].subifds or _PHOTOSHOP_LAYERS in pages[0].tags:
+            warnings.append("The TIFF's previews and layers were dropped: they show it unrepaired.")
+        read = [_read_page(file, page, warnings) for page in pages]
+        return read, series.shape, series.axes
+
+
+def write_pages(path: Path, pages: list[Page]) -> list[str]:
+    options = dict(pages[0].file_options)
+    options["bigtiff"] = options.get("bigtiff") or sum(page.values.nbytes for page in pages) > _CLASSIC_BYTES
+    warnings = list(dict.fromkeys(warning for page in pages for warning in page.warnings))
+    directories = tiff_exif.directories(pages[0].exif)
+    if directories and options["bigtiff"]:
+        directories = {}
+        warnings.append("The camera and GPS parts of EXIF are not written to a BigTIFF, and were dropped.")
+    with tifffile.TiffWriter(path, ome=False, **options) as writer:
+        for index, page in enumerate(pages):
+            tags = page.options.get("extratags", []) + ([] if index else tiff_exif.placeholders(directories))
+            writer.write(
+                page.values, **{"metadata": None, "software": False, **page.options, "extratags": tags}
+            )
+    if directories:
+        tiff_exif.append(path, directories)
+    return warnings
+
+
+def _read_page(file: tifffile.TiffFile, page: tifffile.TiffPage, warnings: list[str]) -> Page:
+    if not math.prod(page.shape) or page.dtype is None:
+        raise ValueError("a page is empty, or of an unknown type")
+    ends = (start + length for start, length in zip(page.dataoffsets, page.databytecounts, strict=False))
+    if max(ends, default=0) > file.filehandle.size and page.compression != COMPRESSION.NONE:
+        raise ValueError("it is cut short")
+    options = _geometry(page) | _coding(page) | {"extratags": _copied_tags(page)}
+    # ImageJ reads a stack as one block that starts at the first page.
+    options["contiguous"] = file.is_imagej and page.is_contiguous
+    if options["compression"] not in (page.compression, COMPRESSION.NONE):
+        name = COMPRESSION(page.compression).name
+        warnings = [*warnings, f"The TIFF's {name} compression was replaced by Deflate, which loses nothing."]
+    exif = tiff_exif.read(file.filehandle, page) if page.index == 0 else None
+    file_options = {"byteorder": file.byteorder, "bigtiff": file.is_bigtiff}
+    return Page(page.asarray(squeeze=False).reshape(page.shape), options, file_options, exif, tuple(warnings))
+
+
+def _geometry(page: tifffile.TiffPage) -> dict[str, Any]:
+    decoded_to_rgb = page.photometric == PHOTOMETRIC.YCBCR and page.compression in (6, 7)
+    options = {
+        "photometric": PHOTOMETRIC.RGB if decoded_to_rgb else page.photometric,
+        "planarconfig": page.planarconfig if page.samplesperpixel > 1 else None,
+        "extrasamples": page.extrasamples or None,
+        "colormap": page.colormap,
+        "volumetric": page.imagedepth > 1,
+        "tile": page.tile,
+    }
+    resolution = page.tags.valueof(282), page.tags.valueof(283)
+    if all(isinstance(ratio, tuple) and len(ratio) == 2 and all(ratio) for ratio in resolution):
+        options |= {"resolution": resolution, "resolutionunit": page.resolutionunit}
+    return options
+
+
+def _coding(page: tifffile.TiffPage) -> dict[str, Any]:
+    bits = page.bitspersample
+    if page.dtype.kind == "u" and isinstance(bits, int) and bits != 8 * page.dtype.itemsize:
+        return {"bitspersample": bits, "compression": COMPRESSION.NONE}  # packed rows cannot be compressed
+    if COMPRESSION(page.compression).name not in _KEPT_COMPRESSIONS:
+        return {"compression": COMPRESSION.ADOBE_DEFLATE}
+    predicted = page.predictor != 1 and page.compression != COMPRESSION.NONE
+    return {"compression": page.compression, "predictor": predicted and page.dtype.kind in "uif"}
+
+
+def _copied_tags(page: tifffile.TiffPage) -> list[Tag]:
+    tags = []
+    for tag in page.tags:
+        if tag.code in _NOT_COPIED or tag.code in tifffile.TIFF.TAG_FILTERED or tag.dtype in _POINTER_TYPES:
+            continue
+        page.parent.filehandle.seek(tag.valueoffset)
+        content = page.parent.filehandle.read(tag.valuebytecount)
+        if tag.code in (XMP, _PHOTOSHOP):
+            content = (clean_xmp if tag.code == XMP else without_photoshop_previews)(content) or b" "
+            tags.append((tag.code, 1, len(content), content, True))
+        elif content:
+            tags.append((tag.code, int(tag.dtype), tag.count, content, True))
+    return tags
