@@ -6,11 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from inpaint.choices import Method, Quality, SolverOptions
+from inpaint.choices import Method, Quality
 from inpaint.errors import InputError
 from inpaint.jobs.clip.compare import check_comparison
 from inpaint.jobs.job import Job
-from inpaint.jobs.restore import solver_options
 from inpaint.masks.build import check_coverage
 from inpaint.masks.clip import ClipMasks
 from inpaint.media.atomic import check_writable
@@ -32,7 +31,6 @@ class Plan:
     destination: Destination
     reference: Clip | None
     method: Method
-    solver: SolverOptions
 
     @property
     def recipe(self) -> Recipe:
@@ -48,7 +46,7 @@ class Plan:
         height, width, channels = self.clip.shape
         colours, rank = (
             channels - self.clip.has_alpha,
-            self.solver.rank or self.job.settings.tucker_rank or (),
+            self.job.settings.solver.rank or self.job.settings.tucker_rank or (),
         )
         return (height, width, *([colours] if colours > 1 or len(rank) == 4 else []), len(self.clip))
 
@@ -65,8 +63,7 @@ class Plan:
 
 def make_plan(job: Job) -> Plan:
     settings = job.settings
-    solver = solver_options(settings)
-    method = resolve_method(settings.method, settings.quality, solver, clip=True)
+    method = resolve_method(settings.method, settings.quality, settings.solver, clip=True)
     check_writable(job.output, job.overwrite)
     clip = open_clip(job.inputs, settings.max_pixels)
     masks = ClipMasks(clip, job.masks, settings.time_range, settings.max_pixels)
@@ -80,7 +77,7 @@ def make_plan(job: Job) -> Plan:
         own_format=job.keep_format,
     )
     _check_inputs_are_safe(clip, destination)
-    plan = Plan(job, clip, masks, destination, _reference(job, clip), method, solver)
+    plan = Plan(job, clip, masks, destination, _reference(job, clip), method)
     if plan.holds_whole_clip:
         _check_tensor(plan)
     if job.compare is not None:
@@ -118,4 +115,4 @@ def _check_tensor(plan: Plan) -> None:
     if plan.job.settings.tucker_rank is not None:
         check_rank(plan.job.settings.tucker_rank, plan.tensor_shape)
     if plan.method.solves_whole_tensor:
-        check_options(plan.method, plan.tensor_shape, plan.solver)
+        check_options(plan.method, plan.tensor_shape, plan.job.settings.solver)

@@ -16,7 +16,9 @@ from inpaint.methods.clip_boxes import Box, by_pixel
 from inpaint.methods.clip_levels import Levels
 from inpaint.methods.clip_stream import Damaged, Stream
 
-_MOST_TAINTED = 0.3  # of the damage, or of what is known; scattered loss taints nearly every pixel
+# Scattered loss taints nearly every pixel, and those are then still the best there is.
+_MOST_TAINTED = 2.0  # times the damage
+_MOST_GIVEN_UP = 0.3  # share of what is known
 
 
 def repaired_frames(plan: Plan, stream: Stream) -> Generator[tuple[Frame, np.ndarray], None, None]:
@@ -57,9 +59,9 @@ def damaged_frames(pairs: Iterable[tuple[Frame, np.ndarray]], levels: Levels) ->
 
 
 def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:
-    """A hole and the pixels that share a colour sample with it: they hold some of what is being removed."""
+    """A hole and the pixels around it that hold some of its colour, and would tint the whole fill."""
     hole = by_pixel(missing)
     grown = frame.tainted(hole)
     count = np.count_nonzero(hole)
     added = np.count_nonzero(grown) - count
-    return grown if 0 < added <= _MOST_TAINTED * min(count, hole.size - count) else None
+    return grown if 0 < added <= min(_MOST_TAINTED * count, _MOST_GIVEN_UP * (hole.size - count)) else None

@@ -43,7 +43,7 @@ def fill_whole(plan: Plan, given: np.ndarray, missing: np.ndarray, callback: Cal
         return fill_frames(given, missing, plan.recipe, callback)
     shape, seed = (len(given), *plan.tensor_shape[:-1]), plan.job.settings.seed
     result = solve_clip(
-        given.reshape(shape), missing.reshape(shape), plan.method, plan.solver, seed, callback
+        given.reshape(shape), missing.reshape(shape), plan.method, plan.job.settings.solver, seed, callback
     )
     return replace(result, data=result.data.reshape(given.shape))
 

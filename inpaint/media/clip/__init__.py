@@ -1,6 +1,7 @@
 """Clips to and from disk, a frame at a time: videos, animations, folders of frames and TIFF stacks."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from inpaint.errors import InputError
@@ -18,6 +19,14 @@ def open_clip(paths: Sequence[Path], max_pixels: int) -> Clip:
         from inpaint.media.clip.folder import open_frames
 
         return open_frames(paths, max_pixels)
+    status = path.stat()
+    return _open_file(
+        path, max_pixels, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    )
+
+
+@lru_cache(maxsize=4)  # a file is opened to be checked and again to be filled, and may be very long
+def _open_file(path: Path, max_pixels: int, version: tuple[int, ...]) -> Clip:
     format = format_of(path)
     if format is Format.VIDEO:
         from inpaint.media.clip.video_in import open_video

@@ -43,7 +43,7 @@ class Frame(ABC):
         """Set the alpha to full under an (H, W) mask."""
 
     def tainted(self, missing: np.ndarray) -> np.ndarray:
-        """An (H, W) mask together with the pixels that share a colour sample with it."""
+        """An (H, W) mask together with the pixels whose colour samples were averaged over some of it."""
         return missing
 
 

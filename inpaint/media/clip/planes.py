@@ -197,9 +197,11 @@ class PlanarFrame(Frame):
         rows, columns = self.layout.block
         if (rows, columns) == (1, 1) or (extent := bounds(stored)) is None:
             return missing
+        extent = extent.grown(max(rows, columns), Box.whole(self._size))
         blocks, _ = self._blocks_around(extent)
         inside = blocks.overlap(Box.whole(self._size))
-        touched = (self._block_sums(extent, stored[extent.slices]) > 0).repeat(rows, 0).repeat(columns, 1)
+        samples = (self._block_sums(extent, stored[extent.slices]) > 0).view(np.uint8)
+        touched = cv2.dilate(samples, np.ones((3, 3), np.uint8)).repeat(rows, 0).repeat(columns, 1)
         grown = np.zeros_like(missing)
         self.orientation.stored(grown)[inside.slices] = touched[inside.within(blocks)]
         return grown

@@ -5,7 +5,6 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from pathlib import Path
 
 import av
@@ -112,12 +111,6 @@ class Video(Clip):
 
 def open_video(path: Path, max_pixels: int) -> Video:
     """Check the whole file's packets, and decode its first frame."""
-    status = path.stat()
-    return _examine(path, max_pixels, (status.st_ino, status.st_size, status.st_mtime_ns))
-
-
-@lru_cache(maxsize=8)  # a file is opened to be checked and again to be filled, and may be very long
-def _examine(path: Path, max_pixels: int, version: tuple[int, ...]) -> Video:
     with decoding(path, Format.VIDEO):
         if is_cut_short(path):
             raise InputError(f"{path} is truncated: it ends before its own header says. Fetch it again.")
