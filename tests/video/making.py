@@ -146,7 +146,11 @@ def times(path):
 def packets(path, kind):
     """For each track of a kind: its codec, language, and each packet's time and bytes."""
     with av.open(f"file:{path}") as container:
-        found = {s.index: (s.codec_context.name, s.language, []) for s in container.streams if s.type == kind}
+        found = {
+            s.index: (s.codec_context.name, s.language or "und", [])
+            for s in container.streams
+            if s.type == kind
+        }
         for packet in container.demux():
             if packet.size and packet.stream.index in found:
                 found[packet.stream.index][2].append(((packet.pts or 0) * packet.time_base, bytes(packet)))

@@ -66,12 +66,13 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
         check_size(path, *image.size, max_pixels)
         about, is_grey = dict(image.info), format is Format.PNG and image.mode in ("1", "L", "LA", "I;16")
         skipped = int(about.get("default_image", False))
-        has_alpha = format is Format.PNG and image.has_transparency_data
+        has_channel, shows_through = format is not Format.GIF and image.has_transparency_data, False
         durations = []
         for _ in _each_frame(image, skipped):
             check_size(path, *image.size, max_pixels)
             durations.append(Fraction(image.info.get("duration", 0) / 1000).limit_denominator(65535))
-            has_alpha = has_alpha or _shows_through(image)
+            shows_through = shows_through or _shows_through(image)
+        has_alpha = has_channel or shows_through
         shape = image.height, image.width, (1 if is_grey else 3) + has_alpha
     if format is Format.GIF and not _ends_as_gif(path):
         raise InputError(f"{path} is truncated: it ends in mid-animation. Fetch it again.")
@@ -83,6 +84,7 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
             np.uint16 if format is Format.PNG and read_head(path, 32)[_PNG_DEPTH] == 16 else np.uint8
         ),
         has_alpha=has_alpha,
+        alpha_is_unused=not shows_through,
         is_timed=True,
         timeline=Timeline.of_durations(durations),
         is_lossy=format is Format.AVIF or (format is Format.WEBP and _is_lossy_webp(path)),

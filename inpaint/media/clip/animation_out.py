@@ -44,6 +44,19 @@ def changed_box(pixels: np.ndarray, previous: np.ndarray | None) -> Box:
     return bounds((pixels != previous).reshape(*pixels.shape[:2], -1).any(axis=2)) or Box(0, 0, 1, 1)
 
 
+def _overlay(pixels: np.ndarray, previous: np.ndarray | None, box: Box) -> tuple[np.ndarray, bool]:
+    """What to draw in ``box``, and whether it is to be blended with ``previous`` and not replace it.
+
+    Where that is exact, unchanged pixels are made transparent, which compresses far better.
+    """
+    drawn = pixels[box.slices]
+    if previous is None or pixels.shape[2] != 4 or pixels.dtype != np.uint8:
+        return drawn, False
+    changed = (drawn != previous[box.slices]).any(axis=2)
+    blends = bool((drawn[changed, 3] == 255).all())
+    return drawn * changed[..., None] if blends else drawn, blends
+
+
 def check_sides(destination: Destination, largest: int) -> None:
     if max(destination.clip.shape[:2]) > largest:
         raise InputError(
@@ -70,18 +83,19 @@ class AnimatedPng(Destination):
             for frame in frames:
                 pixels = rescale(frame.pixels(), self._dtype)
                 box = changed_box(pixels, previous)
-                file.write(_png_frame(count, box, frame.duration, _png_data(pixels[box.slices])))
+                drawn, blends = _overlay(pixels, previous, box)
+                file.write(_png_frame(count, box, frame.duration, blends, _png_data(drawn)))
                 previous, count = pixels, count + 1
             file.write(_png_chunk(b"IEND", b""))
             file.seek(control_at)
             file.write(_png_chunk(b"acTL", struct.pack(">II", count, self.clip.plays)))
 
 
-def _png_frame(index: int, box: Box, duration: Fraction, data: bytes) -> bytes:
-    """A frame that replaces what is under it. Its two chunks are numbered, but for the first's data."""
+def _png_frame(index: int, box: Box, duration: Fraction, blends: bool, data: bytes) -> bytes:
+    """A frame's two chunks, which are numbered but for the first's data."""
     delay = min(duration, Fraction(65535)).limit_denominator(max(1, 65535 // (int(duration) + 1)))
     place = *box.shape[::-1], box.left, box.top, delay.numerator, delay.denominator
-    control = _png_chunk(b"fcTL", struct.pack(">5I2H2x", max(2 * index - 1, 0), *place))
+    control = _png_chunk(b"fcTL", struct.pack(">5I2Hx?", max(2 * index - 1, 0), *place, blends))
     return control + (
         _png_chunk(b"fdAT", (2 * index).to_bytes(4) + data) if index else _png_chunk(b"IDAT", data)
     )
@@ -91,7 +105,11 @@ def _png_data(pixels: np.ndarray) -> bytes:
     """The compressed rows of a still PNG."""
     from imagecodecs import png_encode
 
-    still, position, data = bytes(png_encode(np.ascontiguousarray(pixels))), len(_PNG_SIGNATURE), []
+    still, position, data = (
+        bytes(png_encode((pixels[..., 0] if pixels.shape[2] == 1 else pixels).copy())),
+        len(_PNG_SIGNATURE),
+        [],
+    )
     while position < len(still):
         length, name = struct.unpack_from(">I4s", still, position)
         if name == b"IDAT":
@@ -126,7 +144,7 @@ class AnimatedWebp(Destination):
             previous = None
             for frame, delay in with_delays(frames, 1000, 2**24 - 1):
                 pixels = as_rgb(rescale(frame.pixels(), np.uint8))
-                file.write(self._frame(pixels, changed_box(pixels, previous), delay))
+                file.write(self._frame(pixels, previous, delay))
                 previous = pixels if self._exact else None  # a lossy patch would show its outline
             if xmp:
                 file.write(_riff_chunk(b"XMP ", xmp))
@@ -134,15 +152,16 @@ class AnimatedWebp(Destination):
             file.seek(4)
             file.write(length.to_bytes(4, "little"))
 
-    def _frame(self, pixels: np.ndarray, box: Box, delay: int) -> bytes:
+    def _frame(self, pixels: np.ndarray, previous: np.ndarray | None, delay: int) -> bytes:
+        box = changed_box(pixels, previous)
         box = box._replace(top=box.top // 2 * 2, left=box.left // 2 * 2)  # offsets are stored halved
-        buffer = io.BytesIO()
+        (drawn, blends), buffer = _overlay(pixels, previous, box), io.BytesIO()
         options = {"lossless": True, "exact": True} if self._exact else {"quality": _WEBP_QUALITY}
-        Image.fromarray(pixels[box.slices]).save(buffer, "WEBP", **options)
+        Image.fromarray(drawn).save(buffer, "WEBP", **options)
         still = buffer.getvalue()
         chunks = still[30:] if still[12:16] == b"VP8X" else still[12:]
         place = _triples(box.left // 2, box.top // 2, box.shape[1] - 1, box.shape[0] - 1, delay)
-        return _riff_chunk(b"ANMF", place + b"\x02" + chunks)  # 2: replace what is under it, do not blend
+        return _riff_chunk(b"ANMF", place + (b"\x00" if blends else b"\x02") + chunks)
 
 
 def _triples(*numbers: int) -> bytes:

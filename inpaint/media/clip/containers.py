@@ -1,9 +1,11 @@
 """The little of the containers' own structure that FFmpeg does not expose."""
 
+import os
 import struct
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
+from typing import BinaryIO
 
 _EBML, _SEGMENT, _TRACKS, _TRACK = 0x1A45DFA3, 0x18538067, 0x1654AE6B, 0xAE
 _NAME, _VIDEO, _VOID = 0x536E, 0xE0, 0xEC
@@ -24,14 +26,33 @@ def is_cut_short(path: Path) -> bool:
             return size < int.from_bytes(head[4:8], "little") + 8 < 2**32
         if int.from_bytes(head[:4]) == _EBML:
             return any(name == _SEGMENT and end > size for name, _, _, end in _elements(head, 0, len(head)))
-        position = 0
-        for _ in range(_MOST_BOXES if head[4:8] in (b"ftyp", b"moov", b"wide", b"free", b"mdat") else 0):
-            file.seek(position)
-            length, name, long_length = struct.unpack(">I4sQ", file.read(16).ljust(16, b"\0"))
-            position += long_length if length == 1 else length
-            if position > size or length == 0:
-                return position > size and name in (b"mdat", b"moov", b"moof")
-    return False
+        return any(name in (b"mdat", b"moov", b"moof") and end > size for name, _, end in _boxes(file, 0))
+
+
+def movie_timescale(path: Path) -> int | None:
+    """The ticks a second in which an MP4 or MOV file counts its duration."""
+    with path.open("rb") as file:
+        movie = next((body for name, body, _ in _boxes(file, 0) if name == b"moov"), None)
+        header = movie and next((body for name, body, _ in _boxes(file, movie) if name == b"mvhd"), None)
+        if not header:
+            return None
+        file.seek(header)
+        fields = file.read(24)
+        return int.from_bytes(fields[20:] if fields.startswith(b"\x01") else fields[12:16])
+
+
+def _boxes(file: BinaryIO, position: int) -> Iterator[tuple[bytes, int, int]]:
+    """Yield the name, body's start and end of each QuickTime box from ``position`` on."""
+    size = file.seek(0, os.SEEK_END)
+    for _ in range(_MOST_BOXES):
+        file.seek(min(position, size))
+        length, name, long_length = struct.unpack(">I4sQ", file.read(16).ljust(16, b"\0"))
+        if length == 0 or not name.isalnum():
+            return
+        body, position = (
+            (position + 16, position + long_length) if length == 1 else (position + 8, position + length)
+        )
+        yield name, body, position
 
 
 def set_matroska_aspect(path: Path, width: int, height: int, aspect: Fraction) -> None:

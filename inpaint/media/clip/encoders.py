@@ -94,7 +94,9 @@ def layout_of(clip: Clip) -> Layout:
     if isinstance(clip, Video):
         return Layout.of(clip.pixel_format)
     bits = 8 if clip.dtype.itemsize == 1 else 16
-    return Layout("rgb" if clip.shape[2] > 2 else "gray", bits, clip.has_alpha, (1, 1))
+    return Layout(
+        "rgb" if clip.shape[2] > 2 else "gray", bits, clip.has_alpha and not clip.alpha_is_unused, (1, 1)
+    )
 
 
 def encodings(clip: Clip, muxer: str, *, lossless: bool, fast: bool) -> list[Encoding]:
@@ -132,7 +134,7 @@ def encodings(clip: Clip, muxer: str, *, lossless: bool, fast: bool) -> list[Enc
 def _own_encoders(clip: Clip, muxer: str) -> list[str]:
     if not isinstance(clip, Video):
         return []
-    same_container = muxer in clip.container.split(",")
+    same_container = MUXERS.get(clip.path.suffix.lower()) == muxer
     names = [
         name
         for name, encoder in _ENCODERS.items()

@@ -71,6 +71,7 @@ class Clip(ABC):
     shape: tuple[int, int, int]  # of a frame as displayed, with any alpha
     dtype: np.dtype
     has_alpha: bool
+    alpha_is_unused: bool = False  # known only for an animation, all of whose frames have been looked at
     timeline: Timeline
     is_timed: bool = False  # whether the timeline is the file's own
     is_lossy: bool = False

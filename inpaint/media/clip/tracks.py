@@ -1,6 +1,7 @@
 """A video's other tracks: sound, subtitles and attachments."""
 
 import io
+import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import astuple, dataclass
@@ -19,6 +20,7 @@ _SOUND = {"mp4": "aac", "mov": "aac", "matroska": "flac", "webm": "libopus", "av
 _TEXT = {"mp4": "mov_text", "mov": "mov_text", "matroska": "subrip", "webm": "webvtt"}
 _BITS_PER_CHANNEL = 96_000  # a second; transparent in all three lossy codecs
 _SOUND_RATE = 48_000  # where the codec cannot take the source's own
+_EARLIEST = -0.1  # seconds; sound before this was trimmed by an edit list, which only MP4 and MOV have
 _TRIAL_PACKETS = 3  # some containers only object to a codec when they see its packets
 _REFUSALS = (av.FFmpegError, ValueError)
 
@@ -102,7 +104,7 @@ def _packets(source: InputContainer, tracks: list[Track]) -> Iterator[av.Packet]
 def _add(output: OutputContainer, stream: Stream, track: Track) -> Convert:
     if track.codec is None:
         added = output.add_stream_from_template(stream, opaque=True)
-        convert = _copier(added)
+        convert = _copier(added, -math.inf if output.format.name in ("mp4", "mov") else _EARLIEST)
     elif stream.codec_context is None:
         raise ValueError("there is no decoder")
     elif stream.type == "audio":
@@ -114,12 +116,12 @@ def _add(output: OutputContainer, stream: Stream, track: Track) -> Convert:
     return convert
 
 
-def _copier(target: Stream) -> Convert:
+def _copier(target: Stream, earliest: float) -> Convert:
     latest = None
 
     def copy(packet: av.Packet) -> Iterator[av.Packet]:
         nonlocal latest
-        if not packet.size:
+        if not packet.size or (packet.pts is not None and packet.pts * packet.time_base < earliest):
             return
         if packet.dts is not None and latest is not None and packet.dts <= latest and target.type == "audio":
             packet.pts = packet.dts = latest + 1  # Matroska allows two packets at one time, MP4 does not

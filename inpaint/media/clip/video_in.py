@@ -84,8 +84,12 @@ class Video(Clip):
         tick, held = self.timeline.tick, None
         usual = max(tick, round(1 / self.rate / tick) * tick)
         with decoding(self.path, Format.VIDEO), open_container(self.path) as container:
-            for picture in _decode(container, self.stream_index, self.max_pixels):
+            for index, picture in enumerate(_decode(container, self.stream_index, self.max_pixels)):
                 stamp = picture.best_effort_timestamp
+                if (
+                    self.container == "avi"
+                ):  # it stores the order of frames, and FFmpeg only guesses their times
+                    stamp = int(self.timeline.ticks[index]) if index < len(self) else None
                 time = self.timeline.time(0) if stamp is None else stamp * tick
                 if held is not None:
                     time = time if time > held.time else held.time + (usual if stamp is None else tick)
@@ -202,7 +206,7 @@ def _timeline(path: Path, index: int, rate: Fraction) -> Timeline:
         end = sum(latest)
         # With reordered frames, an MP4's packets carry each other's durations. Its header has the true end.
         if "mov" in container.format.name and stream.duration and stream.start_time is not None:
-            end = stated if (stated := stream.start_time + stream.duration) > latest[0] else end
+            end = max(stream.start_time + stream.duration, latest[0] + 1)
     return Timeline(np.append(np.sort(starts), end), tick)
 
 

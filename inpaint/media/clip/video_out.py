@@ -17,7 +17,7 @@ from av.video.frame import PictureType
 from av.video.reformatter import ColorRange, Colorspace, Interpolation
 
 from inpaint.errors import InpaintError, InputError
-from inpaint.media.clip.containers import ASPECT_ROOM, set_matroska_aspect
+from inpaint.media.clip.containers import ASPECT_ROOM, movie_timescale, set_matroska_aspect
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.encoders import Encoding, encodings, layout_of
 from inpaint.media.clip.frame import Frame, as_rgb
@@ -125,13 +125,16 @@ class VideoFile(Destination):
 
     @contextmanager
     def _output(self, path: Path, source: InputContainer | None) -> Iterator[OutputContainer]:
-        options = {}
+        # Sound often starts just before zero, and would push every frame back by as much.
+        options = {"avoid_negative_ts": "disabled"}
         if self._muxer in ("mp4", "mov"):
             has_own_keys = source is not None and any("." in key for key in source.metadata)
-            options["movflags"] = "+faststart" + "+use_metadata_tags" * has_own_keys
-        elif self._muxer != "avi":
-            # Sound often starts just before zero, and would push every frame back by as much.
-            options = {"avoid_negative_ts": "disabled", "write_crc32": str(int(not self._patches_aspect))}
+            options = {
+                "movflags": "+faststart" + "+use_metadata_tags" * has_own_keys,
+                "movie_timescale": str((self._video and movie_timescale(self._video.path)) or 1000),
+            }
+        elif self._patches_aspect:
+            options["write_crc32"] = "0"
         output = av.open(location(path), "w", format=self._muxer, container_options=options)
         try:
             yield output
