@@ -7,15 +7,19 @@ number of threads never changes a pixel.
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from functools import cache, partial
 from typing import TypeVar
+
+import numpy as np
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+Tick = Callable[[float], None]  # told the share of some work that is done
 
 _LIMIT = "INPAINT_THREADS"
+_TASKS_PER_THREAD = 3  # with fewer, the last task would leave the other threads idle for too long
 _worker = threading.local()
 
 
@@ -52,6 +56,41 @@ def parallel_results(function: Callable[[Item], Value], items: Iterable[Item]) -
     if len(pieces) < 2 or thread_count() == 1 or hasattr(_worker, "in_pool"):
         return map(function, pieces)
     return _pool(thread_count(), os.getpid()).map(function, pieces)
+
+
+def run_tasks(
+    task: Callable[[Item, Tick], Value], items: Sequence[Item], costs: Sequence[float], report: Tick
+) -> Iterator[Value]:
+    """Yield the results of long tasks in order, and ``report`` the share of their ``costs`` that is done.
+
+    Many tasks get a thread each. A few run one after the other, and share the threads among their own
+    steps. A task calls its ``Tick`` now and then with its own share done, which is also where it is
+    stopped if the caller has given up, as on Ctrl-C.
+    """
+    marks = np.concatenate([[0], np.cumsum(costs)]) / (sum(costs) or 1)
+    if len(items) < _TASKS_PER_THREAD * thread_count() or thread_count() == 1:
+        for item, start, end in zip(items, marks, marks[1:], strict=False):
+            yield task(item, partial(_report_between, report, start, end))
+            report(float(end))
+        return
+    given_up = threading.Event()
+
+    def check(_: float) -> None:
+        if given_up.is_set():
+            raise CancelledError
+
+    try:
+        for end, value in zip(
+            marks[1:], parallel_results(lambda item: task(item, check), items), strict=True
+        ):
+            yield value
+            report(float(end))
+    finally:
+        given_up.set()
+
+
+def _report_between(report: Tick, start: float, end: float, share: float) -> None:
+    report(float(start + share * (end - start)))
 
 
 @cache

@@ -1,0 +1,49 @@
+"""A picture while it is being filled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inpaint.methods.boxes import Box
+from inpaint.methods.scale import Scale
+
+
+@dataclass(frozen=True)
+class Damaged:
+    """A picture in its own type, which the methods read and write by boxes, as 0-255 floats.
+
+    Attributes
+    ----------
+    pixels : (H, W, C) array
+    missing : (H, W, C) or (H, W, 1) array of bool
+        The entries that may be written.
+    empty : array like ``missing``
+        The entries that hold nothing yet, or nothing to go by. They read as zero.
+    """
+
+    pixels: np.ndarray
+    missing: np.ndarray
+    empty: np.ndarray
+    scale: Scale
+
+    def read(self, box: Box) -> np.ndarray:
+        return self.scale.to_work(self.pixels[box.index], self.empty[box.index])
+
+    def write(self, box: Box, values: np.ndarray, where: np.ndarray) -> None:
+        """Store ``values`` in the missing entries of the (H, W) pixels ``where``."""
+        chosen = self.missing[box.index] & where[..., None]
+        np.copyto(self.pixels[box.index], self.scale.from_work(values, self.pixels.dtype), where=chosen)
+        self.empty[box.index] &= ~chosen
+
+    def copy(self) -> "Damaged":
+        return Damaged(self.pixels.copy(), self.missing, self.empty.copy(), self.scale)
+
+
+def any_channel(marks: np.ndarray) -> np.ndarray:
+    """The (H, W) pixels of (H, W, C) ``marks`` that are true in some channel."""
+    return marks[..., 0] if marks.shape[2] == 1 else marks.any(axis=2)
+
+
+def every_channel(marks: np.ndarray) -> np.ndarray:
+    """The (H, W) pixels of (H, W, C) ``marks`` that are true in all channels."""
+    return marks[..., 0] if marks.shape[2] == 1 else marks.all(axis=2)

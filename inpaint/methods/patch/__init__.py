@@ -1,0 +1,1 @@
+"""``patch``: low-rank completion of groups of similar patches."""

@@ -1,0 +1,87 @@
+"""The tuned constants of ``patch``. Levels and distances are on a scale of 0 to 255."""
+
+from dataclasses import dataclass
+
+from inpaint.choices import Quality
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What is the same at every quality."""
+
+    # Patches are compared after a mild high-pass filter, with the response (Laplacian + floor)^order.
+    # What a group fails to explain is smooth, not white; unfiltered, the fill would be flat and blocky.
+    whitening_order: float = 0.2
+    whitening_floor: float = 0.02
+    taper: float = 0.4  # a patch's edge counts exp(-taper) as much as its middle
+    vote_taper: float = 1.5  # the same, for a predicted patch
+    trust: float = 0.3  # a filled pixel's weight in matching, beside a known one's
+    colour: float = 1.5  # the gain on colour differences: they are small, but tell objects apart
+    guides: int = 3  # the principal components that the groups are made on; the others follow
+    wide_depth: float = 5.5  # pixels from the nearest known one, beyond which damage needs larger patches
+    wide_share: float = 0.02  # the share of the damage that must be so deep
+
+
+TUNING = Tuning()
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """How groups of similar patches are drawn."""
+
+    size: int  # a patch's side in pixels, at most 16
+    members: int  # patches in a group, a multiple of 16
+    stride: int  # pixels between reference patches
+    window: tuple[int, int]  # the rows (a multiple of 4) and columns (of 16) searched in a frame
+    handicap: float = 0.0  # the squared distance added to a wholly missing patch
+    frames: int = 1  # the frames searched
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The work done on one tile."""
+
+    grouping: Grouping
+    rounds: int  # each groups anew, thresholds, and solves
+    steps: int  # conjugate-gradient steps in a round
+    levels: tuple[float, float] = (20.0, 2.0)  # the threshold of the first and last round, per pixel
+    colour_every: int = 99  # rounds between those that move the colour too; the last always does
+    prediction: Grouping | None = None  # the groups of the closing pass, if there is one
+    prediction_share: float = 0.7
+    predictions: int = 1
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The height and width that a search window takes up."""
+        groupings = [self.grouping, self.prediction or self.grouping]
+        rows, columns = (max(each.window[axis] + each.size for each in groupings) for axis in (0, 1))
+        return rows, columns
+
+
+THIN = {
+    Quality.FAST: Plan(Grouping(10, 16, 8, (16, 16)), rounds=4, steps=5),
+    Quality.BALANCED: Plan(
+        Grouping(10, 32, 7, (32, 32)),
+        rounds=9,
+        steps=7,
+        colour_every=4,
+        prediction=Grouping(7, 96, 3, (32, 32)),
+    ),
+    Quality.BEST: Plan(
+        Grouping(10, 32, 5, (48, 48)),
+        rounds=16,
+        steps=8,
+        colour_every=4,
+        prediction=Grouping(7, 192, 2, (64, 64)),
+    ),
+}
+WIDE = {
+    Quality.FAST: Plan(Grouping(16, 16, 10, (32, 32), 80), rounds=5, steps=8),
+    Quality.BALANCED: Plan(Grouping(16, 32, 7, (48, 48), 80), rounds=9, steps=10, colour_every=2),
+    Quality.BEST: Plan(Grouping(16, 48, 4, (64, 64), 80), rounds=16, steps=12, colour_every=1),
+}
+CLIP = {
+    Quality.FAST: Plan(Grouping(10, 16, 10, (4, 16), frames=7), rounds=3, steps=5),
+    Quality.BALANCED: Plan(Grouping(10, 16, 9, (8, 16), frames=11), rounds=6, steps=6, colour_every=3),
+    Quality.BEST: Plan(Grouping(10, 32, 7, (8, 16), frames=15), rounds=10, steps=8, colour_every=3),
+}

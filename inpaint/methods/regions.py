@@ -1,0 +1,72 @@
+"""Telling wide holes from thin damage."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from inpaint.methods.boxes import Box
+
+# A patch spans damage up to about this depth, in pixels from the nearest known one. Deeper, it blurs.
+WIDE_DEPTH = 12
+_LIMB_WIDTH = 7  # pixels: the parts of a wide hole that are narrower than this count as thin damage
+
+
+class Region(NamedTuple):
+    """One hole: its box in the picture, and its pixels in that box."""
+
+    box: Box
+    missing: np.ndarray
+
+
+def depth_of(missing: np.ndarray) -> np.ndarray:
+    """Each pixel's distance to the nearest known pixel of (H, W) ``missing``."""
+    depth = cv2.distanceTransform(np.ascontiguousarray(missing).view(np.uint8), cv2.DIST_L2, 5)
+    return np.minimum(depth, sum(missing.shape), out=depth)
+
+
+def wide_part(missing: np.ndarray) -> np.ndarray:
+    """The pixels of (H, W) ``missing`` that belong to a wide hole."""
+    wide = np.zeros(missing.shape, bool)
+    damage = Box.around(missing)
+    if not damage.area:
+        return wide
+    damage = damage.grown(1, missing.shape)
+    # The square fits in a disc of that depth, and is far quicker to look for.
+    suspects = cv2.erode(
+        missing[damage.index].astype(np.uint8), _square(2 * int(WIDE_DEPTH / np.sqrt(2)) - 1)
+    )
+    for suspect in separate(suspects.view(bool)):
+        box = suspect.box.moved(damage.top, damage.left).grown(4 * WIDE_DEPTH, missing.shape)
+        holes = missing[box.index]
+        core = np.zeros_like(holes)
+        core[suspect.box.moved(damage.top, damage.left).within(box).index] = suspect.missing
+        core &= depth_of(holes) > WIDE_DEPTH
+        if core.any():
+            limbs = cv2.dilate(
+                cv2.erode(holes.astype(np.uint8), _square(_LIMB_WIDTH)), _square(2 * _LIMB_WIDTH + 1)
+            )
+            wide[box.index] |= holes & limbs.view(bool) & (depth_of(~core) <= 3 * WIDE_DEPTH)
+    return wide
+
+
+def separate(missing: np.ndarray, gap: int = 0) -> list[Region]:
+    """Split (H, W) ``missing`` into holes that lie more than ``gap`` pixels apart."""
+    whole = Box.around(missing)
+    if not whole.area:
+        return []
+    holes = missing[whole.index]
+    _, labels, measures, _ = cv2.connectedComponentsWithStats(
+        cv2.dilate(holes.astype(np.uint8), _square(gap + 1))
+    )
+    regions = []
+    for label, (left, top, width, height, _) in enumerate(measures.tolist()[1:], start=1):
+        box = Box(top, left, top + height, left + width)
+        own = holes[box.index] & (labels[box.index] == label)
+        tight = Box.around(own)
+        regions.append(Region(tight.moved(whole.top + top, whole.left + left), own[tight.index]))
+    return sorted(regions, key=lambda region: region.box)
+
+
+def _square(side: int) -> np.ndarray:
+    return np.ones((side, side), np.uint8)

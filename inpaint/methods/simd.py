@@ -1,0 +1,135 @@
+"""Vectors of 16 floats for kernels.
+
+Numba vectorises a simple loop, but cannot keep a block of sums in registers, which is what makes
+small matrix products and patch distances fast. These few operations let a kernel say so itself.
+LLVM maps a vector to what the processor has: one AVX-512 register, two AVX or four NEON.
+
+An index counts float32 entries from the start of a C-contiguous array, and is not checked.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+
+
+class _VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Vector")
+
+
+_vector = _VectorType()
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _holds_floats(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    start = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(start, [index]), _VECTOR.as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The 16 entries of ``array`` from ``index`` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, *values), align=4)
+
+    return (_vector(array, types.intp), generate) if _holds_floats(array) else None
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write ``vector`` over the 16 entries of ``array`` from ``index`` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, array, *values[:2]), align=4)
+
+    return (types.void(array, types.intp, _vector), generate) if _holds_floats(array) else None
+
+
+def _spread(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _INTEGERS([0] * LANES))
+
+
+@intrinsic
+def splat(_: Any, number: Any) -> Any:
+    """``number`` in every lane."""
+    return _vector(types.float32), lambda context, builder, signature, values: _spread(builder, values[0])
+
+
+@intrinsic
+def splat_at(_: Any, array: Any, index: Any) -> Any:
+    """The entry of ``array`` at ``index``, in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = context.make_array(array)(context, builder, values[0]).data
+        return _spread(builder, builder.load(builder.gep(start, [values[1]])))
+
+    return (_vector(array, types.intp), generate) if _holds_floats(array) else None
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        sums = values[0]
+        for half in (8, 4, 2, 1):
+            swapped = builder.shuffle_vector(sums, sums, _INTEGERS([lane ^ half for lane in range(LANES)]))
+            sums = builder.fadd(sums, swapped)
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return types.float32(_vector), generate
+
+
+@intrinsic
+def count_below(_: Any, vector: Any, limit: Any) -> Any:
+    """How many lanes of ``vector`` are less than those of ``limit``."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(LANES))
+        return builder.zext(builder.ctpop(bits), cgutils.intp_t)
+
+    return types.intp(_vector, _vector), generate
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    """Make the arithmetic ``operation`` work on two vectors, lane by lane."""
+
+    @intrinsic
+    def lanewise(_: Any, left: Any, right: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return getattr(builder, instruction)(*values, flags=("contract",))
+
+        return _vector(_vector, _vector), generate
+
+    @overload(operation)
+    def on_vectors(left: Any, right: Any) -> Any:
+        def apply(left: Any, right: Any) -> Any:
+            return lanewise(left, right)
+
+        return apply if left == right == _vector else None
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
