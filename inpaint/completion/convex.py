@@ -61,9 +61,9 @@ def fp_lrtc(problem: Problem, settings: Settings) -> Iterator[Step]:
         target = estimate - TUNING.fp_step * problem.operator.adjoint(problem.misfit(estimate))
         parts, rank = shrink_modes([target] * target.ndim, threshold)
         previous, estimate = estimate, _mean(parts)
-        settled = norm(estimate - previous) < TUNING.fp_settled * threshold
-        yield dense_step(problem, estimate, rank, settled and threshold <= last_threshold)
-        if settled:
+        last = threshold <= last_threshold
+        yield dense_step(problem, estimate, rank, last and relative_change(estimate, previous) < settings.tol)
+        if norm(estimate - previous) < TUNING.fp_settled * threshold:
             threshold = max(decay * threshold, last_threshold)
 
 
@@ -97,10 +97,9 @@ def adm_tr(problem: Problem, settings: Settings) -> Iterator[Step]:
         previous, estimate = estimate, free - pull * sampling.adjoint(problem.misfit(free))
         for multiplier, part in zip(multipliers, parts, strict=True):
             multiplier += beta * (part - estimate)
-        settled = norm(estimate - previous) < TUNING.adm_settled / beta
         last = 1 / beta <= settings.tol * size
-        yield dense_step(problem, estimate, rank, settled and last)
-        if settled and not last:
+        yield dense_step(problem, estimate, rank, last and relative_change(estimate, previous) < settings.tol)
+        if not last and norm(estimate - previous) < TUNING.adm_settled / beta:
             beta, fidelity = beta * TUNING.adm_growth, fidelity * TUNING.adm_growth
 
 

@@ -16,6 +16,7 @@ from inpaint.result import Result
 
 # An estimate of zero has a relative residual of 1. One that is this much worse is not coming back.
 _DIVERGED_RESIDUAL = 1e4
+_USELESS_ERROR = 0.9  # relative, on held-out measurements: hardly better than guessing zero
 
 
 def solve(
@@ -49,8 +50,13 @@ def solve(
         rank=step.rank,
         stop_reason=reason.value,
         warnings=_doubts(reason, step, iteration, problem, method),
-        details={"residual": step.residual if np.isfinite(step.residual) else None},
+        details=_details(step),
     )
+
+
+def _details(step: Step) -> dict[str, float]:
+    figures = {"residual": step.residual, "held_out_error": step.held_out_error}
+    return {name: value for name, value in figures.items() if value is not None and np.isfinite(value)}
 
 
 def _root_mean_square(values: np.ndarray) -> float:
@@ -108,5 +114,10 @@ def _doubts(
         doubts.append(
             f"Rank {step.rank} has {degrees_of_freedom(step.rank, problem.shape):,} degrees of freedom but "
             f"only {len(problem.measurements):,} values are known, so many results fit. Use a lower rank."
+        )
+    if (step.held_out_error or 0) > _USELESS_ERROR:
+        doubts.append(
+            f"{method} predicts known values that were hidden from it no better than zero would. "
+            "The data are not of low rank, or too few of them are known."
         )
     return tuple(doubts)

@@ -32,6 +32,7 @@ class Step:
     rank: Rank
     residual: float  # relative, on the measurements
     converged: bool
+    held_out_error: float | None = None  # relative, on measurements that the solver kept aside
 
 
 Solver = Callable[[Problem, Settings], Iterator[Step]]
