@@ -15,19 +15,18 @@ from inpaint.completion.step import Settings, Step, dense_step, relative_change
 
 @dataclass(frozen=True)
 class Tuning:
-    """A threshold is a share of ‖b‖, the norm of the measurements, unless its line says otherwise."""
+    """Thresholds are shares of ‖b‖, the norm of the measurements. Tuned for few iterations on Table 1."""
 
-    fp_step: float = 1.8  # the gradient step is stable below 2
-    fp_first_threshold: float = 0.1
-    fp_settled: float = 1e-2  # ε: move on when a step is this share of the threshold
+    first_threshold: float = 0.1  # μτ in FP-LRTC and 1/β in ADM-TR; about a typical singular value
+    fp_step: float = 1.8  # τ; a gradient step is stable only below 2
+    fp_settled: float = 0.05  # ε: the threshold falls once a step is this share of it
     fp_fastest_decay: float = 0.25  # θ = 1 − sr would jump straight to the end when nearly all is known
-    hc_threshold: float = 0.1
-    hc_relaxation: float = 1.0
-    adm_first_threshold: float = 0.1  # 1/β
+    hc_threshold: float = 0.2
     adm_growth: float = 5.0  # c_β and c_λ
-    adm_settled: float = 1e-2
+    adm_settled: float = 0.03  # like fp_settled
     horpca_threshold: float = 10.0  # μ, in standard deviations of the known entries
     horpca_error_weight: float = 1e8  # λ
+    rank_floor: float = 1e-6  # share of the largest singular value; smaller ones are not reported as rank
 
 
 TUNING = Tuning()
@@ -42,7 +41,8 @@ def shrink(tensor: np.ndarray, mode: int, threshold: float) -> tuple[np.ndarray,
     kept = squares > threshold**2
     vectors = vectors[:, kept]
     shrunk = (vectors * (1 - threshold / np.sqrt(squares[kept]))) @ (vectors.T @ wide)
-    return fold(shrunk.T if tall else shrunk, mode, tensor.shape), max(1, int(kept.sum()))
+    rank = np.count_nonzero(squares[kept] > TUNING.rank_floor**2 * squares[-1])
+    return fold(shrunk.T if tall else shrunk, mode, tensor.shape), max(1, int(rank))
 
 
 def shrink_modes(tensors: Sequence[np.ndarray], threshold: float) -> tuple[list[np.ndarray], Rank]:
@@ -54,16 +54,16 @@ def shrink_modes(tensors: Sequence[np.ndarray], threshold: float) -> tuple[list[
 def fp_lrtc(problem: Problem, settings: Settings) -> Iterator[Step]:
     """Fixed point of a gradient step and averaged shrinkage, with continuation (Yang, Huang, Shi)."""
     size = norm(problem.measurements)
-    threshold, last_threshold = TUNING.fp_first_threshold * size, settings.tol * size
+    threshold, last_threshold = TUNING.first_threshold * size, settings.tol * size
     decay = max(1 - problem.sampling.ratio, TUNING.fp_fastest_decay)
     estimate = np.zeros(problem.shape)
     while True:
         target = estimate - TUNING.fp_step * problem.operator.adjoint(problem.misfit(estimate))
         parts, rank = shrink_modes([target] * target.ndim, threshold)
         previous, estimate = estimate, _mean(parts)
-        last = threshold <= last_threshold
-        yield dense_step(problem, estimate, rank, last and relative_change(estimate, previous) < settings.tol)
-        if norm(estimate - previous) < TUNING.fp_settled * threshold:
+        settled = _settled(estimate, previous, TUNING.fp_settled * threshold, settings.tol)
+        yield dense_step(problem, estimate, rank, settled and threshold <= last_threshold)
+        if settled:
             threshold = max(decay * threshold, last_threshold)
 
 
@@ -76,7 +76,7 @@ def tensor_hc(problem: Problem, settings: Settings) -> Iterator[Step]:
         parts, rank = shrink_modes([2 * estimate - copy for copy in copies], threshold)
         gap = max(relative_change(part, estimate) for part in parts)
         for copy, part in zip(copies, parts, strict=True):
-            copy += TUNING.hc_relaxation * (part - estimate)
+            copy += part - estimate
         estimate = problem.sampling.replaced(_mean(copies), problem.measurements)
         # The estimate fits by construction, so the gap to its low-rank parts stands for the residual.
         yield Step(estimate.view, rank, gap, gap < settings.tol)
@@ -86,7 +86,7 @@ def adm_tr(problem: Problem, settings: Settings) -> Iterator[Step]:
     """Alternating directions with exact updates and growing penalties (Gandy, Recht, Yamada)."""
     order, sampling = len(problem.shape), problem.sampling
     size = norm(problem.measurements)
-    beta = 1 / (TUNING.adm_first_threshold * size)
+    beta = 1 / (TUNING.first_threshold * size)
     fidelity = order * beta  # λ
     estimate = sampling.adjoint(problem.measurements)
     multipliers = [np.zeros(problem.shape) for _ in problem.shape]
@@ -97,9 +97,10 @@ def adm_tr(problem: Problem, settings: Settings) -> Iterator[Step]:
         previous, estimate = estimate, free - pull * sampling.adjoint(problem.misfit(free))
         for multiplier, part in zip(multipliers, parts, strict=True):
             multiplier += beta * (part - estimate)
+        settled = _settled(estimate, previous, TUNING.adm_settled / beta, settings.tol)
         last = 1 / beta <= settings.tol * size
-        yield dense_step(problem, estimate, rank, last and relative_change(estimate, previous) < settings.tol)
-        if not last and norm(estimate - previous) < TUNING.adm_settled / beta:
+        yield dense_step(problem, estimate, rank, settled and last)
+        if settled and not last:
             beta, fidelity = beta * TUNING.adm_growth, fidelity * TUNING.adm_growth
 
 
@@ -121,6 +122,11 @@ def horpca(problem: Problem, settings: Settings) -> Iterator[Step]:
             multiplier += gap
         primal, dual = max(map(norm, gaps)), norm(error - previous)
         yield dense_step(problem, estimate, rank, max(primal, dual) < settings.tol * norm(estimate))
+
+
+def _settled(new: np.ndarray, old: np.ndarray, step: float, tol: float) -> bool:
+    """Whether to leave a threshold. At the smallest ones, rounding keeps the iterates from ``step``."""
+    return norm(new - old) < max(step, tol * norm(old))
 
 
 def _mean(tensors: Sequence[np.ndarray]) -> np.ndarray:
