@@ -69,7 +69,7 @@ def enclosing(boxes: Iterable[Box]) -> Box:
 
 def by_pixel(missing: np.ndarray) -> np.ndarray:
     """An (H, W[, C]) mask as (H, W): the pixels with any channel missing."""
-    return missing if missing.ndim == 2 else missing.any(axis=2)
+    return missing if missing.ndim == 2 else np.max(missing, axis=2)
 
 
 def regions(marked: np.ndarray, margin: int) -> list[Box]:

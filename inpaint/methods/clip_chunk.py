@@ -13,6 +13,7 @@ from inpaint.methods.clip_scatter import fill_scattered, solid_part
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.links import Links, link_frames
 from inpaint.methods.flow.settings import SETTINGS
+from inpaint.methods.flow.spread import spread
 from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.threads import parallel_map
 from inpaint.progress import Callback, Progress, ignore
@@ -42,6 +43,7 @@ class Chunk:
 
     regions: list[Region]
     core: range  # the frames to prepare; those around them are there to be looked at
+    start: int  # the place in the clip of the first of them all
     margin: int  # pixels around the damage in which motion is measured
     recipe: Recipe
 
@@ -65,13 +67,15 @@ def _prepare_region(region: Region, chunk: Chunk, callback: Callback) -> list[Pi
     solid = np.stack(parallel_map(solid_part, missing))
     holes = _holes(recipe.method, damaged, solid)
     scattered = missing & ~(holes if missing.ndim == 3 else holes[..., None])
-    needs_patch = scattered[chunk.core.start : chunk.core.stop].any()
+    needs_patch = bool(scattered[chunk.core.start : chunk.core.stop].any())
     linked = range(len(missing)) if needs_patch else chunk.core
-    frames = np.stack(parallel_map(lambda pair: _first_fill(*pair), zip(region.frames, missing, strict=True)))
+    frames = np.stack(
+        parallel_map(lambda pair: _first_fill(*pair, needs_patch), zip(region.frames, missing, strict=True))
+    )
     links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[recipe.quality])
     if needs_patch:
-        frames = fill_scattered(frames, scattered, links, recipe.quality, recipe.seed, callback)
-    return [_piece(region, frames, holes, links, index) for index in chunk.core]
+        fill_scattered(frames, scattered, links, recipe.quality, recipe.seed, callback)
+    return [_piece(chunk, region, frames, holes, links, index) for index in chunk.core]
 
 
 def _holes(method: Method, damaged: np.ndarray, solid: np.ndarray) -> np.ndarray:
@@ -81,15 +85,22 @@ def _holes(method: Method, damaged: np.ndarray, solid: np.ndarray) -> np.ndarray
     return solid if method is Method.AUTO else damaged
 
 
-def _first_fill(pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
+def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> np.ndarray:
+    """A smooth fill. ``patch`` gains from a ``careful`` one; ``flow`` paints over it, and wants it quick."""
     filled, extent = pixels.copy(), bounds(by_pixel(missing))
     if extent and not missing.all():
         near = extent.grown(_RIM, Box.whole(missing.shape)).slices
-        filled[near] = smooth_fill(pixels[near], missing[near])
+        filled[near] = (
+            smooth_fill(pixels[near], missing[near])
+            if careful or missing.ndim == 3
+            else spread(pixels[near], ~missing[near])
+        )
     return filled
 
 
-def _piece(region: Region, frames: np.ndarray, holes: np.ndarray, links: Links, index: int) -> Piece | None:
+def _piece(
+    chunk: Chunk, region: Region, frames: np.ndarray, holes: np.ndarray, links: Links, index: int
+) -> Piece | None:
     """Cut out of one frame its own damage, and all that its neighbours' holes may be filled from."""
     whole, missing = Box.whole(holes.shape[1:]), region.missing[index]
     nearby = holes[max(index - 1, 0) : index + 2].any(axis=0)
@@ -98,7 +109,17 @@ def _piece(region: Region, frames: np.ndarray, holes: np.ndarray, links: Links, 
         return None
     back, ahead = links.back[index], links.ahead[index]
     step = max((link.longest for link in (back, ahead) if link), default=0)
-    box = extent.grown(_RIM + int(step), whole) if back else whole  # a shot's first fill needs surroundings
-    arrays = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
-    flows = [link.over(box) if link and linked else None for link in (back, ahead)]
-    return Piece(box.moved(region.box.top, region.box.left), *arrays, linked, *flows)
+    is_key = back is None or (chunk.start + index) % SETTINGS[chunk.recipe.quality].key_every == 0
+    box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole)
+    pixels, missing, hole = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
+    flow_back, flow_ahead = [link.over(box) if link and linked else None for link in (back, ahead)]
+    return Piece(
+        box.moved(region.box.top, region.box.left),
+        pixels,
+        missing,
+        hole,
+        linked,
+        is_key,
+        flow_back,
+        flow_ahead,
+    )

@@ -15,7 +15,7 @@ _BY_CHANCE = 1e-9  # a square is a hole if random loss of this density would emp
 _NARROWEST_HOLE = 7  # pixels; `patch` sees across anything narrower
 _SPECKLED = 1.5  # borders per pixel: 2 to 4 for random loss and hairlines, 1 for strokes 2 pixels wide
 _WORTH_PATCH = 0.05  # share of the damage; less is only the ragged edge of a hole
-_TILE = 512  # pixels; bounds what `patch` holds for a chunk of large frames
+_TILE = 512  # pixels; bounds the copies and the dense flows made for a chunk of large frames
 _TILE_MARGIN = 24  # pixels around a tile that `patch` may draw on
 
 
@@ -31,9 +31,8 @@ def _solid_in(missing: np.ndarray) -> np.ndarray:
         return missing
     side = max(_NARROWEST_HOLE, math.isqrt(int(math.log(_BY_CHANCE) / math.log(count / missing.size))))
     side = min(side, min(missing.shape) // 2) | 1
-    solid = cv2.morphologyEx(missing.view(np.uint8), cv2.MORPH_OPEN, np.ones((side, side), np.uint8)).view(
-        bool
-    )
+    square = np.ones((side, side), np.uint8)
+    solid = cv2.morphologyEx(missing.view(np.uint8), cv2.MORPH_OPEN, square, borderValue=0).view(bool)
     rest = missing & ~solid
     scattered = np.count_nonzero(rest)
     borders = np.count_nonzero(rest[1:] != rest[:-1]) + np.count_nonzero(rest[:, 1:] != rest[:, :-1])
@@ -43,11 +42,11 @@ def _solid_in(missing: np.ndarray) -> np.ndarray:
 
 def fill_scattered(
     frames: np.ndarray, missing: np.ndarray, links: Links, quality: Quality, seed: int, callback: Callback
-) -> np.ndarray:
-    """Refine the first fill in (T, H, W, C) ``frames``, shot by shot and tile by tile."""
+) -> None:
+    """Refine the first fill in (T, H, W, C) ``frames`` in place, shot by shot and tile by tile."""
     from inpaint.methods.patch.clip import fill_patch_clip
 
-    filled, whole = frames.copy(), Box.whole(frames.shape[1:])
+    whole = Box.whole(frames.shape[1:])
     parts = list(product(_shots(links), _tiles(whole)))
     for done, (shot, tile) in enumerate(parts):
         if not missing[shot, *tile.slices].any():
@@ -60,8 +59,7 @@ def fill_scattered(
         start, unknown = (np.ascontiguousarray(array[shot, *box.slices]) for array in (frames, missing))
         motion = _stacked(links.ahead[shot], box), _stacked(links.back[shot], box)
         result = fill_patch_clip(start, unknown, quality, seed, report, start=start, motion=motion)
-        filled[shot, *tile.slices] = result[:, *tile.within(box)]
-    return filled
+        frames[shot, *tile.slices] = result[:, *tile.within(box)]
 
 
 def _shots(links: Links) -> list[slice]:

@@ -83,7 +83,7 @@ class Stream:
     def _chunks(self, frames: Iterable[Damaged]) -> Iterator[Chunk]:
         source = iter(frames)
         held = list(islice(source, 1))
-        before = 0
+        start = before = 0
         while len(held) > before:
             shape = held[0].missing.shape[:2]
             length = int(np.clip(_CHUNK_PIXELS // (shape[0] * shape[1]), *_CHUNK_FRAMES))
@@ -91,8 +91,9 @@ class Stream:
             is_last = len(held) < before + length + _CONTEXT
             core = range(before, len(held) if is_last else before + length)
             self._chunk_length = len(core)
-            yield _cut(held, core, self._recipe)
-            held, before = held[max(core.stop - _CONTEXT, 0) :], min(core.stop, _CONTEXT)
+            yield _cut(held, core, start, self._recipe)
+            passed = max(core.stop - _CONTEXT, 0)
+            held, start, before = held[passed:], start + passed, core.stop - passed
 
     def _note(self, piece: Piece) -> None:
         if piece.hole.any():
@@ -106,7 +107,7 @@ class Stream:
             message = "Some frames are wholly missing, with no frame near them to fill from. They are black."
             self.warnings += [message] if message not in self.warnings else []
             return picture
-        if piece.back is not None:  # a sliver that comes in from beyond the picture's border
+        if not piece.is_key:  # a sliver that comes in from beyond the picture's border
             return smooth_fill(picture, unseen)
         recipe = self._recipe
         method = recipe.method if recipe.method is Method.TEXTURE else Method.AUTO
@@ -123,12 +124,12 @@ class Stream:
         self._callback(Progress(STAGE, min(done, self._count), self._count))
 
 
-def _cut(frames: list[Damaged], core: range, recipe: Recipe) -> Chunk:
+def _cut(frames: list[Damaged], core: range, start: int, recipe: Recipe) -> Chunk:
     """Copy out of ``frames`` the boxes around the damage of the core and of the frames next to it."""
     near = {id(frame.missing): frame.missing for frame in frames[max(core.start - 1, 0) : core.stop + 1]}
     marked = np.logical_or.reduce([by_pixel(missing) for missing in near.values()])
     margin = max(_MARGIN, int(_MARGIN_SHARE * max(marked.shape)))
-    return Chunk([_region(frames, box) for box in regions(marked, margin)], core, margin, recipe)
+    return Chunk([_region(frames, box) for box in regions(marked, margin)], core, start, margin, recipe)
 
 
 def _region(frames: list[Damaged], box: Box) -> Region:

@@ -112,8 +112,9 @@ def test_a_playlist_is_refused_and_what_it_names_is_not_opened(samples, tmp_path
 
 def test_a_file_with_only_sound_is_refused(tmp_path):
     with av.open(str(source := tmp_path / "a.mkv"), "w") as container:
-        stream, silence = container.add_stream("flac", 48000), av.AudioFrame("s16", "stereo", 4800)
-        silence.sample_rate = 48000
+        stream, silence = container.add_stream("pcm_s16le", 48000), av.AudioFrame("s16", "stereo", 4800)
+        silence.planes[0].update(bytes(silence.planes[0].buffer_size))
+        silence.sample_rate, silence.pts = 48000, 0
         container.mux(stream.encode(silence) + stream.encode(None))
     with pytest.raises(InputError, match="no video"):
         repair(source, tmp_path / "b.mkv")
@@ -145,7 +146,7 @@ def test_a_full_disk_leaves_nothing(samples, tmp_path, name):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_output_and_a_rerun_finishes(tmp_path, command, stop):
-    source = write_video(tmp_path / "a.mp4", np.tile(pan(10), (150, 1, 1, 1)))
+    source = write_video(tmp_path / "a.mp4", np.tile(pan(10), (30, 1, 1, 1)))
     original, output = source.read_bytes(), tmp_path / "a.inpainted.mp4"
     arguments = ["run", str(source), "--box", "20,16,14,10"]
     with subprocess.Popen([sys.executable, "-m", "inpaint", *arguments], stderr=subprocess.PIPE) as process:
@@ -158,5 +159,5 @@ def test_a_stopped_run_leaves_no_output_and_a_rerun_finishes(tmp_path, command, 
     assert not output.exists()
     if stop == signal.SIGKILL:
         assert command(*arguments, "--time", "-1").returncode == 0
-        assert json.loads(output.with_suffix(".json").read_text())["shape"] == [1500, 48, 64, 3]
+        assert json.loads(output.with_suffix(".json").read_text())["shape"] == [300, 48, 64, 3]
     assert not list(tmp_path.glob(".*"))

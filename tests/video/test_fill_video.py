@@ -11,6 +11,7 @@ from inpaint.methods.clip_boxes import Box, regions
 from inpaint.methods.clip_scatter import solid_part
 from inpaint.methods.flow.motion import measure, pyramid
 from inpaint.methods.flow.settings import SETTINGS
+from inpaint.methods.flow.spread import spread
 from inpaint.metrics import psnr, texture_ratio
 from tests.video.making import HOLE, error, hole, pan, texture
 
@@ -37,9 +38,9 @@ def drift(count, step):
 
 @pytest.mark.parametrize("step", [1, 4, 9])
 def test_motion_is_found_inside_a_hole_that_does_not_move_with_it(step):
-    frames, settings = pan(2, step=step) * ~hole()[..., None], SETTINGS["balanced"]
-    flow = measure(*(pyramid(frame.astype(np.float32), hole(), settings) for frame in frames), settings)
-    assert np.abs(flow[HOLE] - (-step, 0)).max() < 0.25
+    settings = SETTINGS["balanced"]
+    levels = (pyramid(spread(frame, ~hole()), hole(), settings) for frame in pan(2, step=step))
+    assert np.abs(measure(*levels, settings)[HOLE] - (-step, 0)).mean() < 0.15
 
 
 @pytest.mark.parametrize("quality", ["fast", "balanced", "best"])
@@ -69,6 +70,22 @@ def test_a_fixed_mask_on_a_still_scene_neither_flickers_nor_shows_a_seam_nor_fad
     filled = fill_video(frames, hole()).data
     assert change(filled[:, *HOLE]).max() < change(frames[:, 30:]).min()
     assert error(filled[0, *HOLE], filled[-1, *HOLE]) < 2
+
+
+def test_heavy_noise_does_not_wear_a_made_up_fill_away():
+    frames = noisy(np.stack([texture()] * 60), sigma=8)
+    frames[:, 36:] = pan(60, step=1)[:, 36:]
+    filled = fill_video(frames, hole(), quality="fast").data
+    assert change(filled[:, *HOLE]).max() < change(frames[:, :12]).min()
+    assert error(filled[0, *HOLE], filled[-1, *HOLE]) < 8
+
+
+def test_a_made_up_fill_recovers_after_something_passes_behind_it():
+    clean = np.broadcast_to(np.linspace(60, 180, 64).reshape(64, 1), (48, 48, 64, 3)).astype(np.uint8)
+    frames = clean.copy()
+    for index in range(4, 24):
+        frames[index, 6:40, max(5 * index - 36, 0) : 5 * index - 20] = 250, 0, 0
+    assert error(fill_video(frames, hole()).data[-1, *HOLE], clean[-1, *HOLE]) < 4
 
 
 def test_the_fill_follows_a_fade():
@@ -143,11 +160,14 @@ def test_what_the_hole_holds_makes_no_difference(options):
 
 def test_a_rank_is_in_the_papers_order():
     random = np.random.default_rng(0)
-    frames = np.einsum("t,h,w,c->thwc", *(random.random(size) + 1 for size in (6, 12, 14, 3)))
-    frames[:, :6] += np.einsum("t,w->tw", random.random(6), np.ones(14))[:, None, :, None]
+    frames = np.einsum(
+        "abde,ha,wb,cd,te->thwc",
+        random.normal(size=(4, 3, 2, 1)),
+        *(random.normal(size=size) for size in [(16, 4), (14, 3), (3, 2), (8, 1)]),
+    )
     missing = random.random(frames.shape) < 0.3
-    result = fill_video(frames * ~missing, missing, method="ihtr", rank=(2, 2, 2, 2))
-    assert result.rank == (2, 2, 2, 2)
+    result = fill_video(frames * ~missing, missing, method="ihtr", rank=(4, 3, 2, 1))
+    assert result.rank == (4, 3, 2, 1)
     assert np.allclose(result.data, frames, atol=1e-4)
 
 

@@ -33,6 +33,7 @@ class Piece:
     missing: np.ndarray  # (h, w[, C]): what the caller wants filled
     hole: np.ndarray  # (h, w): what other frames are to fill
     linked: bool = False  # whether this frame or a neighbour has a hole here
+    is_key: bool = False  # whether it holds enough of its surroundings to make up a fill from
     back: np.ndarray | None = None  # (h, w, 2) flow to the frame before; None at a cut or an end
     ahead: np.ndarray | None = None
 
@@ -62,28 +63,22 @@ class Carrier:
         trace = np.zeros((*piece.box.shape, SHIFT + picture.shape[2]), np.float32)
         trace[..., SOURCE] = LOST
         if flow is not None and piece.hole.any():
-            width = 2 * self._settings.ring + 1
+            width = 2 * self._settings.rim + 1
             wanted = cv2.dilate(piece.hole.view(np.uint8), np.ones((width, width), np.uint8)).view(bool)
             for layer in self._previous:
                 down, across = piece.box.top - layer.box.top, piece.box.left - layer.box.left
                 _follow(flow, wanted, layer.trace, down, across, trace)
             for number in _sources_in(trace):
                 _sample(self._sources[number][0], number, trace, picture)
-            self._fit_to_rim(piece, picture, trace)
+            self._fit_to_rim(piece, picture, trace, moves=bool(flow.any()))
         return Layer(piece.box, piece.hole, picture, trace)
 
-    def _fit_to_rim(self, piece: Piece, picture: np.ndarray, trace: np.ndarray) -> None:
+    def _fit_to_rim(self, piece: Piece, picture: np.ndarray, trace: np.ndarray, *, moves: bool) -> None:
         """The rim is both carried and known. Spread its error inwards, to follow the light and hide seams."""
-        errors, rim = _rim_errors(piece.pixels, picture, piece.hole, trace)
-        _correct(
-            np.ascontiguousarray(spread(errors, rim)),
-            piece.pixels,
-            piece.hole,
-            self._settings.gain,
-            self._settings.tolerance,
-            picture,
-            trace,
-        )
+        errors, rim = _rim_errors(piece.pixels, picture, piece.hole, trace, self._settings.largest_shift)
+        typical = float(np.median(errors[rim, -1])) if rim.any() else 0.0
+        tolerance = max(self._settings.tolerance, self._settings.noise_margin * typical) if moves else np.inf
+        _correct(spread(errors, rim), piece.pixels, piece.hole, tolerance, picture, trace)
 
     def keep(self, layers: list[Layer]) -> None:
         """Make these layers of one frame the ones that the next frame is filled from."""
@@ -108,7 +103,7 @@ def _sources_in(trace: np.ndarray) -> list[int]:
 def _follow(
     flow: np.ndarray, wanted: np.ndarray, before: np.ndarray, down: int, across: int, trace: np.ndarray
 ) -> None:
-    """Give each ``wanted`` pixel the trace that ``before``, offset by (down, across), has where it came from."""
+    """Give each ``wanted`` pixel the trace ``before`` it, whose box is (down, across) up and to the left."""
     height, width, depth = before.shape
     for y in range(trace.shape[0]):
         for x in range(trace.shape[1]):
@@ -120,7 +115,7 @@ def _follow(
             if source == LOST:
                 continue
             left, top = int(np.floor(px)), int(np.floor(py))
-            total = 0.0
+            total = np.float32(0)
             for row in range(max(top, 0), min(top + 2, height)):
                 for column in range(max(left, 0), min(left + 2, width)):
                     if before[row, column, SOURCE] == source:  # positions in two frames cannot be mixed
@@ -137,7 +132,7 @@ def _follow(
 
 
 @kernel
-def _cubic(offset: float) -> tuple[float, float, float, float]:
+def _cubic(offset: float) -> tuple[np.float32, ...]:
     """Catmull-Rom weights of the four samples around a point ``offset`` past the second."""
     t, s = np.float32(offset), np.float32(1 - offset)
     half = np.float32(0.5) * t * s
@@ -168,9 +163,9 @@ def _sample(source: np.ndarray, number: int, trace: np.ndarray, picture: np.ndar
 
 @kernel
 def _rim_errors(
-    pixels: np.ndarray, picture: np.ndarray, hole: np.ndarray, trace: np.ndarray
+    pixels: np.ndarray, picture: np.ndarray, hole: np.ndarray, trace: np.ndarray, largest: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(h, w, C + 1) known less carried colour, then its mean square; and (h, w) where there is both."""
+    """Known less carried colour, held below ``largest``, then its mean square; and where there are both."""
     height, width, channels = pixels.shape
     errors = np.zeros((height, width, channels + 1), np.float32)
     rim = np.zeros((height, width), np.bool_)
@@ -181,6 +176,8 @@ def _rim_errors(
                 for k in range(channels):
                     errors[y, x, k] = pixels[y, x, k] - picture[y, x, k]
                     errors[y, x, channels] += errors[y, x, k] ** 2 / channels
+                for k in range(channels):
+                    errors[y, x, k] /= np.sqrt(1 + errors[y, x, channels] / largest**2)
     return errors, rim
 
 
@@ -189,7 +186,6 @@ def _correct(
     errors: np.ndarray,
     pixels: np.ndarray,
     hole: np.ndarray,
-    gain: float,
     tolerance: float,
     picture: np.ndarray,
     trace: np.ndarray,
@@ -203,8 +199,8 @@ def _correct(
                     picture[y, x, k] = pixels[y, x, k]
             elif trace[y, x, SOURCE] != LOST:
                 for k in range(channels):
-                    picture[y, x, k] += gain * errors[y, x, k]
-                    trace[y, x, SHIFT + k] += gain * errors[y, x, k]
+                    picture[y, x, k] += errors[y, x, k]
+                    trace[y, x, SHIFT + k] += errors[y, x, k]
                 trace[y, x, DOUBT] += max(errors[y, x, channels] - tolerance, 0)
 
 

@@ -65,7 +65,7 @@ def link_frames(
         for first, last in pairwise(shown)
         if last >= core.start
         and first < core.stop
-        and (extent := bounds(wanted[first : last + 1].any(axis=0)))
+        and (extent := bounds(np.max(wanted[first : last + 1], axis=0)))
     ]
 
     @lru_cache(maxsize=4)  # each frame is in two pairs, and under a fixed mask with the same box
@@ -100,10 +100,11 @@ def _enter(links: Links, first: int, last: int, box: Box, motion: Motion | None)
 def _motion(first: list[np.ndarray], second: list[np.ndarray], settings: FlowSettings) -> Motion | None:
     """The flow there and back between two pyramids, or None if they are of different scenes."""
     here, there = first[-1], second[-1]
-    forward = measure(first, second, settings)
-    moved, unmoved = _difference(here, warped(there, forward)), _difference(here, there)
-    if unmoved.trust == 0:  # the holes leave nothing that both frames show
+    unmoved = _difference(here, there)
+    if unmoved.fine == 0:  # a repeated frame, or the holes leave nothing that both frames show
         return _NO_FLOW, _NO_FLOW
+    forward = measure(first, second, settings)
+    moved = _difference(here, warped(there, forward))
     contrast = (_contrast(here) + _contrast(there)) / 2
     differs = moved.coarse > settings.cut_level
     if moved.trust < settings.cut_overlap * unmoved.trust:

@@ -13,7 +13,9 @@ from inpaint.methods.flow.settings import FlowSettings
 
 _OVER_RELAXATION = 1.7  # near the best for grids of this size, and stable below 2
 _MOST_CHANNELS = 4  # with more, motion is measured on their mean
-_MOSTLY_KNOWN = 0.8  # share of a coarse pixel that must be known before it is trusted at all
+_SMALLEST_SIDE = 8  # pixels of the coarsest level
+_BLUR = 0.6  # pixels; enough to steady the slopes
+_MOST_EFFORT = 3  # times the finest level's warps and sweeps, for the small levels, which cost little
 
 
 def pyramid(pixels: np.ndarray, hole: np.ndarray, settings: FlowSettings) -> list[np.ndarray]:
@@ -28,36 +30,33 @@ def pyramid(pixels: np.ndarray, hole: np.ndarray, settings: FlowSettings) -> lis
     levels = []
     while True:
         if known.size <= largest:
-            levels.append(_level(colours, known, settings))
-            if min(known.shape) < 2 * settings.smallest:
+            levels.append(_level(colours, known))
+            if min(known.shape) < 2 * _SMALLEST_SIDE:
                 return levels[::-1]
         size = (known.shape[1] + 1) // 2, (known.shape[0] + 1) // 2
         colours, known = (cv2.resize(plane, size, interpolation=cv2.INTER_AREA) for plane in (colours, known))
 
 
-def _level(colours: np.ndarray, known: np.ndarray, settings) -> np.ndarray:
-    colours = cv2.GaussianBlur(colours, (3, 3), settings.blur)
+def _level(colours: np.ndarray, known: np.ndarray) -> np.ndarray:
+    colours = cv2.GaussianBlur(colours, (3, 3), _BLUR)
     across = cv2.Sobel(colours, -1, 1, 0, ksize=1, scale=0.5, borderType=cv2.BORDER_REPLICATE)
     down = cv2.Sobel(colours, -1, 0, 1, ksize=1, scale=0.5, borderType=cv2.BORDER_REPLICATE)
-    trust = np.maximum(cv2.blur(known, (3, 3)) - settings.mostly, 0) / np.float32(1 - settings.mostly)
+    trust = np.maximum(2 * cv2.blur(known, (3, 3)) - 1, 0)  # none unless most of what is around is known
     return cv2.merge([colours, across, down, trust])
 
 
-def measure(first: list[np.ndarray], second: list[np.ndarray], settings: FlowSettings) -> np.ndarray:
+def measure(
+    first: list[np.ndarray], second: list[np.ndarray], settings: FlowSettings, smoothness: float | None = None
+) -> np.ndarray:
     """The (h, w, 2) x, y flow from ``first`` to ``second``, at the size of their finest level."""
     flow = np.zeros((*first[0].shape[:2], 2), np.float32)
     for level, (here, there) in enumerate(zip(first, second, strict=True)):
-        flow = resized(flow, here.shape[:2])
-        effort = min(len(first) - level, settings.effort)  # small levels cost next to nothing
+        flow, effort = resized(flow, here.shape[:2]), min(len(first) - level, _MOST_EFFORT)
         for _ in range(settings.warps * effort):
             terms = _brightness_terms(here, there, flow, settings.noise)
             _shift(flow, terms)
-            _relax(
-                flow,
-                terms,
-                _ties(flow, settings.smoothness * settings.grow ** (len(first) - 1 - level), settings.bend),
-                settings.sweeps * effort,
-            )
+            ties = _ties(flow, smoothness or settings.smoothness, settings.bend)
+            _relax(flow, terms, ties, settings.sweeps * effort)
         flow = cv2.medianBlur(flow, 5)
     return flow
 
@@ -70,11 +69,20 @@ def resized(flow: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return cv2.resize(scaled, (shape[1], shape[0]))
 
 
-def warped(picture: np.ndarray, flow: np.ndarray) -> np.ndarray:
-    """``picture`` looked up where ``flow`` points. Beyond its border it is zero."""
+def warped(picture: np.ndarray, flow: np.ndarray, *, sharp: bool = False) -> np.ndarray:
+    """(h, w, C) ``picture`` looked up where ``flow`` points.
+
+    Beyond its border it is zero; a ``sharp`` warp, which is for showing, repeats the border instead.
+    """
     rows, columns = np.indices(flow.shape[:2], np.float32)
-    moved = cv2.remap(picture, columns + flow[..., 0], rows + flow[..., 1], cv2.INTER_LINEAR)
-    return moved.reshape(*flow.shape[:2], *picture.shape[2:])
+    places = columns + flow[..., 0], rows + flow[..., 1]
+    if not sharp:
+        return cv2.remap(picture, *places, cv2.INTER_LINEAR)
+    planes = [
+        cv2.remap(plane, *places, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+        for plane in cv2.split(picture)
+    ]
+    return np.dstack(planes)
 
 
 @kernel

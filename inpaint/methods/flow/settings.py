@@ -7,37 +7,54 @@ from inpaint.choices import Quality
 
 @dataclass(frozen=True)
 class FlowSettings:
-    flow_pixels: int  # motion is measured at the largest halving of the crop with at most this many
-    flow_share: float  # or with this share of its pixels, if that is more
-    warps: int  # times the brightness error is linearised again, per level
-    sweeps: int  # Gauss-Seidel sweeps per warp
+    # Time against quality.
+    flow_pixels: int  # motion is measured on the largest halving of a crop with at most this many pixels,
+    flow_share: float  # or with this share of the crop's, if that is more
+    warps: int  # times that the brightness error is linearised, at the finest level
+    sweeps: int  # relaxation sweeps for each warp
     reach: int  # frames ahead in which the background is looked for; memory grows with it
+    key_every: int  # frames between those on which a made-up fill may be renewed
+    aligns: bool  # whether past and future are warped onto each other before they are mixed
 
-    smoothness: float = 3.0
-    bend: float = 0.05
-    blur: float = 0.6
-    mostly: float = 0.5
-    effort: int = 3
-    grow: float = 1.0
-    noise: float = 2.0
-    ring: int = 2
-    gain: float = 1.0
-    step_doubt: float = 50.0
-    power: float = 1.0
-    spatial: float = 4000.0
-    tolerance: float = 20.0
-    smallest: int = 8
-    invented_age: float = 1000.0
-    fade: int = 8
-    cut_level: float = 4.0
-    cut_contrast: float = 0.4
-    cut_overlap: float = 0.2
-    cut_round_trip: float = 2.0
-    still_gain: float = 1.05
+    # Motion.
+    smoothness: float = 3.0  # levels of brightness error that a change of one pixel in the flow is worth
+    bend: float = 0.05  # pixels; smaller changes between neighbours' flows are not taken for an object's edge
+    noise: float = 2.0  # levels; larger brightness errors count for less and less
+    align_smoothness: float = 10.0  # stiffer: past and future differ by a drift, not by objects
+    still_gain: float = 1.05  # a flow that lowers the error by less than this factor is only noise
+
+    # Cuts. True neighbours were below half of each limit, and unrelated frames beyond one or more.
+    cut_level: float = 4.0  # levels; a smaller blurred error after the motion is never a cut
+    cut_contrast: float = 0.4  # the error, over the frames' own contrast
+    cut_round_trip: float = 2.0  # pixels by which the flow there and back fails to return
+    cut_overlap: float = 0.2  # share of the pixels that still have a partner after the motion
+
+    # Mixing. Doubt is in squared levels.
+    rim: int = 2  # pixels around the hole on which what is carried is checked against what is known
+    largest_shift: float = 30.0  # levels; a greater error on the rim is an object, not a change of light
+    tolerance: float = 20.0  # doubt per frame that is put down to noise, and not counted
+    noise_margin: float = 2.0  # or this many times the rim's median, in a noisier clip
+    step_doubt: float = 50.0  # for each frame that a point has been carried: the nearer source wins
+    smooth_doubt: float = 4000.0  # at which the carried picture and a smooth fill count the same
+    fade: int = 8  # frames over which a background that comes within reach is faded in
+
+    # Making up what is never seen.
+    invented_age: float = 1e5  # frames; anything really seen is preferred to what was made up
+    trusted_doubt: float = 200.0  # what is carried with more is not drawn on
+    hopeless_doubt: float = 1500.0  # what is carried with more is no better than a made-up fill
+    stale_share: float = 0.15  # of the hole; less is not worth renewing
+    stale_doubt: float = 20.0  # gathered since it was made, on average
+    dissolve: int = 4  # frames from the old fill to the new
 
 
 SETTINGS = {
-    Quality.FAST: FlowSettings(flow_pixels=8_000, flow_share=0.02, warps=2, sweeps=6, reach=32),
-    Quality.BALANCED: FlowSettings(flow_pixels=40_000, flow_share=0.07, warps=2, sweeps=6, reach=32),
-    Quality.BEST: FlowSettings(flow_pixels=250_000, flow_share=0.3, warps=5, sweeps=12, reach=64),
+    Quality.FAST: FlowSettings(
+        flow_pixels=8_000, flow_share=0.02, warps=2, sweeps=5, reach=32, key_every=32, aligns=False
+    ),
+    Quality.BALANCED: FlowSettings(
+        flow_pixels=40_000, flow_share=0.07, warps=3, sweeps=6, reach=32, key_every=4, aligns=True
+    ),
+    Quality.BEST: FlowSettings(
+        flow_pixels=250_000, flow_share=0.3, warps=5, sweeps=12, reach=64, key_every=4, aligns=True
+    ),
 }
