@@ -35,8 +35,10 @@ class Damaged:
         np.copyto(self.pixels[box.index], self.scale.from_work(values, self.pixels.dtype), where=chosen)
         self.empty[box.index] &= ~chosen
 
-    def copy(self) -> "Damaged":
-        return Damaged(self.pixels.copy(), self.missing, self.empty.copy(), self.scale)
+    def cut_out(self, box: Box) -> "Damaged":
+        """A copy of the part in ``box``."""
+        index = box.index
+        return Damaged(self.pixels[index].copy(), self.missing[index], self.empty[index].copy(), self.scale)
 
 
 def any_channel(marks: np.ndarray) -> np.ndarray:

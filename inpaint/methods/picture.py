@@ -7,14 +7,21 @@ import numpy as np
 from inpaint.choices import Method, Quality
 from inpaint.errors import InputError
 from inpaint.jit import announce_compilation
+from inpaint.methods.boxes import Box
 from inpaint.methods.damaged import Damaged, any_channel, every_channel
 from inpaint.methods.patch.picture import fill_patch
 from inpaint.methods.regions import Region, separate, wide_part
 from inpaint.methods.scale import Scale
 from inpaint.methods.smooth import smooth_fill
+from inpaint.methods.texture.picture import context_of, fill_texture
+from inpaint.methods.texture.pyramid import SMALLEST
 from inpaint.methods.threads import Tick
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
+
+_LEAST_KNOWN = 0.1  # the known share of a hole's surroundings, below which there is no texture to copy
+_TEXTURE_GAP = 16  # pixels: where `texture` is asked to fill everything, nearer holes are filled together
+_MOST_LISTED = 100  # regions in the details, largest first
 
 
 def fill_picture(
@@ -26,7 +33,41 @@ def fill_picture(
     callback: Callback,
     unusable: np.ndarray | None = None,
 ) -> Result:
-    """Fill (H, W[, C]) ``image`` by ``auto``, ``patch`` or ``texture``."""
+    """Fill (H, W[, C]) ``image`` by ``auto``, ``patch`` or ``texture``.
+
+    ``missing`` is (H, W) or (H, W, C). The (H, W) pixels ``unusable``, such as colour hidden under
+    transparency, are neither trusted nor filled.
+    """
+    picture = _damaged(image, missing, unusable)
+    level = Quality(quality or Quality.BALANCED)
+    textured, smoothed = _share_out(picture, Method(method))
+    thin = any_channel(picture.missing).copy()
+    for region in textured:
+        thin[region.box.index] &= ~region.missing
+
+    def reporter(stage: Method) -> Tick:
+        callback(Progress(stage.value, 0, 1))
+        return lambda share: callback(Progress(stage.value, share, 1))
+
+    used = []
+    with announce_compilation(callback):
+        if thin.any():
+            used.append(Method.PATCH)
+            report = reporter(Method.PATCH)
+            _start_smoothly(picture, smoothed)
+            fill_patch(picture, thin, level, seed, report)
+        if textured:
+            used.append(Method.TEXTURE)
+            fill_texture(picture, textured, level, seed, reporter(Method.TEXTURE))
+    return Result(
+        data=picture.pixels.reshape(image.shape),
+        method="+".join(used) or str(method),
+        warnings=_warnings(picture),
+        details={"regions": _describe(thin, textured)},
+    )
+
+
+def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None) -> Damaged:
     holes = np.atleast_3d(missing)
     if holes.shape[2] > 1 and np.array_equal(any_channel(holes), every_channel(holes)):
         holes = holes[..., :1].copy()
@@ -34,20 +75,58 @@ def fill_picture(
     if empty.all():
         raise InputError("No pixel is known, so there is nothing to fill from.")
     pixels = np.atleast_3d(image).copy()
-    picture = Damaged(pixels, holes, empty, Scale.of(pixels, empty))
-    with announce_compilation(callback):
-        for region in separate(wide_part(every_channel(holes))):
-            box = region.box.grown(8, pixels.shape)
-            picture.write(
-                region.box,
-                smooth_fill(picture.read(box), empty[box.index])[region.box.within(box).index],
-                region.missing,
-            )
-        fill_patch(
-            picture,
-            any_channel(holes),
-            quality or Quality.BALANCED,
-            seed,
-            lambda share: callback(Progress("patch", share, 1)),
+    return Damaged(pixels, holes, empty, Scale.of(pixels, empty))
+
+
+def _share_out(picture: Damaged, method: Method) -> tuple[list[Region], list[Region]]:
+    """The holes that go to ``texture``, and the wide ones that go to ``patch`` with all other damage."""
+    holes = every_channel(picture.missing)
+    if method is Method.TEXTURE:
+        regions = separate(holes, _TEXTURE_GAP)
+    else:
+        regions = separate(wide_part(holes))
+    textured: list[Region] = []
+    smoothed: list[Region] = []
+    for region in regions:
+        (textured if method is not Method.PATCH and _has_sources(picture, region) else smoothed).append(
+            region
         )
-    return Result(data=pixels.reshape(image.shape), method="patch" if method == Method.AUTO else str(method))
+    return textured, smoothed
+
+
+def _has_sources(picture: Damaged, region: Region) -> bool:
+    shape = picture.pixels.shape
+    context = context_of(region.box, region.depth(shape), shape)
+    known = np.count_nonzero(~every_channel(picture.empty[context.index]))
+    return min(context.shape) >= SMALLEST and known >= _LEAST_KNOWN * context.area
+
+
+def _start_smoothly(picture: Damaged, regions: list[Region]) -> None:
+    """Give wide holes a first fill: a tile inside one would see nothing to start from."""
+    for region in regions:
+        box = region.box.grown(SMALLEST, picture.pixels.shape)
+        picture.write(box, smooth_fill(picture.read(box), picture.empty[box.index]), region.within(box))
+
+
+def _warnings(picture: Damaged) -> tuple[str, ...]:
+    if picture.missing.shape[2] > 1 and picture.missing.all(axis=(0, 1)).any():
+        return ("A channel has no known value at all, so its fill is a guess.",)
+    return ()
+
+
+def _describe(thin: np.ndarray, textured: list[Region]) -> list[dict[str, Any]]:
+    """What was chosen where. All thin damage is one entry."""
+
+    def entry(method: Method, box: Box, missing: np.ndarray) -> dict[str, Any]:
+        height, width = box.shape
+        return {
+            "method": method.value,
+            "box": [box.left, box.top, width, height],
+            "pixels": int(np.count_nonzero(missing)),
+        }
+
+    entries = sorted(
+        (entry(Method.TEXTURE, *region) for region in textured), key=lambda each: -each["pixels"]
+    )
+    around = Box.around(thin)
+    return [entry(Method.PATCH, around, thin[around.index])] * bool(around.area) + entries[:_MOST_LISTED]

@@ -18,6 +18,16 @@ class Region(NamedTuple):
     box: Box
     missing: np.ndarray
 
+    def within(self, outer: Box) -> np.ndarray:
+        """This hole as a mask of the size of ``outer``, which holds it."""
+        mask = np.zeros(outer.shape, bool)
+        mask[self.box.within(outer).index] = self.missing
+        return mask
+
+    def depth(self, shape: tuple[int, ...]) -> float:
+        """The distance from its deepest pixel to its edge, in a picture of ``shape``."""
+        return float(depth_of(self.within(self.box.grown(1, shape))).max())
+
 
 def depth_of(missing: np.ndarray) -> np.ndarray:
     """Each pixel's distance to the nearest known pixel of (H, W) ``missing``."""
@@ -37,11 +47,10 @@ def wide_part(missing: np.ndarray) -> np.ndarray:
         missing[damage.index].astype(np.uint8), _square(2 * int(WIDE_DEPTH / np.sqrt(2)) - 1)
     )
     for suspect in separate(suspects.view(bool)):
-        box = suspect.box.moved(damage.top, damage.left).grown(4 * WIDE_DEPTH, missing.shape)
+        placed = suspect._replace(box=suspect.box.moved(damage.top, damage.left))
+        box = placed.box.grown(4 * WIDE_DEPTH, missing.shape)
         holes = missing[box.index]
-        core = np.zeros_like(holes)
-        core[suspect.box.moved(damage.top, damage.left).within(box).index] = suspect.missing
-        core &= depth_of(holes) > WIDE_DEPTH
+        core = placed.within(box) & (depth_of(holes) > WIDE_DEPTH)
         if core.any():
             limbs = cv2.dilate(
                 cv2.erode(holes.astype(np.uint8), _square(_LIMB_WIDTH)), _square(2 * _LIMB_WIDTH + 1)

@@ -1,4 +1,4 @@
-"""A quick smooth fill: the biharmonic one, solved from coarse to fine."""
+"""Quick smooth fills, from coarse to fine."""
 
 import cv2
 import numpy as np
@@ -14,7 +14,7 @@ _STEPS = (8, 8)  # conjugate-gradient steps at each scale; the picture's border 
 
 
 def smooth_fill(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
-    """Fill (H, W, C) ``values`` smoothly, in float32. ``missing`` is (H, W) or (H, W, C).
+    """The biharmonic fill of (H, W, C) ``values``, in float32. ``missing`` is (H, W) or (H, W, C).
 
     A channel with no known value comes out as zero.
     """
@@ -23,6 +23,22 @@ def smooth_fill(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
     np.copyto(planes, 0, where=np.moveaxis(holes, 2, 0))
     known = np.moveaxis(~holes, 2, 0).astype(np.float32, order="C")
     return np.ascontiguousarray(np.moveaxis(_fill(planes, known), 0, 2))
+
+
+def spread(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Extend (H, W, C) ``values`` from their (H, W) ``known`` pixels like a membrane, with no overshoot."""
+    weights = known.astype(np.float32)
+    return _push_pull(values * weights[..., None], weights)
+
+
+def _push_pull(weighted: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    means = weighted / np.maximum(weights, 1e-12)[..., None]
+    if weights.size == 1 or weights.min() >= 1:
+        return means
+    trust = np.minimum(weights, 1)
+    means *= trust[..., None]
+    coarse = _push_pull(4 * np.atleast_3d(cv2.pyrDown(means)), 4 * cv2.pyrDown(trust))
+    return means + (1 - trust)[..., None] * np.atleast_3d(cv2.resize(coarse, weights.shape[::-1]))
 
 
 def _fill(planes: np.ndarray, known: np.ndarray) -> np.ndarray:

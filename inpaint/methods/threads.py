@@ -70,7 +70,7 @@ def run_tasks(
     marks = np.concatenate([[0], np.cumsum(costs)]) / (sum(costs) or 1)
     if len(items) < _TASKS_PER_THREAD * thread_count() or thread_count() == 1:
         for item, start, end in zip(items, marks, marks[1:], strict=False):
-            yield task(item, partial(_report_between, report, start, end))
+            yield task(item, partial(report_between, report, start, end))
             report(float(end))
         return
     given_up = threading.Event()
@@ -89,7 +89,8 @@ def run_tasks(
         given_up.set()
 
 
-def _report_between(report: Tick, start: float, end: float, share: float) -> None:
+def report_between(report: Tick, start: float, end: float, share: float) -> None:
+    """Report the ``share`` done of a part of the work, which runs from ``start`` to ``end`` of the whole."""
     report(float(start + share * (end - start)))
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from inpaint.methods.canvas import Canvas
+from inpaint.methods.colour import principal_axes
 
-_SAMPLES = 20_000  # pixels that the components are measured on
 _FLAT = 1e-3  # the variance, on 0-255, below which a component is left as it is
 _LARGEST_GAIN = 30.0  # more would couple the channels better, but slow the solver down
 
@@ -24,17 +24,10 @@ class Channels:
     def __init__(self, canvas: Canvas, values: np.ndarray) -> None:
         self.canvas = canvas
         self.coupled = len(canvas.unknown) > 1
-        count = values.shape[3]
-        samples = values.reshape(-1, count)[:: values[..., 0].size // _SAMPLES | 1].astype(np.float64)
-        mean = samples.mean(axis=0)
-        variances, axes = np.linalg.eigh(
-            np.einsum("nc,nd->cd", samples - mean, samples - mean) / len(samples)
-        )
-        kept = count if self.coupled else max(1, np.count_nonzero(variances > _FLAT))
-        # Scaled so that the first component of a grey picture is its grey level.
-        self.basis = (axes.T[::-1][:kept] / np.sqrt(count)).astype(np.float32)
+        mean, basis, variances = principal_axes(values.reshape(-1, values.shape[3]))
+        self.basis = basis if self.coupled else basis[: max(1, np.count_nonzero(variances > _FLAT))]
         self.original = canvas.planes_of(values)
-        self.planes = _mix(self.basis, self.original - mean.astype(np.float32)[:, None])
+        self.planes = _mix(self.basis, self.original - mean[:, None])
         self.start = canvas.take(self.planes)
 
     def values(self) -> np.ndarray:

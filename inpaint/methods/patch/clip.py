@@ -7,7 +7,7 @@ from inpaint.jit import announce_compilation
 from inpaint.methods.patch.rounds import refine
 from inpaint.methods.patch.search import Motion
 from inpaint.methods.patch.settings import CLIP
-from inpaint.methods.patch.tiles import Tile, cut_tiles
+from inpaint.methods.tiles import Tile, cut_tiles
 from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.threads import Tick, parallel_map, run_tasks
 from inpaint.progress import Callback, Progress

@@ -6,7 +6,7 @@ from inpaint.choices import Quality
 from inpaint.methods.damaged import Damaged, every_channel
 from inpaint.methods.patch.rounds import refine
 from inpaint.methods.patch.settings import THIN, TUNING, WIDE, Plan
-from inpaint.methods.patch.tiles import Tile, cut_tiles
+from inpaint.methods.tiles import Tile, cut_tiles
 from inpaint.methods.regions import depth_of
 from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.threads import Tick, run_tasks
@@ -18,20 +18,20 @@ _CONTEXT = 32  # pixels around a tile in which similar patches are sought
 def fill_patch(picture: Damaged, wanted: np.ndarray, quality: Quality, seed: int, report: Tick) -> None:
     """Fill the (H, W) pixels ``wanted``. Those that are not empty hold a first fill."""
     tiles = cut_tiles(wanted, _SIDE, _CONTEXT)
-    # A tile reads its neighbours' pixels, and must not see whether they have been filled yet.
-    before = picture.copy() if len(tiles) > 1 else picture
 
     def fill_tile(tile: Tile, tick: Tick) -> np.ndarray:
         crop, kept = tile.crop.index, tile.kept.within(tile.crop).index
-        unknown = before.missing[crop] | before.empty[crop]
+        unknown = picture.missing[crop] | picture.empty[crop]
         focus = np.zeros(tile.crop.shape, bool)
         focus[kept] = wanted[tile.kept.index]
-        start = smooth_fill(before.read(tile.crop), before.empty[crop])
+        start = smooth_fill(picture.read(tile.crop), picture.empty[crop])
         plan = _plan(every_channel(unknown) & wanted[crop], focus, quality)
-        return refine(start[None], unknown[None], focus[None], plan, seed, tick)[0][kept]
+        return refine(start[None], unknown[None], focus[None], plan, seed, tick)[0][kept].copy()
 
     costs = [np.count_nonzero(wanted[tile.kept.index]) for tile in tiles]
-    for own, tile in zip(run_tasks(fill_tile, tiles, costs, report), tiles, strict=True):
+    # Nothing is written until all is read: a tile must not see whether its neighbours are done.
+    fills = list(run_tasks(fill_tile, tiles, costs, report))
+    for own, tile in zip(fills, tiles, strict=True):
         picture.write(tile.kept, tile.blend(picture.read(tile.kept), own), wanted[tile.kept.index])
 
 

@@ -81,7 +81,11 @@ WIDE = {
     Quality.BEST: Plan(Grouping(16, 48, 4, (64, 64), 80), rounds=16, steps=12, colour_every=1),
 }
 CLIP = {
-    Quality.FAST: Plan(Grouping(10, 16, 10, (4, 16), frames=7), rounds=3, steps=5),
-    Quality.BALANCED: Plan(Grouping(10, 16, 9, (8, 16), frames=11), rounds=6, steps=6, colour_every=3),
-    Quality.BEST: Plan(Grouping(10, 32, 7, (8, 16), frames=15), rounds=10, steps=8, colour_every=3),
+    Quality.FAST: Plan(Grouping(16, 16, 15, (4, 16), frames=7), rounds=4, steps=5, levels=(12, 2)),
+    Quality.BALANCED: Plan(
+        Grouping(16, 16, 13, (8, 16), frames=11), rounds=8, steps=6, levels=(15, 1.5), colour_every=4
+    ),
+    Quality.BEST: Plan(
+        Grouping(14, 32, 10, (8, 16), frames=15), rounds=12, steps=8, levels=(15, 1.5), colour_every=3
+    ),
 }

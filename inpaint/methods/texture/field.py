@@ -1,0 +1,263 @@
+"""The nearest-neighbour field: for each patch that touches a hole, a known patch to copy (PatchMatch)."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from inpaint.jit import kernel
+from inpaint.methods.boxes import Box
+from inpaint.methods.simd import LANES, load, splat, total
+from inpaint.methods.threads import parallel_map
+
+FEATURES = 4  # numbers compared at each pixel, so a vector holds 4 pixels
+_BANDS = 8  # pieces of work for the threads
+_LEAST_BAND = 12  # rows of patches in one: good matches spread only within a band during a sweep
+
+
+class Grid(NamedTuple):
+    """The target patches: their corners lie on ``rows`` × ``columns``, and those that matter are ``live``."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    live: np.ndarray
+    size: int  # a patch's side, a multiple of 4
+
+    @property
+    def box(self) -> Box:
+        """The pixels that the targets cover."""
+        return Box(
+            *map(
+                int, (self.rows[0], self.columns[0], self.rows[-1] + self.size, self.columns[-1] + self.size)
+            )
+        )
+
+
+class _Scene(NamedTuple):
+    features: np.ndarray  # (H, W, 4)
+    weights: np.ndarray  # (H, W, 4): how much each of a target's numbers counts
+    fees: np.ndarray  # (H, W) by corner: what a source adds to its distance; infinite if it may not be used
+    remoteness: float  # the share added to a distance for each pixel between target and source
+
+
+class Field:
+    """Where each target patch of one scale is copied from.
+
+    Attributes
+    ----------
+    shifts : (rows, columns, 2) array
+        From a target's corner to its source's, down and across.
+    costs : (rows, columns) array
+        The weighted mean squared difference between the two.
+    scarce : bool
+        Whether sources may hold tainted pixels, for want of others.
+    """
+
+    def __init__(self, hole: np.ndarray, tainted: np.ndarray, size: int, stride: int) -> None:
+        self.grid = _grid(hole, size, stride)
+        self.fees, self.scarce = _fees(tainted, size)
+        self.shifts = np.zeros((*self.grid.live.shape, 2), np.int32)
+        self.costs = np.zeros(self.grid.live.shape, np.float32)
+
+    def start_nearby(self) -> None:
+        """Point each target that has no usable source at the nearest one."""
+        corners = np.stack(np.meshgrid(self.grid.rows, self.grid.columns, indexing="ij"), axis=2)
+        sources = np.clip(corners + self.shifts, 0, np.array(self.fees.shape) - 1)
+        lost = np.isinf(self.fees[sources[..., 0], sources[..., 1]]) & self.grid.live
+        if lost.any():
+            barred = np.isinf(self.fees)
+            border = np.argwhere(~barred & cv2.dilate(barred.view(np.uint8), None).view(bool))
+            border = border[:: len(border) // 500 + 1]
+            sources[lost] = _nearest(sources[lost], np.ascontiguousarray(border))
+        self.shifts = (sources - corners).astype(np.int32)
+
+    def inherit(self, coarse: "Field") -> None:
+        """Start from the field of the scale that is half as fine."""
+        centre = (self.grid.size / 2) / 2 - coarse.grid.size / 2
+        rows, columns = (
+            np.rint(np.interp(fine / 2 + centre, lines, np.arange(len(lines)))).astype(int)
+            for fine, lines in zip(self.grid[:2], coarse.grid[:2], strict=True)
+        )
+        self.shifts = 2 * coarse.shifts[rows[:, None], columns]
+        self.start_nearby()
+
+    def improve(
+        self,
+        features: np.ndarray,
+        weights: np.ndarray,
+        remoteness: float,
+        reach: int,
+        sweeps: int,
+        random: np.random.Generator,
+    ) -> None:
+        """Try the neighbours' shifts, and random ones up to ``reach`` pixels from the best so far."""
+        scene = _Scene(features, weights, self.fees, remoteness)
+        count = len(self.grid.rows)
+        edges = np.linspace(0, count, min(_BANDS, 2 ** int(np.log2(max(count / _LEAST_BAND, 1)))) + 1).astype(
+            int
+        )
+        for _ in range(sweeps):
+            before = self.shifts.copy()
+            bands = zip(edges, edges[1:], random.integers(1, 2**31, len(edges)), strict=False)
+            parallel_map(
+                lambda band, before=before: _sweep(
+                    scene, self.grid, before, *band, reach, self.shifts, self.costs
+                ),
+                bands,
+            )
+
+    def vote(
+        self, values: np.ndarray, bell: np.ndarray, strengths: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The weighted mean of the sources laid over the targets' box, and where that is defined."""
+        sums = np.zeros((*self.grid.box.shape, values.shape[2]), np.float32)
+        weights = np.zeros(sums.shape[:2], np.float32)
+        _vote(
+            values,
+            self.grid,
+            self.shifts,
+            strengths,
+            bell,
+            np.repeat(bell, values.shape[2], axis=1),
+            sums,
+            weights,
+        )
+        return sums / np.maximum(weights, 1e-30)[..., None], weights > 0
+
+
+def _patch_counts(marks: np.ndarray, size: int) -> np.ndarray:
+    """How many marked pixels each whole patch holds, by its corner."""
+    counts = cv2.boxFilter(marks.view(np.uint8), cv2.CV_16U, (size, size), anchor=(0, 0), normalize=False)
+    return counts[: marks.shape[0] - size + 1, : marks.shape[1] - size + 1]
+
+
+def _grid(hole: np.ndarray, size: int, stride: int) -> Grid:
+    touching = _patch_counts(hole, size) > 0
+    top, left, bottom, right = Box.around(touching)
+    rows = np.union1d(np.arange(top, bottom, stride), [bottom - 1])
+    columns = np.union1d(np.arange(left, right, stride), [right - 1])
+    return Grid(rows, columns, np.ascontiguousarray(touching[rows[:, None], columns]), size)
+
+
+def _fees(tainted: np.ndarray, size: int) -> tuple[np.ndarray, bool]:
+    """Sources are wholly known patches. If those are scarce, say so, and allow the best-known ones."""
+    counts = _patch_counts(tainted, size)
+    allowed = counts == 0
+    scarce = np.count_nonzero(allowed) < min(size**2, allowed.size / 10)
+    if scarce:
+        allowed = counts <= np.percentile(counts, 10)
+    return np.where(allowed, np.float32(0), np.float32(np.inf)), scarce
+
+
+@kernel
+def _nearest(points: np.ndarray, choices: np.ndarray) -> np.ndarray:
+    result = np.empty_like(points)
+    for point in range(len(points)):
+        least = np.inf
+        for choice in range(len(choices)):
+            gap = (points[point, 0] - choices[choice, 0]) ** 2 + (points[point, 1] - choices[choice, 1]) ** 2
+            if gap < least:
+                least, result[point, 0], result[point, 1] = gap, choices[choice, 0], choices[choice, 1]
+    return result
+
+
+@kernel
+def _cost(scene: _Scene, size: int, row: int, column: int, down: int, across: int, limit: float) -> float:
+    """The cost of copying the target at ``row``, ``column`` from a shift away; any larger number if over ``limit``."""
+    features, weights, fees, remoteness = scene
+    if not (0 <= row + down < fees.shape[0] and 0 <= column + across < fees.shape[1]):
+        return np.inf
+    if fees[row + down, column + across] > 0:
+        return np.inf
+
+    line = features.shape[1] * FEATURES
+    target, shift = row * line + column * FEATURES, down * line + across * FEATURES
+    factor = (1 + remoteness * np.sqrt(np.float32(down * down + across * across))) / (size * size)
+    sums, cost = splat(0), 0.0
+    for quarter in range(0, size, 4):
+        for start in range(target + quarter * line, target + (quarter + 4) * line, line):
+            for at in range(start, start + size * FEATURES, LANES):
+                gap = load(features, at) - load(features, at + shift)
+                sums = sums + gap * gap * load(weights, at)
+        cost = total(sums) * factor
+        if cost > limit:
+            break
+    return cost
+
+
+@kernel
+def _sweep(
+    scene: _Scene,
+    grid: Grid,
+    before: np.ndarray,
+    first: int,
+    end: int,
+    seed: int,
+    reach: int,
+    shifts: np.ndarray,
+    costs: np.ndarray,
+) -> None:
+    """Visit the grid's rows ``first`` to ``end`` forwards, then backwards. Other bands are read in ``before``."""
+    rows, columns, live, size = grid
+    cells = (end - first) * len(columns)
+    state = seed
+    for visit in range(2 * cells):
+        cell, step = (visit, -1) if visit < cells else (2 * cells - 1 - visit, 1)
+        i, j = first + cell // len(columns), cell % len(columns)
+        if not live[i, j]:
+            continue
+        down, across, best = np.intp(shifts[i, j, 0]), np.intp(shifts[i, j, 1]), np.inf
+        above, beside = min(max(i + step, 0), len(rows) - 1), min(max(j + step, 0), len(columns) - 1)
+        trial, radius = 0, reach
+        while radius >= 1:
+            if trial == 0:
+                dy, dx = down, across
+            elif trial == 1:
+                dy, dx = np.intp(shifts[i, beside, 0]), np.intp(shifts[i, beside, 1])
+            elif trial == 2 and first <= above < end:
+                dy, dx = np.intp(shifts[above, j, 0]), np.intp(shifts[above, j, 1])
+            elif trial == 2:
+                dy, dx = np.intp(before[above, j, 0]), np.intp(before[above, j, 1])
+            else:
+                state = (state * 1103515245 + 12345) & 0xFFFFFFFFFFFF
+                dy = down - radius + ((state >> 32) * (2 * radius + 1) >> 16)
+                dx = across - radius + ((state >> 16 & 0xFFFF) * (2 * radius + 1) >> 16)
+                radius //= 2
+            if trial == 0 or dy != down or dx != across:
+                cost = _cost(scene, size, rows[i], columns[j], dy, dx, best)
+                if cost < best:
+                    down, across, best = dy, dx, cost
+            trial += 1
+        shifts[i, j, 0], shifts[i, j, 1], costs[i, j] = down, across, best
+
+
+@kernel
+def _vote(
+    values: np.ndarray,
+    grid: Grid,
+    shifts: np.ndarray,
+    strengths: np.ndarray,
+    bell: np.ndarray,
+    wide_bell: np.ndarray,
+    sums: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    """Add the sources to ``sums``. ``wide_bell`` is ``bell`` repeated for each channel."""
+    rows, columns, live, size = grid
+    channels = values.shape[2]
+    source, target = values.reshape(values.size), sums.reshape(sums.size)
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            if not live[i, j]:
+                continue
+            strength, top, left = strengths[i, j], rows[i] - rows[0], columns[j] - columns[0]
+            for line in range(size):
+                read = np.uintp(
+                    ((rows[i] + shifts[i, j, 0] + line) * values.shape[1] + columns[j] + shifts[i, j, 1])
+                    * channels
+                )
+                write = np.uintp(((top + line) * sums.shape[1] + left) * channels)
+                for entry in range(np.uintp(size * channels)):
+                    target[write + entry] += strength * wide_bell[line, entry] * source[read + entry]
+                for entry in range(np.uintp(size)):
+                    weights[top + line, np.uintp(left) + entry] += strength * bell[line, entry]

@@ -1,0 +1,57 @@
+"""``texture`` on a picture, hole by hole."""
+
+from functools import partial
+
+import numpy as np
+
+from inpaint.choices import Quality
+from inpaint.methods.boxes import Box
+from inpaint.methods.damaged import Damaged, any_channel
+from inpaint.methods.regions import Region
+from inpaint.methods.texture.settings import EFFORT, TUNING
+from inpaint.methods.texture.synthesis import synthesise
+from inpaint.methods.threads import Tick, report_between, run_tasks
+from inpaint.methods.tiles import cut_tiles
+
+_LEAST_PIECE = 640  # pixels
+_PIECE_DEPTHS = 12  # a hole that is longer than this many times its depth is filled in pieces
+
+
+def fill_texture(picture: Damaged, regions: list[Region], quality: Quality, seed: int, report: Tick) -> None:
+    """Fill ``regions``, which are empty in every channel."""
+
+    def fill_region(region: Region, tick: Tick) -> np.ndarray:
+        depth = region.depth(picture.pixels.shape)
+        context = context_of(region.box, depth, picture.pixels.shape)
+        own = picture.cut_out(context)
+        _fill_in_pieces(own, region.within(context), depth, quality, seed, tick)
+        return own.read(region.box.within(context))
+
+    costs = [np.count_nonzero(region.missing) for region in regions]
+    # Nothing is written until all is read: a hole must not see whether its neighbours are done.
+    fills = list(run_tasks(fill_region, regions, costs, report))
+    for values, region in zip(fills, regions, strict=True):
+        picture.write(region.box, values, region.missing)
+
+
+def context_of(box: Box, depth: float, shape: tuple[int, ...]) -> Box:
+    """Where the sources for a hole of that ``depth`` are sought."""
+    return box.grown(int(np.clip(TUNING.context * depth, *TUNING.context_range)), shape)
+
+
+def _fill_in_pieces(
+    picture: Damaged, hole: np.ndarray, depth: float, quality: Quality, seed: int, tick: Tick
+) -> None:
+    """Each piece continues those before it, and is filled a little further than it is kept."""
+    pieces = cut_tiles(hole, max(_LEAST_PIECE, int(_PIECE_DEPTHS * depth)), int(2 * depth))
+    for index, piece in enumerate(pieces):
+        context = context_of(piece.crop, depth, hole.shape)
+        tainted = any_channel(picture.empty[context.index]).copy()
+        target = Region(piece.crop, hole[piece.crop.index]).within(context) & tainted
+        if not target.any():
+            continue
+        values = picture.read(context)
+        report = partial(report_between, tick, index / len(pieces), (index + 1) / len(pieces))
+        synthesise(values, target, tainted, EFFORT[quality], seed, report)
+        kept = piece.kept.within(context).index
+        picture.write(piece.kept, values[kept], target[kept])

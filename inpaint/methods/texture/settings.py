@@ -1,0 +1,51 @@
+"""The tuned constants of ``texture``. Values are on a scale of 0 to 255."""
+
+from dataclasses import dataclass
+
+from inpaint.choices import Quality
+from inpaint.methods.patch.settings import Grouping, Plan
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What is the same at every quality."""
+
+    size: int = 8  # a copied patch's side, in pixels of each scale
+    coarse_depth: float = (
+        14  # pixels: the picture is halved until the hole is no deeper, and `patch` can span it
+    )
+    context: float = 5  # the margin searched around a hole, in hole depths
+    context_range: tuple[int, int] = (48, 1000)  # the limits of that margin in pixels, for time and memory
+    colour: float = 1.5  # the gain on colour differences
+    grain: float = 2.5  # the gain on the local gradient's size, without which smooth sources always win
+    filled_weight: float = 0.5  # in a comparison, a filled pixel's weight beside a known one's
+    remoteness: float = 0.05  # the share added to a source's distance for each hole depth that it lies away
+    selectivity: float = 2.0  # a poor match (the third quartile) votes exp(-this) as much as an exact one
+    vote_taper: float = 1.0  # a patch's edge votes exp(-this) as much as its middle
+    last_taper: float = 14.0  # the same for the last vote, where averaging would blur
+    anchor: float = 0.3  # how far each pass pulls the fill's broad shapes back to the structure
+    grain_anchor: float = 0.5  # the same for its grain
+    anchor_blur: float = 1.5  # in pixels of the coarsest scale: what counts as a broad shape
+    # The whole picture is low-rank only if its edges run along its rows and columns. On a scale from
+    # -1 (all diagonal) to 1 (all aligned), IHT gave the better start above this, and the worse below.
+    alignment: float = 0.3
+    rank: int = 8  # of that start
+
+
+TUNING = Tuning()
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The work done on one hole."""
+
+    structure: Plan  # `patch` at the coarsest scale
+    passes: int  # of matching and voting, at each scale
+    large_passes: int  # the same at a scale where the hole is large, and its layout long settled
+
+
+EFFORT = {
+    Quality.FAST: Effort(Plan(Grouping(14, 16, 7, (32, 32), 80), 5, 8, (12, 1.5), 2), 2, 1),
+    Quality.BALANCED: Effort(Plan(Grouping(16, 32, 5, (48, 48), 80), 8, 10, (12, 1.5), 1), 3, 2),
+    Quality.BEST: Effort(Plan(Grouping(16, 48, 3, (64, 64), 80), 14, 12, (12, 1.5), 1), 5, 3),
+}

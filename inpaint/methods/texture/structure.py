@@ -1,0 +1,57 @@
+"""The broad shapes in a hole, found by low rank at the coarsest scale."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from inpaint.methods.patch.rounds import refine
+from inpaint.methods.patch.settings import Plan
+from inpaint.methods.regions import depth_of
+from inpaint.methods.smooth import smooth_fill, spread
+from inpaint.methods.texture.pyramid import GRAIN, Level
+from inpaint.methods.texture.settings import TUNING
+from inpaint.methods.threads import Tick
+
+_IHT_STEPS = 40
+_IHT_LARGEST_SIDE = 512  # pixels: a step's cost grows with the cube of it
+
+
+def find_structure(level: Level, plan: Plan, seed: int, tick: Tick) -> np.ndarray:
+    """``level``'s features with every tainted pixel filled."""
+    start = smooth_fill(level.features, level.tainted)
+    start[..., GRAIN:] = spread(level.features[..., GRAIN:], ~level.tainted)
+    if max(level.hole.shape) <= _IHT_LARGEST_SIDE and _alignment(start[..., 0], level) > TUNING.alignment:
+        start[..., :GRAIN] = _continue_lines(start[..., :GRAIN], level.tainted)
+        # A high threshold would wash those lines out again: only tidy them.
+        plan = replace(plan, rounds=2, levels=(4, plan.levels[1]))
+    filled = refine(start[None], level.tainted[None, ..., None], level.hole[None], plan, seed, tick)
+    return np.ascontiguousarray(filled[0])
+
+
+def _alignment(light: np.ndarray, level: Level) -> float:
+    """1 if all edges near the hole are level or upright, -1 if all are diagonal."""
+    near = depth_of(~level.hole) <= 2 * depth_of(level.hole).max()
+    near &= cv2.dilate(level.tainted.view(np.uint8), None) == 0
+    slopes = (cv2.Scharr(light, -1, 1, 0) + 1j * cv2.Scharr(light, -1, 0, 1))[near]
+    energy = np.square(np.abs(slopes), dtype=np.float64)
+    return float((energy * np.cos(4 * np.angle(slopes))).sum() / (energy.sum() + 1))
+
+
+def _continue_lines(picture: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    """Fill by the paper's iterative hard thresholding, with the rank grown from 1."""
+    mean = picture[~missing].mean(axis=0)
+    holes = missing[..., None]
+    estimate = np.where(holes, 0, picture - mean)
+    for rank in np.linspace(1, TUNING.rank, _IHT_STEPS).astype(int):
+        low_rank = (_truncate(estimate, rank) + _truncate(estimate.swapaxes(0, 1), rank).swapaxes(0, 1)) / 2
+        estimate = np.where(holes, low_rank, estimate)
+    # What so low a rank cannot explain around the hole is carried smoothly across it.
+    return mean + low_rank + spread(estimate - low_rank, ~missing)
+
+
+def _truncate(picture: np.ndarray, rank: int) -> np.ndarray:
+    """The nearest picture whose rows span only ``rank`` dimensions."""
+    rows = picture.reshape(len(picture), -1)
+    leading = np.linalg.eigh(rows @ rows.T)[1][:, -rank:]
+    return (leading @ (leading.T @ rows)).reshape(picture.shape)

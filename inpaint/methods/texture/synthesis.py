@@ -1,0 +1,115 @@
+"""Filling one hole with copied patches, from the coarsest scale to the finest."""
+
+import cv2
+import numpy as np
+
+from inpaint.methods.boxes import Box
+from inpaint.methods.patch.matrices import window
+from inpaint.methods.regions import depth_of
+from inpaint.methods.smooth import smooth_fill, spread
+from inpaint.methods.texture.field import Field
+from inpaint.methods.texture.pyramid import GRAIN, Level, build_pyramid
+from inpaint.methods.texture.settings import TUNING, Effort
+from inpaint.methods.texture.structure import find_structure
+from inpaint.methods.threads import Tick
+
+_LARGE_DEPTH = 100  # pixels of a scale: in a deeper hole the layout is settled, and only the detail is sought
+_DETAIL_REACH = 8  # pixels that a source may then still move
+_STRUCTURE_COST = 50_000  # in hole pixels of synthesis; for the progress alone
+
+
+def synthesise(
+    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, effort: Effort, seed: int, tick: Tick
+) -> None:
+    """Fill the (H, W) ``hole`` of (H, W, C) ``values`` in place, from its pixels that are not ``tainted``."""
+    levels = build_pyramid(values, hole, tainted)
+    marks = np.cumsum([_STRUCTURE_COST, *(np.count_nonzero(level.hole) for level in levels)], dtype=float)
+    marks /= marks[-1]
+    structure = find_structure(levels[0], effort.structure, seed, lambda share: tick(share * marks[0]))
+    random = np.random.default_rng(seed)
+    stage = None
+    for index, level in enumerate(levels):
+        stage = _Stage(level, structure, 2**index, 2 ** (len(levels) - 1 - index), stage)
+        passes = effort.large_passes if stage.depth > _LARGE_DEPTH else effort.passes
+        for done in range(1, passes + 1):
+            stage.run_pass(random)
+            tick(float(np.interp(done / passes, (0, 1), marks[index : index + 2])))
+    assert stage is not None
+    if stage.field.scarce:
+        values[...] = smooth_fill(values, tainted)
+    stage.vote(values, TUNING.last_taper, TUNING.selectivity / 2)
+
+
+class _Stage:
+    """The synthesis at one scale, which is ``zoom`` times the coarsest and 1 / ``shrink`` of the full size."""
+
+    def __init__(
+        self, level: Level, structure: np.ndarray, zoom: int, shrink: int, coarser: "_Stage | None"
+    ) -> None:
+        self.level, self.zoom, self.shrink = level, zoom, shrink
+        self.features = level.features
+        self.depth = float(depth_of(level.hole).max())
+        stride = 1 if self.depth <= 2 * TUNING.coarse_depth and shrink > 1 else 3
+        self.field = Field(level.hole, level.tainted, TUNING.size, stride)
+        self.box = self.field.grid.box
+        self.hole, tainted = level.hole[self.box.index], level.tainted[self.box.index]
+        self.rim = cv2.dilate(self.hole.astype(np.uint8), None).view(bool) & ~tainted
+        self.structure = _enlarge(structure, zoom, self.box)
+        self.weights = np.zeros(self.features.shape, np.float32)
+        self.weights[self.box.index] = np.where(tainted, np.float32(TUNING.filled_weight), np.float32(1))[
+            ..., None
+        ]
+
+        start = Box(0, 0, *level.hole.shape) if self.field.scarce else self.box
+        np.copyto(
+            self.features[start.index],
+            _enlarge(structure, zoom, start),
+            where=level.tainted[start.index][..., None],
+        )
+        if coarser is None:
+            self.field.start_nearby()
+        else:
+            self.field.inherit(coarser.field)
+            self.vote(self.features, TUNING.vote_taper, 0)
+        self.sweeps = 5 if coarser is None else 1
+
+    def run_pass(self, random: np.random.Generator) -> None:
+        """Find better sources for the current fill, and vote on a new one."""
+        self._anchor()
+        detail_only = self.depth > _LARGE_DEPTH or (self.shrink == 1 and self.zoom > 2)
+        reach = _DETAIL_REACH if detail_only else min(max(self.level.hole.shape), 4096)
+        self.field.improve(
+            self.features, self.weights, TUNING.remoteness / self.depth, reach, self.sweeps, random
+        )
+        self.sweeps = 1
+        self.vote(self.features, TUNING.vote_taper, TUNING.selectivity)
+
+    def vote(self, values: np.ndarray, taper: float, selectivity: float) -> None:
+        """Set the hole in ``values`` to the mean of its sources, shifted smoothly so that the rim has no seam."""
+        costs = self.field.costs
+        typical = np.percentile(costs[self.field.grid.live], 75) + 1e-3
+        strengths = np.exp(-np.minimum(selectivity * costs / typical, 20), dtype=np.float32)
+        voted, covered = self.field.vote(values, window(TUNING.size, taper), strengths)
+        current = values[self.box.index]
+        voted += spread(current - voted, self.rim & covered)
+        np.copyto(current, voted, where=self.hole[..., None])
+
+    def _anchor(self) -> None:
+        """Pull the fill towards the structure, from which copying would otherwise drift."""
+        current = self.features[self.box.index]
+        drift = (self.structure - current) * self.hole[..., None]
+        coarse = tuple(max(1, side // self.zoom) for side in self.box.shape[::-1])
+        broad = cv2.GaussianBlur(
+            cv2.resize(drift, coarse, interpolation=cv2.INTER_AREA), (0, 0), TUNING.anchor_blur
+        )
+        pull = cv2.resize(broad * np.float32(TUNING.anchor), self.box.shape[::-1])
+        pull[..., GRAIN] += TUNING.grain_anchor * drift[..., GRAIN]
+        current += pull * self.hole[..., None]
+
+
+def _enlarge(coarse: np.ndarray, zoom: int, box: Box) -> np.ndarray:
+    """The part ``box`` of ``coarse`` at ``zoom`` times its size."""
+    top, left, bottom, right = box
+    source = Box(top // zoom, left // zoom, bottom // zoom + 1, right // zoom + 1).grown(2, coarse.shape)
+    enlarged = cv2.resize(coarse[source.index], None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
+    return enlarged[box.moved(-source.top * zoom, -source.left * zoom).index]
