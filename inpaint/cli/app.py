@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from inpaint import __version__
-from inpaint.cli import mask, run
+from inpaint.cli import experiments, mask, run
 from inpaint.cli.help import Command, Group
 
 _EXAMPLES = """
@@ -44,3 +44,5 @@ def _root(
 
 app.command(cls=Command, epilog=run.EXAMPLES)(run.run)
 app.command(cls=Command, epilog=mask.EXAMPLES)(mask.mask)
+app.command(cls=Command)(experiments.demo)
+app.command(cls=Command)(experiments.paper)

@@ -98,16 +98,16 @@ class _StageBar:
 
     def __init__(self, bar: "rich.progress.Progress") -> None:
         self.bar = bar
-        self.stage: tuple[str, bool] | None = None
+        self.stage: tuple[str, bool, bool] | None = None
         self.task: rich.progress.TaskID | None = None
 
     def __call__(self, progress: Progress) -> None:
-        stage = (progress.stage, progress.total is None)
+        stage, solver = (progress.stage, progress.total is None, progress.rank is None), _solver(progress)
         if self.task is None or stage != self.stage:
             self.clear()
             self.stage = stage
-            self.task = self.bar.add_task(printable(progress.stage), total=progress.total, solver="")
-        self.bar.update(self.task, completed=progress.done, total=progress.total, solver=_solver(progress))
+            self.task = self.bar.add_task(printable(progress.stage), total=progress.total, solver=solver)
+        self.bar.update(self.task, completed=progress.done, total=progress.total, solver=solver)
 
     def clear(self) -> None:
         if self.task is not None:

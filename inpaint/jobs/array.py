@@ -9,7 +9,7 @@ import numpy as np
 from inpaint.choices import Method
 from inpaint.errors import InputError
 from inpaint.jobs.job import Job, Outcome, Settings
-from inpaint.jobs.restore import Restored, check_solver, concluded, measure, restore
+from inpaint.jobs.restore import Restored, announcing, check_solver, concluded, measure, restore
 from inpaint.masks.array import missing_in_array
 from inpaint.media.array import ARRAY_FORMATS, Array, middle_picture, read_array, write_array
 from inpaint.media.kinds import format_for
@@ -32,7 +32,8 @@ def run_array(job: Job, destination: Path, callback: Callback) -> Outcome:
     if values is not array.values:
         missing = np.stack([missing, missing], axis=-1)
     check_solver(job, method, values.shape)
-    restored = restore(job, values, missing, reference, partial(_fill, settings, method), callback)
+    with announcing(callback):
+        restored = restore(job, values, missing, reference, partial(_fill, settings, method), callback)
     callback(Progress("writing"))
     data = restored.data if values is array.values else restored.data.view(array.values.dtype)[..., 0]
     warnings = [*array.warnings, *write_array(destination, replace(array, values=data), format)]

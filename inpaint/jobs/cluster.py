@@ -1,5 +1,6 @@
 """Running on a Dask cluster whose workers see the same files under the same paths."""
 
+import asyncio
 import logging
 import time
 from collections import deque
@@ -19,6 +20,7 @@ from inpaint.progress import Callback, Progress
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 120  # with no worker at all; long enough for a batch queue or an autoscaler to start one
+_SILENCE_SECONDS = 60  # from a scheduler that was there, before it counts as gone
 _POLL_SECONDS = 1
 _TASKS_PER_THREAD = 2  # in flight: one being filled, one on its way
 
@@ -45,7 +47,8 @@ class Cluster:
 
     def attempts(self, jobs: list[Job]) -> Iterator[Attempt]:
         """Run whole jobs on the workers, and yield each one's end as it comes."""
-        waiting, running = deque(jobs), {}
+        waiting = deque(jobs)
+        running: dict[Any, Job] = {}
         while waiting or running:
             window = _TASKS_PER_THREAD * self.threads()
             while waiting and len(running) < window:
@@ -63,7 +66,7 @@ class Cluster:
         deadline = time.monotonic() + _WORKER_SECONDS
         while True:
             with self._reaching():
-                count = sum(self.client.nthreads().values())
+                count = sum(self.client.nthreads(callback_timeout=_SILENCE_SECONDS).values())
             if count:
                 return count
             if time.monotonic() > deadline:
@@ -116,6 +119,7 @@ def connect(address: str, callback: Callback) -> Iterator[Cluster]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # its failures reach us as exceptions
     callback(Progress("connecting"))
     try:
+        asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
     except Exception:
         raise InputError(
@@ -126,6 +130,14 @@ def connect(address: str, callback: Callback) -> Iterator[Cluster]:
     finally:
         with suppress(Exception):
             client.close(timeout=_CONNECT_SECONDS)
+
+
+async def _greet(address: str) -> None:
+    """The client's own time limit ends once a port accepts: it would wait for ever on one that is silent."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as peer:
+        await peer.ncores()
 
 
 class _Task:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.errors import InputError
-from inpaint.masks.adjust import stretch
+from inpaint.masks.adjust import any_channel, stretch
 from inpaint.media.adapt import CAPACITIES
 from inpaint.media.atomic import atomic_output
 from inpaint.media.kinds import format_for
@@ -57,7 +57,7 @@ def marked(
 ) -> np.ndarray:
     """`shown`, tinted where any channel is missing."""
     picture = shown(pixels, levels, fit=fit)
-    hole = stretch(missing if missing.ndim == 2 else missing.any(axis=2), *picture.shape[:2])
+    hole = stretch(any_channel(missing), *picture.shape[:2])
     picture[hole] = picture[hole] * np.float32(1 - _MARK_OPACITY) + _MARK * _MARK_OPACITY
     return picture
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.jobs.job import Job, Outcome
+from inpaint.jobs.restore import announcing
 from inpaint.jobs.still import compare_still, repair
 from inpaint.masks.decode import read_mask
 from inpaint.masks.still import missing_in_still, read_drawn
@@ -29,13 +30,14 @@ def run_pages(job: Job, destination: Path, callback: Callback) -> Outcome:
         for index, (still, drawn) in enumerate(zip(stills, _drawn(job, len(stills)), strict=True))
     ]
     pages, outcomes = [], []
-    for index, (still, missing) in enumerate(zip(stills, holes, strict=True)):
-        callback(Progress("filling pages", index, len(stills)))
-        repaired, changed, restored = repair(job, still, missing, None, ignore)
-        pages.append(tiff.page_of(*as_stored(repaired, changed)))
-        outcomes.append(restored.outcome)
-        if index == 0:
-            compare_still(job, still, repaired, restored)
+    with announcing(callback):
+        for index, (still, missing) in enumerate(zip(stills, holes, strict=True)):
+            callback(Progress("filling pages", index, len(stills)))
+            repaired, changed, restored = repair(job, still, missing, None, ignore)
+            pages.append(tiff.page_of(*as_stored(repaired, changed)))
+            outcomes.append(restored.outcome)
+            if index == 0:
+                compare_still(job, still, repaired, restored)
     warnings = [
         *(warning for each in outcomes for warning in each.warnings),
         *write_pages(destination, pages),

@@ -51,6 +51,8 @@ def make_plan(request: Request) -> Plan:
     jobs = [job for job in jobs if job.output not in done]
     for job in jobs:
         check_existing(job, resuming=request.skip_existing)
+    if request.skip_existing and request.compare is not None:  # an unfinished run may have left its own
+        jobs = [replace(job, overwrite=True) for job in jobs]
     return Plan(jobs, is_batch, skipped, failed)
 
 
@@ -131,7 +133,7 @@ def _batch_files(request: Request) -> list[tuple[Path, Path]]:
     excluded = {real_path(path) for path in ours if path is not None}
     # A pattern such as *.png also catches the mask and the outputs of the run before.
     excluded |= {real_path(_beside(path)) for path in request.inputs if not path.is_dir()}
-    files = {}
+    files: dict[Path, Path] = {}
     for given in request.inputs:
         if given.is_dir():
             files |= {path: path.relative_to(given) for path in files_in(given, request.recursive, excluded)}

@@ -1,6 +1,7 @@
 """The steps that every input held in memory goes through, picture or array."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,6 +28,13 @@ class Restored:
     outcome: Outcome
 
 
+def announcing(callback: Callback) -> AbstractContextManager[None]:
+    """Tell of a first compilation. This loads Numba, so enter it once the input has passed its checks."""
+    from inpaint.jit import announce_compilation
+
+    return announce_compilation(callback)
+
+
 def check_solver(job: Job, method: Method, shape: tuple[int, ...]) -> None:
     """Refuse ranks and solver options that do not suit the input's shape."""
     try:
@@ -51,12 +59,13 @@ def restore(
     callback: Callback,
 ) -> Restored:
     """Fill ``values``, or their Tucker approximation. ``missing`` may leave out the last axis."""
+    _check_something_is_asked(job, values)
     fraction = np.count_nonzero(missing) / missing.size
     warnings = check_coverage(fraction, job.masks, job.inputs[0])
     source = _approximated(job, values, callback)
     if reference is None and (source is not values or job.masks.sample_ratio is not None):
         reference = source
-    result = _announced(fill, source, missing, callback) if fraction else Result(data=source, method="none")
+    result = fill(source, missing, callback) if fraction else Result(data=source, method="none")
     data = result.data
     if source is not values or result.stop_reason is not None or data.dtype != values.dtype:
         known = source if source is values else cast_like(source, values.dtype)
@@ -103,11 +112,12 @@ def concluded(restored: Restored, scores: dict[str, Any] | None, warnings: list[
     return replace(restored.outcome, metrics=scores, warnings=(*restored.outcome.warnings, *warnings))
 
 
-def _announced(fill: Filler, values: np.ndarray, missing: np.ndarray, callback: Callback) -> Result:
-    from inpaint.jit import announce_compilation  # Numba loads only once the input has passed its checks
-
-    with announce_compilation(callback):
-        return fill(values, missing, callback)
+def _check_something_is_asked(job: Job, values: np.ndarray) -> None:
+    is_experiment = job.masks.sample_ratio is not None or job.settings.tucker_rank is not None
+    if not job.masks.has_marks and not is_experiment and values.dtype.kind != "f":  # floats may hold NaN
+        raise InputError(
+            f"Nothing says what to fill in {job.inputs[0]}. Give --mask, --box, --mask-color or --mask-alpha."
+        )
 
 
 def _approximated(job: Job, values: np.ndarray, callback: Callback) -> np.ndarray:

@@ -12,6 +12,7 @@ from inpaint.errors import InputError
 from inpaint.jobs.failure import describe
 from inpaint.jobs.job import Job, Outcome, Settings
 from inpaint.jobs.report import Report, build_report, write_report
+from inpaint.jobs.restore import announcing
 from inpaint.jobs.route import Route, route_of
 from inpaint.media.atomic import atomic_output
 from inpaint.progress import Callback, ignore
@@ -89,7 +90,5 @@ def _run_clip(job: Job, callback: Callback, mapper: Mapper) -> Outcome:
     from inpaint.jobs.clip import check_clip, run_clip
 
     check_clip(job)
-    from inpaint.jit import announce_compilation
-
-    with announce_compilation(callback):
+    with announcing(callback):
         return run_clip(job, callback, mapper)

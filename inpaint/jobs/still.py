@@ -10,7 +10,8 @@ import numpy as np
 from inpaint.choices import Method, Quality
 from inpaint.errors import InputError
 from inpaint.jobs.job import Job, Outcome, Settings
-from inpaint.jobs.restore import Restored, check_solver, concluded, measure, restore
+from inpaint.jobs.restore import Restored, announcing, check_solver, concluded, measure, restore
+from inpaint.masks.adjust import any_channel
 from inpaint.masks.still import missing_in_still, read_drawn
 from inpaint.media.kinds import Format, format_for
 from inpaint.media.picture import Model, Still, full_scale, rescale
@@ -32,19 +33,11 @@ def run_still(job: Job, destination: Path, callback: Callback) -> Outcome:
     missing = missing_in_still(
         still, job.masks, read_drawn(job.masks, job.settings.max_pixels), job.inputs[0]
     )
-    repaired, changed, restored = repair(job, still, missing, _reference(job, still), callback)
-    callback(Progress("writing"))
-    if format is still.format and not changed.any():
-        shutil.copyfile(job.inputs[0], destination)
-        warnings = []
-    elif format in _RAW:
-        from inpaint.media.array import Array, write_array
-
-        warnings = write_array(destination, Array(repaired.pixels), format)
-    else:
-        warnings = write_still(
-            destination, repaired, changed=changed, format=format, lossless=job.settings.lossless
-        )
+    reference = _reference(job, still)
+    with announcing(callback):
+        repaired, changed, restored = repair(job, still, missing, reference, callback)
+        callback(Progress("writing"))
+        warnings = _write(job, destination, repaired, changed, format)
     if job.keep_format and format_for(job.output) not in (format, None):
         warnings.append(f"{job.inputs[0]} is {format} despite its name, and so is the output.")
     if restored.reference is None and job.compare is None:
@@ -62,11 +55,11 @@ def repair(
     settings = job.settings
     method = resolve_method(settings.method, settings.quality, settings.solver)
     check_solver(job, method, still.color.shape)
-    hole = missing if missing.ndim == 2 else missing.any(axis=2)
+    hole = any_channel(missing)
     warnings: tuple[str, ...] = ()
     if job.masks.from_alpha:
         still = _opaque_in(still, hole)
-    unusable = _hidden(still, missing, hole, job)
+    unusable = _hidden(still, missing, hole)
     if still.alpha is not None and hole.any() and not still.alpha[hole].any():
         warnings = (
             "The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque.",
@@ -96,6 +89,17 @@ def compare_still(job: Job, still: Still, result: Still, restored: Restored) -> 
     write_picture(job.compare, picture, overwrite=True)
 
 
+def _write(job: Job, path: Path, still: Still, changed: np.ndarray, format: Format | None) -> list[str]:
+    if format is still.format and not changed.any():
+        shutil.copyfile(job.inputs[0], path)
+        return []
+    if format in _RAW:
+        from inpaint.media.array import Array, write_array
+
+        return write_array(path, Array(still.pixels), format)
+    return write_still(path, still, changed=changed, format=format, lossless=job.settings.lossless)
+
+
 def _fill(
     settings: Settings,
     method: Method,
@@ -122,7 +126,7 @@ def _opaque_in(still: Still, hole: np.ndarray) -> Still:
     return replace(still, pixels=pixels)
 
 
-def _hidden(still: Still, missing: np.ndarray, hole: np.ndarray, job: Job) -> np.ndarray | None:
+def _hidden(still: Still, missing: np.ndarray, hole: np.ndarray) -> np.ndarray | None:
     """The known pixels that are wholly transparent: their colour is arbitrary, and must not be used."""
     if still.alpha is None:
         return None

@@ -1,8 +1,13 @@
-"""Growing and stretching a mask. Both act on the first two axes."""
+"""Flattening, growing and stretching a mask, whose first two axes are those of a picture."""
 
 import numpy as np
 
 _BAND_ROWS = 1024  # distances take four bytes a pixel, so a huge mask is grown a band at a time
+
+
+def any_channel(missing: np.ndarray) -> np.ndarray:
+    """The (H, W) pixels of which some channel is missing."""
+    return missing if missing.ndim == 2 else np.asarray(missing.any(axis=2))
 
 
 def dilate(missing: np.ndarray, radius: int) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.media.kinds import Kind, kind_of
+from inpaint.media.palette import Palette
 from inpaint.media.still import MAX_PIXELS, read_still
 
 # No one paints a mask this dark: whole numbers up to here are labels of objects, and all of them are holes.
@@ -21,7 +22,25 @@ def read_mask(path: Path, max_pixels: int = MAX_PIXELS) -> np.ndarray:
         from inpaint.media.array import read_array
 
         return mask_from_levels(read_array(path, max_pixels).values)
-    return mask_from_pixels(read_still(path, max_pixels).as_light().pixels)
+    still = read_still(path, max_pixels)
+    if still.channels == 3 and (background := _background_label(still.palette)) is not None:
+        return (still.pixels != background).any(axis=2)
+    return mask_from_pixels(still.as_light().pixels)
+
+
+def _background_label(palette: Palette | None) -> np.ndarray | None:
+    """The darkest colour of a palette whose colours name objects: two, or a few of different hues."""
+    if palette is None:
+        return None
+    used = np.zeros(256, bool)
+    used[palette.indices] = True
+    colors = palette.colors[used[: len(palette.colors)]].astype(int)
+    if not 2 <= len(colors) <= _LARGEST_LABEL:
+        return None
+    darkest = colors.sum(axis=1).argmin()
+    steps = np.delete(colors, darkest, axis=0) - colors[darkest]
+    hues = np.unique(2 * steps > steps.max(axis=1, keepdims=True), axis=0)
+    return colors[darkest].astype(np.uint8) if len(colors) == 2 or len(hues) > 1 else None
 
 
 def mask_from_pixels(pixels: np.ndarray) -> np.ndarray:

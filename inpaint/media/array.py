@@ -12,6 +12,7 @@ from numpy.lib import format as npy
 
 from inpaint.choices import MAX_PIXELS
 from inpaint.errors import InputError
+from inpaint.media.atomic import CheckedFile
 from inpaint.media.kinds import Format, check_entries, decoding, format_of
 
 ARRAY_FORMATS = (Format.NPY, Format.NPZ, Format.TIFF)
@@ -69,7 +70,7 @@ def write_array(path: Path, array: Array, format: Format) -> list[str]:
     if format is Format.NPZ:
         _write_archive(path, values, stored if array.format is format else None)
         return []
-    with path.open("wb") as file:
+    with CheckedFile(path) as file:
         npy.write_array(file, values, allow_pickle=False)
     return ["NPY holds one array: the archive's others were left out."] if stored and stored.others else []
 
@@ -160,7 +161,7 @@ def _write_stack(path: Path, array: Array) -> list[str]:
 
     if array.format is not Format.TIFF:
         is_color = array.values.ndim > 2 and array.values.shape[-1] == 3
-        options = {"photometric": "rgb" if is_color else "minisblack", "metadata": {}}
+        options: dict[str, Any] = {"photometric": "rgb" if is_color else "minisblack", "metadata": {}}
         return write_pages(path, [Page(array.values, options)])
     rows = array.values.reshape(len(array.layout), *array.layout[0].values.shape)
     if bits := array.layout[0].options.get("bitspersample"):

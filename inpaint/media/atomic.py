@@ -5,6 +5,7 @@ later run can tell what a killed run left behind from what a live one is writing
 """
 
 import hashlib
+import io
 import os
 import shutil
 import sys
@@ -13,6 +14,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from inpaint.errors import InpaintError, InputError
+
+
+class CheckedFile(io.BufferedWriter):
+    """A file to write arrays to. Given a descriptor, NumPy bypasses Python and can miss a full disk."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path, "w"))
+
+    def fileno(self) -> int:
+        raise io.UnsupportedOperation("fileno")
 
 
 def check_writable(path: Path, overwrite: bool) -> None:

@@ -49,7 +49,7 @@ def _nearest(wanted: np.ndarray, colors: np.ndarray, weights: np.ndarray) -> np.
     nearest = np.empty(len(wanted), np.uint8)
     for start in range(0, len(wanted), _COLORS_AT_ONCE):
         part = slice(start, start + _COLORS_AT_ONCE)
-        nearest[part] = (sizes - 2 * wanted[part] @ weighted.T).argmin(axis=1)
+        nearest[part] = (sizes - 2 * (wanted[part] @ weighted.T)).argmin(axis=1)
     return nearest
 
 

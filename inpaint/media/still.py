@@ -64,7 +64,7 @@ def write_still(
 def upright(stored: Still) -> Still:
     """The picture turned as a viewer shows it, in an array that is contiguous and can be changed."""
     shown = to_display(stored.pixels, stored.metadata.orientation)
-    return replace(stored, pixels=np.require(shown, requirements="CW"))
+    return replace(stored, pixels=np.require(shown, requirements=("C", "W")))
 
 
 def as_stored(still: Still, changed: np.ndarray | None) -> tuple[Still, np.ndarray]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from inpaint.media.adapt import lost_metadata
 from inpaint.media.exif import to_display
-from inpaint.media.formats.pillow import image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.formats.pillow import encoded, image_of, metadata_of, open_image, pixels_of, save_options
 from inpaint.media.kinds import Format, check_size, read_head
 from inpaint.media.picture import Still, rescale
 
@@ -53,9 +53,13 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     is_plain = layout.color in (_SRGB, _UNSPECIFIED) or still.metadata.icc
     if still.pixels.dtype == np.uint8 and is_plain and not lossless:
         options = save_options(still.metadata)
-        image_of(still).save(path, "AVIF", quality=_QUALITY, subsampling="4:4:4", max_threads=2, **options)
+        path.write_bytes(
+            encoded(
+                image_of(still), Format.AVIF, quality=_QUALITY, subsampling="4:4:4", max_threads=2, **options
+            )
+        )
         return warnings
-    path.write_bytes(_encoded(still, layout, lossless))
+    path.write_bytes(_encoded_in_depth(still, layout, lossless))
     if still.pixels.dtype == np.uint16 and still.layout is None:
         warnings.append("AVIF cannot hold 16 bits: the picture was reduced to 12.")
     if lost := lost_metadata(still.metadata):
@@ -63,7 +67,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     return warnings
 
 
-def _encoded(still: Still, layout: Layout, lossless: bool) -> bytes:
+def _encoded_in_depth(still: Still, layout: Layout, lossless: bool) -> bytes:
     bits = 8 if still.pixels.dtype == np.uint8 else layout.bits
     pixels = to_display(still.pixels, still.metadata.orientation)
     return imagecodecs.avif_encode(

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.media.formats.pillow import (
+    encoded,
     image_of,
     metadata_of,
     open_image,
@@ -50,7 +51,7 @@ def read(path: Path, max_pixels: int) -> Still:
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
     if still.layout is None:
-        image_of(still).save(path, "BMP", **save_options(still.metadata))
+        path.write_bytes(encoded(image_of(still), Format.BMP, **save_options(still.metadata)))
         return []
     header, (height, width) = Header.of(still.layout), changed.shape
     row_bytes = (width * header.bits + 31) // 32 * 4

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from inpaint.media.formats.pillow import metadata_of, open_image, palette_of, save_options
+from inpaint.media.formats.pillow import encoded, metadata_of, open_image, palette_of, save_options
 from inpaint.media.kinds import Format, check_size
 from inpaint.media.palette import Palette
 from inpaint.media.picture import Still
@@ -47,7 +47,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     options = save_options(still.metadata)
     if still.has_alpha:
         options["transparency"] = int(colors[:, -1].argmin())
-    image.save(path, "GIF", optimize=False, **options)
+    path.write_bytes(encoded(image, Format.GIF, optimize=False, **options))
     if still.palette or np.array_equal(palette.pixels(), still.pixels):
         return []
     return ["GIF holds only 256 colours and no partial transparency: the picture was reduced to them."]

@@ -31,7 +31,7 @@ def read(path: Path, max_pixels: int) -> Still:
     """The layout is the library's description of the file. It turns the pixels upright itself."""
     check_declared_sizes(path, max_pixels)
     file = library(path).open_heif(path.read_bytes(), convert_hdr_to_8bit=False)
-    check_size(path, *file.size, max_pixels)
+    check_size(path, file.size[0], file.size[1], max_pixels)
     pixels = np.array(file)
     metadata = metadata_of(file.info)
     metadata = replace(

@@ -7,7 +7,7 @@ import numpy as np
 
 from inpaint.media.formats import jpeg_segments
 from inpaint.media.formats.jpeg_segments import APP14, Segment
-from inpaint.media.formats.pillow import image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.formats.pillow import encoded, image_of, metadata_of, open_image, pixels_of, save_options
 from inpaint.media.kinds import Format, check_size
 from inpaint.media.picture import Model, Still
 
@@ -49,7 +49,7 @@ def _write_new(path: Path, still: Still) -> list[str]:
     too_long = [name for name in ("exif", "xmp", "comment") if len(options.get(name, b"")) > _SEGMENT_BYTES]
     for name in too_long:
         del options[name]
-    image_of(still).save(path, "JPEG", quality=_QUALITY, subsampling="4:4:4", **options)
+    path.write_bytes(encoded(image_of(still), Format.JPEG, quality=_QUALITY, subsampling="4:4:4", **options))
     warnings = ["JPEG is lossy, and changes every pixel a little. Write .png to keep those outside the mask."]
     return warnings + [f"JPEG cannot hold {name} data this long, which was dropped." for name in too_long]
 
@@ -57,9 +57,10 @@ def _write_new(path: Path, still: Still) -> list[str]:
 def _recode_all(still: Still) -> list[Segment]:
     from PIL.JpegImagePlugin import get_sampling
 
-    coded = io.BytesIO()
     with open_image(io.BytesIO(still.layout), Format.JPEG) as source:
         tables = list(source.quantization.values())  # type: ignore[attr-defined]
-        image_of(still).save(coded, "JPEG", qtables=tables or None, subsampling=get_sampling(source))
-    segments, _ = jpeg_segments.split(coded.getvalue())
+        coded = encoded(
+            image_of(still), Format.JPEG, qtables=tables or None, subsampling=get_sampling(source)
+        )
+    segments, _ = jpeg_segments.split(coded)
     return [each for each in segments if each.marker == APP14 or not jpeg_segments.is_metadata(each)]

@@ -97,7 +97,8 @@ def _empty(segments: list[Segment]) -> Coefficients:
 
 
 def _quantization_tables(quantizers: list[Segment]) -> dict[int, np.ndarray]:
-    content, tables = b"".join(segment.content for segment in quantizers), {}
+    content = b"".join(segment.content for segment in quantizers)
+    tables: dict[int, np.ndarray] = {}
     while content:
         table = np.frombuffer(content, ">u2" if content[0] >> 4 else "u1", 64, 1)
         if not np.array_equal(tables.setdefault(content[0] & 15, table), table) or not table.all():

@@ -24,6 +24,11 @@ def _peek(data: np.ndarray, position: int) -> int:
 
 
 @kernel
+def _entry(table: np.ndarray, word: int) -> int:
+    return np.int64(table[np.uint64(word >> 16)])  # type: ignore[return-value]
+
+
+@kernel
 def _bits(word: int, skip: int, count: int) -> int:
     return word >> (32 - skip - count) & ((1 << count) - 1)
 
@@ -41,7 +46,7 @@ def _read_band(
     k = first
     while k <= last:
         word = _peek(data, position)
-        entry = np.int64(table[np.uint64(word >> 16)])
+        entry = _entry(table, word)
         length, run, size = entry >> 8, entry >> 4 & 15, entry & 15
         if size == 0 and run < 15 and length:
             return position + length + run, (1 << run) - 1 + _bits(word, length, run)
@@ -89,7 +94,7 @@ def _refine_band(
         zeros, value = 64, 0
         if empty == 0:
             word = _peek(data, position)
-            entry = np.int64(table[word >> 16])
+            entry = _entry(table, word)
             length, run, size = entry >> 8, entry >> 4 & 15, entry & 15
             if length == 0:
                 return _LOST, 0
@@ -130,7 +135,7 @@ def decode_interval(
             position += 1
         elif first == 0:
             word = _peek(data, position)
-            entry = np.int64(tables[component, 0, word >> 16])
+            entry = _entry(tables[component, 0], word)
             length, size = entry >> 8, entry & 15
             previous[component] += _signed(_bits(word, length, size), size)
             block[0] = previous[component] << shift

@@ -1,5 +1,6 @@
 """What the formats that go through Pillow share."""
 
+import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,7 +54,7 @@ def palette_of(image: Image.Image) -> Palette:
     return Palette(np.column_stack([colors, alpha]), indices)
 
 
-def metadata_of(info: dict[str, Any]) -> Metadata:
+def metadata_of(info: dict[Any, Any]) -> Metadata:
     exif, comment = clean_exif(info.get("exif")), info.get("comment")
     dpi = tuple(map(float, info.get("dpi", (0, 0))))
     return Metadata(
@@ -71,6 +72,13 @@ def image_of(still: Still) -> Image.Image:
     if still.model is Model.CMYK:
         return Image.frombytes("CMYK", still.pixels.shape[1::-1], still.pixels.tobytes())
     return Image.fromarray(still.pixels)
+
+
+def encoded(image: Image.Image, format: Format, **options: Any) -> bytes:
+    """Through memory: writing to a file, Pillow misses a disk that fills during its last block."""
+    file = io.BytesIO()
+    image.save(file, format.upper(), **options)
+    return file.getvalue()
 
 
 def save_options(metadata: Metadata) -> dict[str, Any]:

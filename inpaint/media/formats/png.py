@@ -56,8 +56,9 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     header = struct.pack(">IIBB3x", *still.pixels.shape[1::-1], layout.bits, layout.color_type)
     with path.open("wb") as file:
         file.write(png_chunks.SIGNATURE)
-        for chunk in [(b"IHDR", header), *layout.chunks]:
-            png_chunks.write_chunk(file, *chunk)
+        png_chunks.write_chunk(file, b"IHDR", header)
+        for name, content in layout.chunks:
+            png_chunks.write_chunk(file, name, content)
         for start in range(0, len(stream), _CHUNK_BYTES):
             png_chunks.write_chunk(file, b"IDAT", stream[start : start + _CHUNK_BYTES])
         png_chunks.write_chunk(file, b"IEND", b"")

@@ -10,6 +10,7 @@ import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
 from inpaint.errors import InputError
+from inpaint.media.atomic import CheckedFile
 from inpaint.media.exif import clean_xmp
 from inpaint.media.formats import tiff_exif
 from inpaint.media.formats.jpeg_segments import without_photoshop_previews
@@ -17,7 +18,8 @@ from inpaint.media.kinds import Format, check_entries, check_size, decoding
 
 Tag = tuple[int, int, int, Any, bool]  # code, type, count, value, first page only
 
-XMP, _PHOTOSHOP, _PHOTOSHOP_LAYERS = 700, 34377, 37724
+_SHORT = 3
+_COLORMAP, XMP, _PHOTOSHOP, _PHOTOSHOP_LAYERS = 320, 700, 34377, 37724
 # Tags that describe the old coding or are written from the options, and layers, which stay unrepaired.
 _NOT_COPIED = {282, 283, 288, 289, 292, 293, 296, 320, 347, *range(512, 522), 530, _PHOTOSHOP_LAYERS}
 _POINTER_TYPES = (13, 18)
@@ -93,15 +95,34 @@ def write_pages(path: Path, pages: list[Page]) -> list[str]:
     if directories and options["bigtiff"]:
         directories = {}
         warnings.append("The camera and GPS parts of EXIF are not written to a BigTIFF, and were dropped.")
-    with tifffile.TiffWriter(path, ome=False, **options) as writer:
+    with CheckedFile(path) as file, tifffile.TiffWriter(file, ome=False, **options) as writer:
         for index, page in enumerate(pages):
-            tags = page.options.get("extratags", []) + ([] if index else tiff_exif.placeholders(directories))
             writer.write(
-                page.values, **{"metadata": None, "software": False, **page.options, "extratags": tags}
+                page.values, **_write_options(page, [] if index else tiff_exif.placeholders(directories))
             )
+    if any(map(_has_small_palette, pages)):
+        with path.open("r+b") as handle, tifffile.TiffFile(handle) as written:
+            for page in (page for page in written.pages if _COLORMAP in page.tags):
+                page.tags["PhotometricInterpretation"].overwrite(PHOTOMETRIC.PALETTE)
     if directories:
         tiff_exif.append(path, directories)
     return warnings
+
+
+def _has_small_palette(page: Page) -> bool:
+    """tifffile writes palettes of 8 and 16 bits only. A smaller one goes out as grey, and is relabelled."""
+    return page.options["photometric"] == PHOTOMETRIC.PALETTE and page.options["colormap"].shape[1] < 256
+
+
+def _write_options(page: Page, more_tags: list[Tag]) -> dict[str, Any]:
+    options = {"metadata": None, "software": False, **page.options}
+    tags = [*page.options.get("extratags", []), *more_tags]
+    if _has_small_palette(page):
+        tags.append(
+            (_COLORMAP, _SHORT, options["colormap"].size, options.pop("colormap").ravel().tolist(), True)
+        )
+        options["photometric"] = PHOTOMETRIC.MINISBLACK
+    return options | {"extratags": tags}
 
 
 def _read_page(file: tifffile.TiffFile, page: tifffile.TiffPage, warnings: list[str]) -> Page:
@@ -127,7 +148,7 @@ def _geometry(page: tifffile.TiffPage) -> dict[str, Any]:
         "photometric": PHOTOMETRIC.RGB if decoded_to_rgb else page.photometric,
         "planarconfig": page.planarconfig if page.samplesperpixel > 1 else None,
         "extrasamples": page.extrasamples or None,
-        "colormap": page.colormap,
+        "colormap": page.colormap if page.photometric == PHOTOMETRIC.PALETTE or page.dtype == "u1" else None,
         "volumetric": page.imagedepth > 1,
         "tile": page.tile,
     }

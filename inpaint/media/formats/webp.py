@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from inpaint.media.formats.pillow import image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.formats.pillow import encoded, image_of, metadata_of, open_image, pixels_of, save_options
 from inpaint.media.kinds import Format, check_size, read_head
 from inpaint.media.picture import Still
 
@@ -22,7 +22,7 @@ def read(path: Path, max_pixels: int) -> Still:
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
     # Without `exact`, the colours under transparent pixels are thrown away.
     coding = {"lossless": True, "exact": True} if lossless or still.layout else {"quality": _QUALITY}
-    image_of(still).save(path, "WEBP", **coding, **save_options(still.metadata))
+    path.write_bytes(encoded(image_of(still), Format.WEBP, **coding, **save_options(still.metadata)))
     if "quality" in coding:
         return ["Lossy WebP changes every pixel a little. Use --lossless to keep those outside the mask."]
     return []

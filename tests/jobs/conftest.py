@@ -1,0 +1,3 @@
+from tests.cli.conftest import in_empty_folder, photo
+
+__all__ = ["in_empty_folder", "photo"]
