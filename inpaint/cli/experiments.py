@@ -73,7 +73,7 @@ def demo(
 ) -> None:
     """Recover a low-rank picture from 30% of its values, as the paper does."""
     ranks = shared.parse_rank("--rank", rank)
-    shared.check_at_least("--seed", seed, 0)
+    shared.check_at_least("seed", seed, 0)
 
     from inpaint.cli.display import console, live_progress, printable, show_warning
     from inpaint.cli.experiment_table import show_table
@@ -105,8 +105,8 @@ def paper(
     methods = [_solver(name.strip()) for text in method or () for name in text.split(",")]
     if trials is None:
         trials = 1 if quick else _TRIALS
-    shared.check_at_least("--trials", trials, 1)
-    shared.check_at_least("--seed", seed, 0)
+    shared.check_at_least("trials", trials, 1)
+    shared.check_at_least("seed", seed, 0)
 
     from inpaint.cli.display import console, live_progress, printable
     from inpaint.cli.experiment_table import show_table

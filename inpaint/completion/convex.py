@@ -19,13 +19,15 @@ class Tuning:
 
     first_threshold: float = 0.1  # μτ in FP-LRTC and 1/β in ADM-TR; about a typical singular value
     fp_step: float = 1.8  # τ; a gradient step is stable only below 2
-    fp_settled: float = 0.05  # ε: the threshold falls once a step is this share of it
+    fp_settled: float = 0.1  # ε: the threshold falls once a step is this share of it
     fp_fastest_decay: float = 0.25  # θ = 1 − sr would jump straight to the end when nearly all is known
     hc_threshold: float = 0.2
     adm_growth: float = 5.0  # c_β and c_λ
-    adm_settled: float = 0.03  # like fp_settled
+    adm_settled: float = 0.05  # like fp_settled
     horpca_threshold: float = 10.0  # μ, in standard deviations of the known entries
     horpca_error_weight: float = 1e8  # λ
+    last_step: float = 0.25  # share of tol; these two crawl, so a step understates the error left
+    gram_floor: float = 5e-8  # share of the largest singular value, below which a Gram matrix is too coarse
     rank_floor: float = 1e-6  # share of the largest singular value; smaller ones are not reported as rank
 
 
@@ -38,10 +40,13 @@ def shrink(tensor: np.ndarray, mode: int, threshold: float) -> tuple[np.ndarray,
     tall = matrix.shape[0] > matrix.shape[1]
     wide = matrix.T if tall else matrix
     squares, vectors = np.linalg.eigh(wide @ wide.T)
+    if threshold**2 < TUNING.gram_floor**2 * squares[-1]:
+        vectors, values, _ = np.linalg.svd(np.linalg.qr(wide.T, mode="r").T)
+        squares = values**2
     kept = squares > threshold**2
     vectors = vectors[:, kept]
     shrunk = (vectors * (1 - threshold / np.sqrt(squares[kept]))) @ (vectors.T @ wide)
-    rank = np.count_nonzero(squares[kept] > TUNING.rank_floor**2 * squares[-1])
+    rank = np.count_nonzero(squares[kept] > TUNING.rank_floor**2 * squares.max())
     return fold(shrunk.T if tall else shrunk, mode, tensor.shape), max(1, int(rank))
 
 
@@ -125,8 +130,8 @@ def horpca(problem: Problem, settings: Settings) -> Iterator[Step]:
 
 
 def _settled(new: np.ndarray, old: np.ndarray, step: float, tol: float) -> bool:
-    """Whether to leave a threshold. At the smallest ones, rounding keeps the iterates from ``step``."""
-    return norm(new - old) < max(step, tol * norm(old))
+    """Whether to leave a threshold: the iterate moves less than ``step``, or as little as ``tol`` asks."""
+    return norm(new - old) < max(step, TUNING.last_step * tol * norm(old))
 
 
 def _mean(tensors: Sequence[np.ndarray]) -> np.ndarray:

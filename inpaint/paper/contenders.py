@@ -8,8 +8,7 @@ from inpaint.methods.whole import PICTURE_XI
 from inpaint.paper.problems import Case
 
 _NOISY_XI = 0.3  # the paper's
-# Limits in iterations. The paper's tables show 5000 for its own methods, and about 1000 for the others.
-_BASELINE_LIMIT = 1000
+_PICTURE_LIMIT = 1000  # iterations; Table 3 cuts the baselines off at about this, and IHT at 5000
 # With noise, or with too high a rank, some methods wander for ever after the error has settled.
 _WANDERING_LIMIT = 300
 _NOISY_TOL = 1e-5  # a thousandth of the error that the noise leaves
@@ -33,14 +32,13 @@ class Contender:
             return Settings(
                 rank=rank, xi=_NOISY_XI, svd=Svd.EXACT, tol=_NOISY_TOL, max_iter=_WANDERING_LIMIT, seed=seed
             )
-        limit = (
-            Settings.max_iter if self.method in (Method.IHTR, Method.IHT, Method.TUCKER) else _BASELINE_LIMIT
-        )
+        if case.picture:
+            ours = self.method in (Method.IHTR, Method.IHT, Method.TUCKER)
+            return Settings(
+                rank=rank, xi=PICTURE_XI, max_iter=Settings.max_iter if ours else _PICTURE_LIMIT, seed=seed
+            )
         return Settings(
-            rank=rank,
-            xi=PICTURE_XI if case.picture else Settings.xi,
-            max_iter=_WANDERING_LIMIT if self.extra_rank else limit,
-            seed=seed,
+            rank=rank, max_iter=_WANDERING_LIMIT if self.extra_rank else Settings.max_iter, seed=seed
         )
 
 

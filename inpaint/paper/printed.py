@@ -1,4 +1,4 @@
-"""The figures printed in Zhang, Yang and Huang, "Minimum n-Rank Approximation via Iterative Hard Thresholding"."""
+"""The figures printed in the paper's tables."""
 
 from dataclasses import dataclass, replace
 
