@@ -36,7 +36,9 @@ class Grid(NamedTuple):
 class _Scene(NamedTuple):
     features: np.ndarray  # (H, W, 4)
     weights: np.ndarray  # (H, W, 4): how much each of a target's numbers counts
-    fees: np.ndarray  # (H, W) by corner: what a source adds to its distance; infinite if it may not be used
+    fees: (
+        np.ndarray
+    )  # (H, W) by corner: the share added to a source's distance; infinite if it may not be used
     remoteness: float  # the share added to a distance for each pixel between target and source
 
 
@@ -54,7 +56,7 @@ class Field:
     """
 
     def __init__(self, hole: np.ndarray, tainted: np.ndarray, size: int, stride: int) -> None:
-        self.grid = _grid(hole, size, stride)
+        self.grid, self.stride = _grid(hole, size, stride), stride
         self.fees, self.scarce = _fees(tainted, size)
         self.shifts = np.zeros((*self.grid.live.shape, 2), np.int32)
         self.costs = np.zeros(self.grid.live.shape, np.float32)
@@ -80,6 +82,20 @@ class Field:
         )
         self.shifts = 2 * coarse.shifts[rows[:, None], columns]
         self.start_nearby()
+
+    def charge_for_reuse(self, price: float) -> None:
+        """Make the sources dearer that are copied more than once: a repeated stamp catches the eye."""
+        rows, columns, live, size = self.grid
+        row, column = (rows[:, None] + self.shifts[..., 0])[live], (columns + self.shifts[..., 1])[live]
+        top, left = row.min(), column.min()
+        cell = size // 2
+        shape = ((row.max() - top) // cell + 1, (column.max() - left) // cell + 1)
+        counts = np.zeros(shape, np.float32)
+        np.add.at(counts, ((row - top) // cell, (column - left) // cell), (self.stride / cell) ** 2)
+        copies = cv2.GaussianBlur(counts, (0, 0), 1.5, borderType=cv2.BORDER_CONSTANT)
+        charges = cv2.resize(price * np.maximum(copies - 1, 0), None, fx=cell, fy=cell)
+        fees = self.fees[top : top + len(charges), left : left + charges.shape[1]]
+        fees += charges[: len(fees), : fees.shape[1]]
 
     def improve(
         self,
@@ -167,12 +183,13 @@ def _cost(scene: _Scene, size: int, row: int, column: int, down: int, across: in
     features, weights, fees, remoteness = scene
     if not (0 <= row + down < fees.shape[0] and 0 <= column + across < fees.shape[1]):
         return np.inf
-    if fees[row + down, column + across] > 0:
+    fee = fees[row + down, column + across]
+    if fee == np.inf:
         return np.inf
 
     line = features.shape[1] * FEATURES
     target, shift = row * line + column * FEATURES, down * line + across * FEATURES
-    factor = (1 + remoteness * np.sqrt(np.float32(down * down + across * across))) / (size * size)
+    factor = (1 + fee + remoteness * np.sqrt(np.float32(down * down + across * across))) / (size * size)
     sums, cost = splat(0), 0.0
     for quarter in range(0, size, 4):
         for start in range(target + quarter * line, target + (quarter + 4) * line, line):

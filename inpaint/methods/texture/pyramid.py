@@ -51,14 +51,25 @@ def _features(values: np.ndarray, tainted: np.ndarray) -> np.ndarray:
         features = cv2.transform(values, mixing)
     else:
         features = np.einsum("hwc,fc->hwf", values, mixing[:, :-1], order="C") + mixing[:, -1]
-    light = np.ascontiguousarray(features[..., 0])
-    slope = cv2.magnitude(*(cv2.Sobel(light, -1, *order, ksize=1, scale=0.5) for order in ((1, 0), (0, 1))))
-    sound = cv2.erode((~tainted).view(np.uint8), None).astype(np.float32)
-    features[..., GRAIN] = (
-        TUNING.grain * cv2.blur(slope * sound, (5, 5)) / np.maximum(cv2.blur(sound, (5, 5)), 1e-3)
-    )
+    features[..., GRAIN] = _grain(features[..., 0], ~tainted)
     features[tainted] = 0
     return features
+
+
+def _grain(light: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The mean slope around each pixel, sharp and blurred: fine grain alone takes a mesh for clutter."""
+    weights = known.astype(np.float32)
+    sharp = light * weights
+    blurred = cv2.GaussianBlur(sharp, (9, 9), 2) / np.maximum(cv2.GaussianBlur(weights, (9, 9), 2), 1e-6)
+    sound = cv2.erode(weights, None)
+
+    def mean_slope(plane: np.ndarray, side: int) -> np.ndarray:
+        slope = cv2.magnitude(
+            *(cv2.Sobel(plane, -1, *order, ksize=1, scale=0.5) for order in ((1, 0), (0, 1)))
+        )
+        return cv2.blur(slope * sound, (side, side)) / np.maximum(cv2.blur(sound, (side, side)), 1e-3)
+
+    return TUNING.grain[0] * mean_slope(sharp, 5) + TUNING.grain[1] * mean_slope(blurred, 9)
 
 
 def _halve(picture: np.ndarray) -> np.ndarray:

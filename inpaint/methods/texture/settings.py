@@ -17,14 +17,18 @@ class Tuning:
     context: float = 5  # the margin searched around a hole, in hole depths
     context_range: tuple[int, int] = (48, 1000)  # the limits of that margin in pixels, for time and memory
     colour: float = 1.5  # the gain on colour differences
-    grain: float = 2.5  # the gain on the local gradient's size, without which smooth sources always win
+    grain: tuple[float, float] = (1.5, 3.0)  # the gains on the fine and the broader grain
+    grain_lift: float = 1.18  # asks for more grain than is wanted: a blurred target favours calm sources
     filled_weight: float = 0.5  # in a comparison, a filled pixel's weight beside a known one's
-    remoteness: float = 0.05  # the share added to a source's distance for each hole depth that it lies away
+    remoteness: float = 0.2  # the share added to a source's distance for each hole depth that it lies away
+    reuse: float = 0.2  # the share added to it, in each pass, for every further copy made of it
     selectivity: float = 2.0  # a poor match (the third quartile) votes exp(-this) as much as an exact one
     vote_taper: float = 1.0  # a patch's edge votes exp(-this) as much as its middle
     last_taper: float = 14.0  # the same for the last vote, where averaging would blur
+    light: float = 2.0  # in medians of the mismatch at the rim: how much of it is put down to the light
+    fade: float = 1.5  # pixels over which the rest of it fades
     anchor: float = 0.3  # how far each pass pulls the fill's broad shapes back to the structure
-    grain_anchor: float = 0.5  # the same for its grain
+    grain_anchor: float = 0.8  # the same for its grain
     anchor_blur: float = 1.5  # in pixels of the coarsest scale: what counts as a broad shape
     # The whole picture is low-rank only if its edges run along its rows and columns. On a scale from
     # -1 (all diagonal) to 1 (all aligned), IHT gave the better start above this, and the worse below.

@@ -26,6 +26,7 @@ def synthesise(
     marks = np.cumsum([_STRUCTURE_COST, *(np.count_nonzero(level.hole) for level in levels)], dtype=float)
     marks /= marks[-1]
     structure = find_structure(levels[0], effort.structure, seed, lambda share: tick(share * marks[0]))
+    structure[..., GRAIN] *= TUNING.grain_lift
     random = np.random.default_rng(seed)
     stage = None
     for index, level in enumerate(levels):
@@ -76,6 +77,8 @@ class _Stage:
     def run_pass(self, random: np.random.Generator) -> None:
         """Find better sources for the current fill, and vote on a new one."""
         self._anchor()
+        if self.sweeps == 1:
+            self.field.charge_for_reuse(TUNING.reuse)
         detail_only = self.depth > _LARGE_DEPTH or (self.shrink == 1 and self.zoom > 2)
         reach = _DETAIL_REACH if detail_only else min(max(self.level.hole.shape), 4096)
         self.field.improve(
@@ -91,8 +94,25 @@ class _Stage:
         strengths = np.exp(-np.minimum(selectivity * costs / typical, 20), dtype=np.float32)
         voted, covered = self.field.vote(values, window(TUNING.size, taper), strengths)
         current = values[self.box.index]
-        voted += spread(current - voted, self.rim & covered)
+        voted += self._bridge(current - voted, self.rim & covered)
         np.copyto(current, voted, where=self.hole[..., None])
+
+    def _bridge(self, mismatch: np.ndarray, rim: np.ndarray) -> np.ndarray:
+        """Carry the ``mismatch`` at the rim into the hole.
+
+        A small one is a change of light, and holds for the whole hole. A large one is an edge out of
+        place, which would smear if it were carried far: it fades within a few pixels.
+        """
+        if not rim.any():
+            return np.zeros_like(mismatch)
+        size = np.linalg.norm(mismatch[rim], axis=1, keepdims=True)
+        small = np.zeros_like(mismatch)
+        small[rim] = mismatch[rim] * np.minimum(1, TUNING.light * np.median(size) / (size + 1e-6))
+        broad = spread(small, rim)
+        sigma = TUNING.fade
+        nearness = cv2.GaussianBlur(rim.astype(np.float32), (0, 0), sigma) + np.float32(0.02 / sigma)
+        rest = np.atleast_3d(cv2.GaussianBlur((mismatch - broad) * rim[..., None], (0, 0), sigma))
+        return broad + rest / nearness[..., None]
 
     def _anchor(self) -> None:
         """Pull the fill towards the structure, from which copying would otherwise drift."""
