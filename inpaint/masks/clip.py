@@ -24,7 +24,7 @@ _MOMENT = re.compile(r"(?:(?:(\d{1,9}):)?(\d{1,9}):)?(\d{1,12}(?:\.\d{0,12})?|\.
 
 @dataclass(frozen=True)
 class TimeRange:
-    """Seconds from the first frame. A frame is in it if it starts at ``start`` or later, and before ``end``."""
+    """The frames that begin at ``start`` or later and before ``end``, in seconds from the first."""
 
     start: Fraction = Fraction(0)
     end: Fraction | None = None

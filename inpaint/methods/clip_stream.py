@@ -51,7 +51,7 @@ class Stream:
         self._used: set[Method] = set()
         self._prepared = self._finished = 0
         self._chunk_length = 0
-        self.warnings: list[str] = []
+        self.warnings: tuple[str, ...] = ()
 
     @property
     def method(self) -> str:
@@ -104,8 +104,7 @@ class Stream:
     def _invent(self, piece: Piece, picture: np.ndarray, unseen: np.ndarray) -> np.ndarray:
         """Fill what no frame within reach shows."""
         if unseen.all():
-            message = "Some frames are wholly missing, with no frame near them to fill from. They are black."
-            self.warnings += [message] if message not in self.warnings else []
+            self.warnings = ("Some frames show nothing, and nor does any near them. They are left black.",)
             return picture
         if not piece.is_key:  # a sliver that comes in from beyond the picture's border
             return smooth_fill(picture, unseen)

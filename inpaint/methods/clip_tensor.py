@@ -27,7 +27,8 @@ def check_memory(name: str, shape: tuple[int, ...]) -> None:
     if needed > limit:
         raise InputError(
             f"{name} is a {'×'.join(map(str, shape))} tensor. Solving it whole needs about "
-            f"{needed / 1e9:.1f} GB, and there are {limit / 1e9:.1f} GB. Use --method auto, or a shorter clip."
+            f"{needed / 1e9:.1f} GB, and there are {limit / 1e9:.1f} GB. "
+            "Use --method auto, or a shorter clip."
         )
 
 

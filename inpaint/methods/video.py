@@ -111,7 +111,7 @@ def fill_frames(frames: np.ndarray, missing: np.ndarray, recipe: Recipe, callbac
         for box, values in repairs:
             chosen = mask[box.slices]
             frame[box.slices][chosen] = cast_like(levels.to_values(values[chosen]), frames.dtype)
-    return Result(data=filled.reshape(frames.shape), method=stream.method, warnings=tuple(stream.warnings))
+    return Result(data=filled.reshape(frames.shape), method=stream.method, warnings=stream.warnings)
 
 
 def _checked_frames(frames: ArrayLike) -> np.ndarray:

@@ -43,7 +43,8 @@ def sprite():
 )
 def test_delays_loop_count_transparency_and_known_pixels_are_kept(tmp_path, name, options):
     source = write_animation(tmp_path / name, sprite(), duration=DELAYS, **options)
-    assert repair(source, output := source.with_stem("b")).warnings == ()
+    output = source.with_stem("b")
+    assert repair(source, output).warnings == ()
     (before, _, _), (after, delays, loop) = played(source), played(output)
     assert (delays, loop) == (DELAYS, options.get("loop"))
     assert (after[:, ~hole()] == before[:, ~hole()]).all()

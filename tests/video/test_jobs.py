@@ -116,7 +116,8 @@ def test_a_mask_of_the_wrong_size_is_an_early_error(source, tmp_path):
 
 def test_an_empty_mask_warns_and_a_full_one_is_refused(source, tmp_path):
     Image.new("L", (64, 48)).save(mask := tmp_path / "mask.png")
-    assert "empty" in repair(source, output := tmp_path / "b.mkv", path=mask).warnings[0]
+    output = tmp_path / "b.mkv"
+    assert "empty" in repair(source, output, path=mask).warnings[0]
     assert changed_frames(source, output) == []
     with pytest.raises(InputError, match="covers all"):
         check_clip(job_for(source, tmp_path / "c.mkv", path=mask, invert=True))

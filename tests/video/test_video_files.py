@@ -108,7 +108,8 @@ def test_two_sound_tracks_subtitles_chapters_and_tags_are_copied(tmp_path):
         return add_subtitle(container, stream)
 
     source = write_video(tmp_path / "a.mkv", pan(), sounds=["flac", "libopus"], extra=extra)
-    assert repair(source, output := tmp_path / "b.mkv").warnings == ()
+    output = tmp_path / "b.mkv"
+    assert repair(source, output).warnings == ()
     assert len(packets(output, "audio")) == 2
     for kind in ("audio", "subtitle"):
         assert packets(output, kind) == packets(source, kind)

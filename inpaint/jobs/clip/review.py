@@ -4,7 +4,6 @@ import math
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -33,9 +32,8 @@ def views(
     with ExitStack() as stack:
         before = masks.paired(stack.enter_context(closing(clip.frames())))
         after = stack.enter_context(closing(colours_like(written, clip)))
-        for (frame, missing), result, reference in zip(
-            before, after, references or repeat(None), strict=False
-        ):
+        for (frame, missing), result in zip(before, after, strict=False):
+            reference = next(references, None) if references else None
             yield View(frame, _colours(frame, clip, clip), missing, result, reference)
 
 
@@ -48,8 +46,7 @@ def colours_like(clip: Clip, model: Clip) -> Generator[np.ndarray, None, None]:
 
 def _colours(frame: Frame, clip: Clip, model: Clip) -> np.ndarray:
     colours, wanted = frame.pixels()[..., : clip.shape[2] - clip.has_alpha], model.shape[2] - model.has_alpha
-    both_whole_or_neither = (clip.dtype.kind == "f") == (model.dtype.kind == "f")
-    if not (both_whole_or_neither and clip.dtype.kind == "f"):
+    if not clip.dtype.kind == model.dtype.kind == "f":
         colours = rescale(colours, model.dtype)
     return as_rgb(colours)[..., :wanted]
 

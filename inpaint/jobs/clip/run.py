@@ -23,6 +23,7 @@ from inpaint.methods.clip_boxes import by_pixel
 from inpaint.methods.clip_stream import Mapper, Stream
 from inpaint.metrics import nrmse, relative_error
 from inpaint.progress import Callback, Progress
+from inpaint.result import Result
 
 
 def check_clip(job: Job) -> None:
@@ -31,7 +32,7 @@ def check_clip(job: Job) -> None:
 
 
 def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
-    """Write the job's output and comparison. ``mapper`` may prepare chunks elsewhere; no pixel depends on it."""
+    """Write the job's output and comparison. ``mapper`` may prepare chunks elsewhere, to the same pixels."""
     plan, tally = make_plan(job), _Tally()
     clip, destination = plan.clip, plan.destination
     stream = Stream(plan.recipe, len(clip), callback, mapper)
@@ -47,25 +48,27 @@ def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
             None if job.compare is None else stack.enter_context(atomic_output(job.compare, job.overwrite))
         )
         metrics = _review(plan, solved, output, sheet, tally.damaged, callback)
-    result = solved.result if solved else None
+    result = (
+        solved.result if solved else Result(data=np.empty(0), method=stream.method, warnings=stream.warnings)
+    )
     return Outcome(
-        method=result.method if result else stream.method,
+        method=result.method,
         shape=(tally.frames, *(clip.shape if clip.shape[2] > 1 else clip.shape[:2])),
         missing_fraction=tally.fraction,
-        rank=result and result.rank,
-        iterations=result and result.iterations,
-        stop_reason=result and result.stop_reason,
+        rank=result.rank,
+        iterations=result.iterations,
+        stop_reason=result.stop_reason,
         metrics=metrics,
         estimate=estimate,
         warnings=(
             *clip.warnings,
             *coverage,
-            *(result.warnings if result else stream.warnings),
+            *result.warnings,
             *destination.warnings,
         ),
         details={
             "frames_repaired": len(tally.damaged),
-            **(result.details if result else {}),
+            **result.details,
             **destination.details,
         },
     )

@@ -1,6 +1,6 @@
 """Clips to and from disk, a frame at a time: videos, animations, folders of frames and TIFF stacks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -64,7 +64,11 @@ def destination_for(
         from inpaint.media.clip.stack import TiffPages
 
         return TiffPages(clip, name, lossless)
-    animations = {Format.GIF: AnimatedGif, Format.PNG: AnimatedPng, Format.WEBP: AnimatedWebp}
+    animations: dict[Format, Callable[[Clip, Path, bool], Destination]] = {
+        Format.GIF: AnimatedGif,
+        Format.PNG: AnimatedPng,
+        Format.WEBP: AnimatedWebp,
+    }
     if format in animations:
         return animations[format](clip, name, lossless)
     from inpaint.media.clip.encoders import MUXERS

@@ -1,7 +1,7 @@
 """Reading animated GIF, PNG, WebP and AVIF files with Pillow."""
 
 import struct
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,7 +16,7 @@ from inpaint.media.clip.frame import ArrayFrame
 from inpaint.media.clip.source import Clip, Timeline
 from inpaint.media.kinds import Format, check_size, decoding, read_head
 
-_READERS = {
+_READERS: dict[Format, Callable[[Path], Image.Image]] = {
     Format.GIF: GifImagePlugin.GifImageFile,
     Format.PNG: PngImagePlugin.PngImageFile,
     Format.WEBP: WebPImagePlugin.WebPImageFile,

@@ -95,7 +95,7 @@ def open_frames(paths: Sequence[Path], max_pixels: int) -> FrameFiles:
     shown = first.as_light() if first.model is Model.CMYK else first
     return FrameFiles(
         path=paths[0] if is_folder else names[0].parent,
-        shape=(*shown.pixels.shape[:2], shown.channels),
+        shape=(len(shown.pixels), shown.pixels.shape[1], shown.channels),
         dtype=first.pixels.dtype,
         has_alpha=first.has_alpha,
         timeline=Timeline.steady(len(names)),

@@ -4,9 +4,10 @@ Only the box around the damage is turned into RGB, and only the filled samples a
 the others reach the encoder as the decoder gave them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import av
 import cv2
@@ -14,7 +15,7 @@ import numpy as np
 from av.video.reformatter import ColorRange
 
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_boxes import Box, bounds
+from inpaint.methods.clip_boxes import Box, bounds, by_pixel
 from inpaint.methods.values import cast_like
 
 BT709, UNSPECIFIED, BT601 = 1, 2, 6  # colour matrices, as H.273 numbers them
@@ -103,7 +104,7 @@ def is_full_range(picture: av.VideoFrame) -> bool:
 def planes_of(picture: av.VideoFrame) -> list[np.ndarray]:
     """Views of a planar picture's channels: Y, U, V or R, G, B, and then alpha."""
     dtype = np.dtype("u1" if Layout.of(picture.format.name).bits == 8 else "<u2")
-    planes = (picture.planes[part.plane] for part in picture.format.components)
+    planes: Iterator[Any] = (picture.planes[part.plane] for part in picture.format.components)
     return [np.frombuffer(plane, dtype).reshape(plane.height, -1)[:, : plane.width] for plane in planes]
 
 
@@ -170,7 +171,7 @@ class PlanarFrame(Frame):
 
     def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
         if missing.ndim == 3:
-            colours, missing = np.where(missing, colours, self.colours(box)), missing.any(axis=2)
+            colours, missing = np.where(missing, colours, self.colours(box)), by_pixel(missing)
         self.picture.make_writable()  # the decoder still predicts other frames from its own copy
         stored, chosen = self.orientation.stored_box(box, self._size), self.orientation.stored(missing)
         colours = np.ascontiguousarray(self.orientation.stored(colours), np.float32)

@@ -216,7 +216,7 @@ class VideoFile(Destination):
         yield from timed(stream.encode(None))
 
     def _picture(self, frame: Frame, stream: av.VideoStream) -> av.VideoFrame:
-        """The frame in the encoder's pixel format, converted by the matrix and range that it is tagged with."""
+        """The frame in the encoder's pixel format, converted as the encoder's tags say."""
         if isinstance(frame, PlanarFrame):
             picture = frame.turned_upright() if self._turns else frame.picture
         else:

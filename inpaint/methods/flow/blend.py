@@ -50,8 +50,8 @@ def _aligned(
     settings: FlowSettings,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Move the two pictures to meet, the more doubtful one farther. Mixed as they are, they would ghost."""
-    levels = (pyramid(picture, hole & ~both, settings) for picture in (before, after))
-    drift = resized(measure(*levels, settings, settings.align_smoothness), hole.shape) * both[..., None]
+    first, second = (pyramid(picture, hole & ~both, settings) for picture in (before, after))
+    drift = resized(measure(first, second, settings, settings.align_smoothness), hole.shape) * both[..., None]
     ahead = cv2.GaussianBlur(np.where(both, share, 0.5), (0, 0), _SHARE_BLUR)[..., None]
     return warped(before, -ahead * drift, sharp=True), warped(after, (1 - ahead) * drift, sharp=True)
 
@@ -66,7 +66,7 @@ def _weigh(
     reach: int,
     fade: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """From the past's ``trace`` and the future's ``age`` and ``doubt``: the future's share, and the lesser doubt."""
+    """The future's share, given its ``age`` and ``doubt`` and the past's ``trace``; and the lesser doubt."""
     share, least = np.zeros(hole.shape, np.float32), np.zeros(hole.shape, np.float32)
     for y in range(hole.shape[0]):
         for x in range(hole.shape[1]):

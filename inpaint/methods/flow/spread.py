@@ -4,7 +4,7 @@ import numpy as np
 
 from inpaint.jit import kernel
 
-_SWEEPS = 3  # of smoothing at each size; with none, the blocks show and the fill loses 0.2 dB
+_SWEEPS = 4  # of smoothing at each size; with none, the blocks show and the fill loses 0.2 dB
 
 
 def spread(values: np.ndarray, measured: np.ndarray) -> np.ndarray:
@@ -61,14 +61,25 @@ def _double(coarse: np.ndarray, measured: np.ndarray, fine: np.ndarray) -> None:
 
 @kernel
 def _smooth(values: np.ndarray, measured: np.ndarray) -> None:
-    """Red-black sweeps that set what is not ``measured`` to the mean of its four neighbours."""
+    """Row by row, set what is not ``measured`` to the mean of its four neighbours."""
     height, width, channels = values.shape
-    for half_sweep in range(2 * _SWEEPS):
+    length = width * channels
+    rows, free = values.reshape(height, length), np.empty((height, length), np.bool_)
+    for y in range(height):
+        for x in range(width):
+            for k in range(channels):
+                free[y, x * channels + k] = not measured[y, x]
+    padded = np.empty(
+        length + 2 * channels, np.float32
+    )  # flat rows and plain indices let the loops vectorise
+    middle, right = padded[channels:], padded[2 * channels :]
+    for _ in range(_SWEEPS):
         for y in range(height):
-            y0, y1 = max(y - 1, 0), min(y + 1, height - 1)
-            for x in range((y + half_sweep) % 2, width, 2):
-                if not measured[y, x]:
-                    x0, x1 = max(x - 1, 0), min(x + 1, width - 1)
-                    for k in range(channels):
-                        around = values[y0, x, k] + values[y1, x, k] + values[y, x0, k] + values[y, x1, k]
-                        values[y, x, k] = np.float32(0.25) * around
+            row, above, below, is_free = rows[y], rows[max(y - 1, 0)], rows[min(y + 1, height - 1)], free[y]
+            for i in range(length):
+                middle[i] = row[i]
+            for k in range(channels):
+                padded[k], middle[length + k] = row[k], row[length - channels + k]
+            for i in range(length):
+                mean = np.float32(0.25) * (above[i] + below[i] + padded[i] + right[i])
+                row[i] = mean if is_free[i] else middle[i]

@@ -1,0 +1,250 @@
+"""Video repair beside per-frame Telea, per-frame biharmonic and FFmpeg's ``delogo``.
+
+    python -m benchmarks.video --data FOLDER [holes scattered flicker speed length]
+
+FOLDER holds ``video/NAME/{frames/, moving/, logo.png}`` and ``clips/bigbuckbunny.mp4``. The ``delogo``
+rows need ``ffmpeg`` on the path, and are left out without it.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import groupby, islice
+from pathlib import Path
+
+import av
+import cv2
+import numpy as np
+from skimage import data as samples
+from skimage.restoration import inpaint_biharmonic
+
+from inpaint import fill_video
+from inpaint.metrics import psnr
+
+Filler = Callable[[np.ndarray, np.ndarray], np.ndarray]  # (T, H, W, 3) uint8 and (T, H, W) missing
+
+CLIPS = ("bmx-trees", "carphone", "foreman", "tennis")
+HD_BOX = (1680, 40, 200, 80)
+HAS_FFMPEG = shutil.which("ffmpeg") is not None
+
+
+def telea(frames: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    pairs = zip(frames, missing, strict=True)
+    return np.stack([cv2.inpaint(frame, hole.view(np.uint8), 3, cv2.INPAINT_TELEA) for frame, hole in pairs])
+
+
+def biharmonic(frames: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    filled = [inpaint_biharmonic(*pair, channel_axis=-1) for pair in zip(frames, missing, strict=True)]
+    return np.rint(255 * np.stack(filled)).astype(np.uint8)
+
+
+def delogo(frames: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    """It takes one fixed box and reads its rim, so each run of frames gets a box around its mask."""
+    height, width = frames.shape[1:3]
+    raw = ["-f", "rawvideo", "-pix_fmt", "rgb24"]
+    filled = []
+    for (x, y, w, h), run in groupby(
+        range(len(frames)), lambda t: cv2.boundingRect(missing[t].view(np.uint8))
+    ):
+        left, top = max(x - 1, 1), max(y - 1, 1)
+        box = f"{left}:{top}:{min(x + w + 1, width - 1) - left}:{min(y + h + 1, height - 1) - top}"
+        line = ["ffmpeg", "-v", "error", *raw, "-s", f"{width}x{height}", "-i", "-"]
+        line += ["-vf", f"format=yuv444p,delogo={box}", *raw, "-"]
+        output = subprocess.run(line, input=frames[list(run)].tobytes(), stdout=subprocess.PIPE, check=True)
+        filled.append(np.frombuffer(output.stdout, np.uint8).reshape(-1, height, width, 3))
+    return np.concatenate(filled)
+
+
+def ours(quality: str, frames: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    return fill_video(frames, missing, quality=quality).data
+
+
+def fillers(*qualities: str, boxes: bool = True) -> dict[str, Filler]:
+    chosen: dict[str, Filler] = {"Telea, per frame": telea, "Biharmonic, per frame": biharmonic}
+    if boxes and HAS_FFMPEG:
+        chosen["FFmpeg `delogo`"] = delogo
+    return chosen | {f"inpaint, `{quality}`": partial(ours, quality) for quality in qualities}
+
+
+def read_pictures(paths: Iterable[Path]) -> np.ndarray:
+    return np.stack([cv2.imread(str(path))[..., ::-1] for path in sorted(paths)])
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def scored(name: str, fill: Filler, cases: Iterable[tuple[np.ndarray, np.ndarray]]) -> list[str]:
+    """A row: the hole PSNR of each case, their mean, and the seconds of them all."""
+    scores, seconds = [], 0.0
+    for frames, missing in cases:
+        damaged, started = frames * ~missing[..., None], time.perf_counter()
+        filled = fill(damaged, missing)
+        seconds += time.perf_counter() - started
+        scores.append(psnr(filled, frames, 255, missing))
+    return [name, *(f"{score:.1f}" for score in scores), f"{np.mean(scores):.2f}", f"{seconds:.1f}"]
+
+
+def holes(data: Path, _: Path) -> None:
+    cases = {}
+    for clip in CLIPS:
+        folder = data / "video" / clip
+        frames = read_pictures((folder / "frames").iterdir())
+        cases[f"{clip} logo"] = frames, read_pictures([folder / "logo.png"] * len(frames))[..., 0] > 127
+        cases[f"{clip} moving"] = frames, read_pictures((folder / "moving").iterdir())[..., 0] > 127
+    rows = (scored(name, fill, cases.values()) for name, fill in fillers("fast", "balanced", "best").items())
+    print_table("Hole PSNR in dB", ["Method", *cases, "Mean", "Seconds"], rows)
+
+
+def scattered(data: Path, _: Path) -> None:
+    random, cases = np.random.default_rng(0), {}
+    for clip in ("carphone", "tennis"):
+        frames = read_pictures((data / "video" / clip / "frames").iterdir())
+        cases[clip] = frames, random.random(frames.shape[:3]) < 0.8
+    rows = (
+        scored(name, fill, cases.values()) for name, fill in fillers("fast", "balanced", boxes=False).items()
+    )
+    print_table("Hole PSNR in dB with 80% of the pixels missing", ["Method", *cases, "Mean", "Seconds"], rows)
+
+
+def flicker(*_: Path) -> None:
+    scene = samples.coffee()[100:340, 140:460]
+    noise = np.random.default_rng(0).normal(0, 2, (100, *scene.shape))
+    frames = np.clip(scene + noise, 0, 255).round().astype(np.uint8)
+    hole = np.zeros(scene.shape[:2], bool)
+    hole[40:72, 200:280] = True
+    around = cv2.dilate(hole.view(np.uint8), np.ones((21, 21), np.uint8)).view(bool) & ~hole
+    missing = np.stack([hole] * len(frames))
+
+    def row(name: str, values: np.ndarray) -> list[str]:
+        changes = np.abs(np.diff(values.astype(float), axis=0)).mean(axis=(1, 2))
+        return [name, f"{changes.mean():.2f}", f"{changes.max():.2f}"]
+
+    rows = [row("The surroundings", frames[:, around])] + [
+        row(name, fill(frames * ~missing[..., None], missing)[:, hole])
+        for name, fill in fillers("balanced").items()
+    ]
+    print_table("Change from frame to frame, in levels", ["Where", "Mean", "Worst frame"], rows)
+
+
+def write_clip(path: Path, pictures: Iterable[np.ndarray], box: tuple[int, int, int, int]) -> Path:
+    """An H.264 clip with a white logo in ``box``."""
+    x, y, width, height = box
+    with av.open(str(path), "w") as container:
+        stream = container.add_stream("libx264", 25, {"crf": "20", "preset": "veryfast"})
+        stream.thread_type = "AUTO"
+        for index, picture in enumerate(pictures):
+            if index == 0:
+                stream.height, stream.width = picture.shape[:2]
+            marked = picture.copy()
+            marked[y : y + height, x : x + width] = 255
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(marked, "rgb24")))
+        container.mux(stream.encode(None))
+    return path
+
+
+def measured(line: Sequence[object]) -> tuple[float, float, float]:
+    """A command's seconds, its processor seconds, and its peak memory in MB."""
+    # Started from a small process: on Linux a child's peak is never less than its parent's at the fork.
+    script = (
+        "import resource, subprocess, sys, time; started = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True); used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(time.perf_counter() - started, used.ru_utime + used.ru_stime, used.ru_maxrss)"
+    )
+    output = subprocess.run(
+        [sys.executable, "-c", script, *map(str, line)], stdout=subprocess.PIPE, check=True
+    )
+    seconds, processor, peak = map(float, output.stdout.split())
+    return seconds, processor, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def command(source: Path, box: tuple[int, ...], *options: str) -> list[object]:
+    box_text = ",".join(map(str, box))
+    return [sys.executable, "-m", "inpaint", "run", source, "--box", box_text, "--overwrite", "-q", *options]
+
+
+def print_costs(title: str, first_column: str, costs: dict[str, tuple[float, float, float]]) -> None:
+    """Each row is set against the first."""
+    base = next(iter(costs.values()))
+    rows = (
+        [
+            name,
+            *(
+                f"{value:.{digits}f} ({value / old:.2f}×)"
+                for value, old, digits in zip(cost, base, (1, 1, 0), strict=True)
+            ),
+        ]
+        for name, cost in costs.items()
+    )
+    print_table(title, [first_column, "Seconds", "Processor seconds", "Peak MB"], rows)
+
+
+def speed(data: Path, scratch: Path) -> None:
+    with av.open(str(data / "clips" / "bigbuckbunny.mp4")) as container:
+        frames = islice(container.decode(video=0), 125)
+        pictures = (frame.to_ndarray(width=1920, height=1080, format="rgb24") for frame in frames)
+        source = write_clip(scratch / "hd.mp4", pictures, HD_BOX)
+    costs = {"inpaint, `fast`": measured(command(source, HD_BOX, "--quality", "fast"))}
+    encoding = json.loads((scratch / "hd.inpainted.json").read_text())["details"]["encoding"]
+    if HAS_FFMPEG:
+        line = ["ffmpeg", "-v", "error", "-i", source, "-vf", "delogo=" + ":".join(map(str, HD_BOX))]
+        line += ["-c:v", encoding["encoder"]]
+        for name, value in encoding["options"].items():
+            line += [f"-{name}", value]
+        costs = {"FFmpeg `delogo`": measured([*line, scratch / "delogo.mp4"])} | costs
+    print_costs(
+        f"A 200×80 logo in 125 frames of 1080p, {encoding['encoder']} {encoding['options']}", "Tool", costs
+    )
+
+
+def length(_: Path, scratch: Path) -> None:
+    photo, box, costs = samples.coffee(), (380, 20, 72, 30), {}
+    for count in (100, 1000):
+        corners = ((int(65 + 60 * np.cos(t / 25)), int(60 + 55 * np.sin(t / 15))) for t in range(count))
+        source = write_clip(
+            scratch / f"{count}.mp4", (photo[y : y + 270, x : x + 480] for y, x in corners), box
+        )
+        costs[str(count)] = measured(command(source, box))
+    print_costs("A 72×30 logo in a 480×270 pan", "Frames", costs)
+
+
+def compile_kernels() -> None:
+    """The first run compiles them, and that is not what is measured."""
+    frames = np.stack([samples.coffee()[:96, shift : shift + 96] for shift in range(4)])
+    missing = np.zeros(frames.shape[:3], bool)
+    missing[:, 30:60, 30:60] = True
+    for quality in ("fast", "balanced", "best"):
+        ours(quality, frames, missing)
+        ours(quality, frames, np.random.default_rng(0).random(missing.shape) < 0.8)
+
+
+PARTS = {part.__name__: part for part in (holes, scattered, flicker, speed, length)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    print(f"{os.cpu_count()} cores")
+    compile_kernels()
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.parts or PARTS:
+            PARTS[name](arguments.data, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
