@@ -1,11 +1,27 @@
-"""Filling arrays of any order."""
+"""Filling arrays of any order.
+
+``auto`` hides some known entries, predicts them with the Tucker model and with a local method, and
+blends the two as those entries advise. An array that is exactly of low rank gets the model alone.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from inpaint.choices import Method, Quality, SolverOptions
+from inpaint.completion.algebra import degrees_of_freedom
 from inpaint.completion.api import complete
-from inpaint.progress import Callback
+from inpaint.completion.checks import known_entries
+from inpaint.methods.array_blocks import TUNING, fill_blocks
+from inpaint.progress import Callback, Progress
 from inpaint.result import Result
+
+_EXACT = 1e-5  # relative error on held-out entries; float32 data reach about 1e-7
+_HIDDEN_SHARE = 0.03  # of the known entries
+_HIDDEN_RANGE = (30, 20_000)  # entries: enough to tell two fills apart, and more than enough
+_HOLES_BELOW = 0.2  # share missing; below it, a shifted copy of the damage leaves enough to fill from
+_FEW_KNOWN = 20_000  # entries; with so few, hiding any may cost the exact answer, and a run costs nothing
+_DECISIVE = 0.9  # a weight from which one fill is used alone
 
 
 def fill_array(
@@ -17,6 +33,138 @@ def fill_array(
     seed: int,
     callback: Callback,
 ) -> Result:
-    """Estimate every entry of ``tensor`` in float."""
-    method = Method.TUCKER if method == Method.AUTO else method
-    return complete(tensor, missing, method=method, **solver.given(), seed=seed, callback=callback)
+    """Estimate the ``missing`` entries of ``tensor``. ``data`` is in float."""
+    if method.solves_whole_tensor:
+        return complete(tensor, missing, method=method, **solver.given(), seed=seed, callback=callback)
+    quality = quality or Quality.BALANCED
+    indices, known = known_entries(tensor, missing)
+    if known.min() == known.max():
+        return Result(data=np.full(tensor.shape, known[0]), method="constant")
+    scale = float(np.abs(known).max())  # keeps squares, and float32, in range
+    values, missing = np.zeros(tensor.shape), np.ones(tensor.shape, bool)
+    values.put(indices, known / scale)
+    missing.put(indices, False)
+    if method == Method.AUTO:
+        result = _auto(np.atleast_2d(values), np.atleast_2d(missing), quality, seed, callback)
+    else:
+        result = _as_pictures(np.atleast_2d(values), np.atleast_2d(missing), method, quality, seed, callback)
+    return replace(result, data=result.data.reshape(tensor.shape) * scale)
+
+
+def _auto(values: np.ndarray, missing: np.ndarray, quality: Quality, seed: int, callback: Callback) -> Result:
+    def low_rank(unknown: np.ndarray) -> Result:
+        return complete(values, unknown, seed=seed, callback=callback)
+
+    def alone(model: Result) -> Result:
+        return _with_unseen_slices(model, missing, quality, seed, callback)
+
+    if np.count_nonzero(~missing) < _FEW_KNOWN and _is_exact(model := low_rank(missing), missing):
+        return alone(model)
+    hidden = _hidden_like(missing, np.random.default_rng(seed))
+    model = low_rank(missing | hidden)
+    if _is_exact(model, missing | hidden):
+        return alone(low_rank(missing))
+    local, predicted = _local(values, missing, hidden, quality, seed, callback)
+    weight = _weight_of(model.data[hidden], predicted, values[hidden])
+    if weight > _DECISIVE:
+        return alone(low_rank(missing))
+    if weight < 1 - _DECISIVE:
+        return local
+    usable = ~missing | ~_unseen_slices(missing | hidden)
+    data = np.where(missing & usable, local.data + weight * (model.data - local.data), local.data)
+    details = {**local.details, "tucker_weight": round(weight, 3)}
+    return Result(data=data, method=f"tucker+{local.method}", rank=model.rank, details=details)
+
+
+def _is_exact(model: Result, missing: np.ndarray) -> bool:
+    if "held_out_error" in model.details:
+        return model.details["held_out_error"] < _EXACT
+    # With too few entries to hold any out, a perfect fit counts only if it was not bound to happen.
+    spare = np.count_nonzero(~missing) - degrees_of_freedom(model.rank or (), missing.shape)
+    return spare > 0 and model.details.get("residual", 0) < _EXACT
+
+
+def _hidden_like(missing: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Known entries to judge by, lost in the way the missing ones are: singly, as whole fibres, or as holes."""
+    pattern = missing
+    for axis in range(missing.ndim):
+        if (pattern == (first := pattern.take([0], axis))).all():
+            pattern = first
+    known = np.flatnonzero(~pattern)
+    if pattern.mean() < _HOLES_BELOW:
+        shifts = [rng.integers(length // 4, length - length // 4 + 1) for length in pattern.shape]
+        hidden = np.roll(pattern, shifts, range(pattern.ndim)) & ~pattern
+        if hidden.sum() * (missing.size // pattern.size) >= _HIDDEN_RANGE[0]:
+            return np.broadcast_to(hidden, missing.shape)
+    count = min(int(np.clip(_HIDDEN_SHARE * len(known), *_HIDDEN_RANGE)), len(known) // 5)
+    hidden = np.zeros(pattern.shape, bool)
+    hidden.put(rng.choice(known, count, replace=False), True)
+    return np.broadcast_to(hidden, missing.shape)
+
+
+def _weight_of(first: np.ndarray, second: np.ndarray, truth: np.ndarray) -> float:
+    """The share of ``first`` in the blend that is nearest to ``truth``."""
+    difference = first - second
+    return float(np.clip(difference @ (truth - second) / (difference @ difference or 1.0), 0, 1))
+
+
+def _local(
+    values: np.ndarray,
+    missing: np.ndarray,
+    hidden: np.ndarray,
+    quality: Quality,
+    seed: int,
+    callback: Callback,
+) -> tuple[Result, np.ndarray]:
+    """The best fill from neighbouring entries, and its prediction for ``hidden``."""
+    data, predicted = fill_blocks(
+        values, missing, hidden, quality, seed, lambda share: callback(Progress("blocks", share, 1))
+    )
+    if values.ndim == _picture_axes(values.shape) and min(values.shape[:2]) >= TUNING.block:
+        rival = _as_pictures(values, missing | hidden, Method.AUTO, quality, seed, callback).data[hidden]
+        if _weight_of(rival, predicted, values[hidden]) > 0.5:
+            return _as_pictures(values, missing, Method.AUTO, quality, seed, callback), rival
+    return Result(data=data, method="blocks"), predicted
+
+
+def _unseen_slices(missing: np.ndarray) -> np.ndarray:
+    """The entries of the rows, columns and frames that have no known entry."""
+    unseen = np.zeros(missing.shape, bool)
+    for axis in range(missing.ndim):
+        unseen |= missing.all(tuple(other for other in range(missing.ndim) if other != axis), keepdims=True)
+    return unseen
+
+
+def _with_unseen_slices(
+    model: Result, missing: np.ndarray, quality: Quality, seed: int, callback: Callback
+) -> Result:
+    """Fill from their neighbours the slices of which a low-rank model knows nothing."""
+    unseen = _unseen_slices(missing)
+    if not unseen.any():
+        return model
+    hidden = _hidden_like(unseen, np.random.default_rng(seed))
+    local, _ = _local(model.data, unseen, hidden, quality, seed, callback)
+    warning = "Some slices have no known entry, so they were filled from their neighbours, not exactly."
+    return replace(model, data=local.data, method=f"tucker+{local.method}", warnings=(warning,))
+
+
+def _picture_axes(shape: tuple[int, ...]) -> int:
+    """How many of the last axes make one picture: a short last axis holds its channels."""
+    return 3 if len(shape) > 2 and shape[-1] <= TUNING.always_channels else 2
+
+
+def _as_pictures(
+    values: np.ndarray, missing: np.ndarray, method: Method, quality: Quality, seed: int, callback: Callback
+) -> Result:
+    """Fill each picture of the stack on its own."""
+    from inpaint.methods.picture import fill_picture
+
+    data, methods, warnings = values.copy(), [], []
+    for index in np.ndindex(values.shape[: -_picture_axes(values.shape)]):
+        if missing[index].any():
+            result = fill_picture(values[index], missing[index], method, quality, seed, callback)
+            data[index] = result.data
+            methods += result.method.split("+")
+            warnings += result.warnings
+    name = "+".join(dict.fromkeys(methods)) or str(method)
+    return Result(data=data, method=name, warnings=tuple(dict.fromkeys(warnings)))
