@@ -25,6 +25,7 @@ import numpy as np
 from skimage import data as samples
 from skimage.restoration import inpaint_biharmonic
 
+from benchmarks.tables import print_table
 from inpaint import fill_video
 from inpaint.metrics import psnr
 
@@ -77,10 +78,9 @@ def read_pictures(paths: Iterable[Path]) -> np.ndarray:
     return np.stack([cv2.imread(str(path))[..., ::-1] for path in sorted(paths)])
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
+def print_titled(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n{title}")
+    print_table(header, rows)
 
 
 def scored(name: str, fill: Filler, cases: Iterable[tuple[np.ndarray, np.ndarray]]) -> list[str]:
@@ -102,7 +102,7 @@ def holes(data: Path, _: Path) -> None:
         cases[f"{clip} logo"] = frames, read_pictures([folder / "logo.png"] * len(frames))[..., 0] > 127
         cases[f"{clip} moving"] = frames, read_pictures((folder / "moving").iterdir())[..., 0] > 127
     rows = (scored(name, fill, cases.values()) for name, fill in fillers("fast", "balanced", "best").items())
-    print_table("Hole PSNR in dB", ["Method", *cases, "Mean", "Seconds"], rows)
+    print_titled("Hole PSNR in dB", ["Method", *cases, "Mean", "Seconds"], rows)
 
 
 def scattered(data: Path, _: Path) -> None:
@@ -113,7 +113,9 @@ def scattered(data: Path, _: Path) -> None:
     rows = (
         scored(name, fill, cases.values()) for name, fill in fillers("fast", "balanced", boxes=False).items()
     )
-    print_table("Hole PSNR in dB with 80% of the pixels missing", ["Method", *cases, "Mean", "Seconds"], rows)
+    print_titled(
+        "Hole PSNR in dB with 80% of the pixels missing", ["Method", *cases, "Mean", "Seconds"], rows
+    )
 
 
 def flicker(*_: Path) -> None:
@@ -133,7 +135,7 @@ def flicker(*_: Path) -> None:
         row(name, fill(frames * ~missing[..., None], missing)[:, hole])
         for name, fill in fillers("balanced").items()
     ]
-    print_table("Change from frame to frame, in levels", ["Where", "Mean", "Worst frame"], rows)
+    print_titled("Change from frame to frame, in levels", ["Where", "Mean", "Worst frame"], rows)
 
 
 def write_clip(path: Path, pictures: Iterable[np.ndarray], box: tuple[int, int, int, int]) -> Path:
@@ -185,7 +187,7 @@ def print_costs(title: str, first_column: str, costs: dict[str, tuple[float, flo
         ]
         for name, cost in costs.items()
     )
-    print_table(title, [first_column, "Seconds", "Processor seconds", "Peak MB"], rows)
+    print_titled(title, [first_column, "Seconds", "Processor seconds", "Peak MB"], rows)
 
 
 def speed(data: Path, scratch: Path) -> None:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from inpaint.choices import Method, Quality
-from inpaint.methods.clip_boxes import Box, bounds, by_pixel
+from inpaint.methods.boxes import Box
+from inpaint.methods.clip_regions import bounds, by_pixel, whole_box
 from inpaint.methods.clip_scatter import fill_scattered, solid_part
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.links import Links, link_frames
@@ -89,7 +90,7 @@ def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> np.nd
     """A smooth fill. ``patch`` gains from a ``careful`` one; ``flow`` paints over it, and wants it quick."""
     filled, extent = pixels.copy(), bounds(by_pixel(missing))
     if extent and not missing.all():
-        near = extent.grown(_RIM, Box.whole(missing.shape)).slices
+        near = extent.grown(_RIM, missing.shape).index
         filled[near] = (
             smooth_fill(pixels[near], missing[near])
             if careful or missing.ndim == 3
@@ -102,7 +103,7 @@ def _piece(
     chunk: Chunk, region: Region, frames: np.ndarray, holes: np.ndarray, links: Links, index: int
 ) -> Piece | None:
     """Cut out of one frame its own damage, and all that its neighbours' holes may be filled from."""
-    whole, missing = Box.whole(holes.shape[1:]), region.missing[index]
+    whole, missing = whole_box(holes.shape[1:]), region.missing[index]
     nearby = holes[max(index - 1, 0) : index + 2].any(axis=0)
     extent, linked = bounds(nearby | by_pixel(missing)), bool(nearby.any())
     if extent is None:
@@ -110,8 +111,8 @@ def _piece(
     back, ahead = links.back[index], links.ahead[index]
     step = max((link.longest for link in (back, ahead) if link), default=0)
     is_key = back is None or (chunk.start + index) % SETTINGS[chunk.recipe.quality].key_every == 0
-    box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole)
-    pixels, missing, hole = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
+    box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole.shape)
+    pixels, missing, hole = (array[box.index].copy() for array in (frames[index], missing, holes[index]))
     flow_back, flow_ahead = [link.over(box) if link and linked else None for link in (back, ahead)]
     return Piece(
         box.moved(region.box.top, region.box.left),

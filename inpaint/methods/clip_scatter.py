@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from inpaint.choices import Quality
-from inpaint.methods.clip_boxes import Box
+from inpaint.methods.boxes import Box
+from inpaint.methods.clip_regions import whole_box
 from inpaint.methods.flow.links import Link, Links
 from inpaint.progress import Callback, Progress
 
@@ -46,20 +47,20 @@ def fill_scattered(
     """Refine the first fill in (T, H, W, C) ``frames`` in place, shot by shot and tile by tile."""
     from inpaint.methods.patch.clip import fill_patch_clip
 
-    whole = Box.whole(frames.shape[1:])
+    whole = whole_box(frames.shape[1:])
     parts = list(product(_shots(links), _tiles(whole)))
     for done, (shot, tile) in enumerate(parts):
-        if not missing[shot, *tile.slices].any():
+        if not missing[shot, *tile.index].any():
             continue
 
         def report(step: Progress, done: int = done) -> None:
             callback(Progress(step.stage, done + (step.done / step.total if step.total else 0), len(parts)))
 
-        box = tile.grown(_TILE_MARGIN, whole)
-        start, unknown = (np.ascontiguousarray(array[shot, *box.slices]) for array in (frames, missing))
+        box = tile.grown(_TILE_MARGIN, whole.shape)
+        start, unknown = (np.ascontiguousarray(array[shot, *box.index]) for array in (frames, missing))
         motion = _stacked(links.ahead[shot], box), _stacked(links.back[shot], box)
         result = fill_patch_clip(start, unknown, quality, seed, report, start=start, motion=motion)
-        frames[shot, *tile.slices] = result[:, *tile.within(box)]
+        frames[shot, *tile.index] = result[:, *tile.within(box).index]
 
 
 def _shots(links: Links) -> list[slice]:

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from inpaint.choices import Method, Quality
-from inpaint.methods.clip_boxes import Box, by_pixel, regions
+from inpaint.methods.boxes import Box
 from inpaint.methods.clip_chunk import Chunk, Recipe, Region, prepare
+from inpaint.methods.clip_regions import by_pixel, regions
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.sweep import sweep
 from inpaint.methods.picture import fill_picture
+from inpaint.methods.scale import Scale
 from inpaint.methods.smooth import smooth_fill
 from inpaint.progress import Callback, Progress, ignore
 
@@ -24,6 +26,7 @@ STAGE = "filling frames"
 _CHUNK_FRAMES = (4, 24)  # fewest and most; more spreads the cost of the context, fewer holds less memory
 _CHUNK_PIXELS = 24_000_000  # of whole frames in a chunk, between those limits
 _CONTEXT = 3  # frames either side of a chunk: most of what `patch` searches, and the ends of a dropout
+_SCALE_PIXELS = 10_000  # of each frame, to measure the range of values on
 _MARGIN = 40  # pixels around the damage in which motion is measured, at least
 _MARGIN_SHARE = 0.045  # of the frame's longer side: the motion per frame of a brisk pan
 
@@ -31,7 +34,7 @@ _MARGIN_SHARE = 0.045  # of the frame's longer side: the motion per frame of a b
 class Damaged(NamedTuple):
     """One frame to fill."""
 
-    read: Callable[[Box], np.ndarray]  # gives (h, w, C) floats on a scale of 0 to 255
+    read: Callable[[Box], np.ndarray]  # gives its (h, w, C) values
     missing: np.ndarray  # (H, W[, C]); what `read` gives there is never used
     unusable: np.ndarray | None = None  # (H, W): not to be trusted, but needing no fill
 
@@ -40,14 +43,24 @@ class Repair(NamedTuple):
     """New values for part of a frame. Only the entries that were missing mean anything."""
 
     box: Box
-    values: np.ndarray
+    values: np.ndarray  # floats, on the clip's own scale
+
+
+def scale_of(frames: Iterable[tuple[np.ndarray, np.ndarray]]) -> Scale:
+    """The scale of the known values of some (H, W, C) frames, each given with its mask."""
+    known = (values[~by_pixel(missing)] for values, missing in frames)
+    sample = np.concatenate([pixels[:: len(pixels) // _SCALE_PIXELS + 1].copy() for pixels in known])[None]
+    return Scale.of(sample, np.zeros(sample.shape, bool)) if sample.size else Scale()
 
 
 class Stream:
     """Fills one clip, and remembers how."""
 
-    def __init__(self, recipe: Recipe, count: int, callback: Callback, mapper: Mapper = map) -> None:
+    def __init__(
+        self, recipe: Recipe, scale: Scale, count: int, callback: Callback, mapper: Mapper = map
+    ) -> None:
         self._recipe, self._count, self._callback, self._mapper = recipe, count, callback, mapper
+        self._scale = scale
         self._used: set[Method] = set()
         self._prepared = self._finished = 0
         self._chunk_length = 0
@@ -66,7 +79,8 @@ class Stream:
         for pictures in sweep(self._pieces(frames, boxes), SETTINGS[self._recipe.quality], self._invent):
             self._finished += 1
             self._report()
-            yield [Repair(*pair) for pair in zip(boxes.popleft(), pictures, strict=True)]
+            values = (self._scale.from_work(picture, np.dtype(float)) for picture in pictures)
+            yield [Repair(*pair) for pair in zip(boxes.popleft(), values, strict=True)]
 
     def _pieces(self, frames: Iterable[Damaged], boxes: deque[list[Box]]) -> Iterator[list[Piece]]:
         # A callback cannot travel to another process.
@@ -91,7 +105,7 @@ class Stream:
             is_last = len(held) < before + length + _CONTEXT
             core = range(before, len(held) if is_last else before + length)
             self._chunk_length = len(core)
-            yield _cut(held, core, start, self._recipe)
+            yield _cut(held, core, start, self._recipe, self._scale)
             passed = max(core.stop - _CONTEXT, 0)
             held, start, before = held[passed:], start + passed, core.stop - passed
 
@@ -123,24 +137,25 @@ class Stream:
         self._callback(Progress(STAGE, min(done, self._count), self._count))
 
 
-def _cut(frames: list[Damaged], core: range, start: int, recipe: Recipe) -> Chunk:
+def _cut(frames: list[Damaged], core: range, start: int, recipe: Recipe, scale: Scale) -> Chunk:
     """Copy out of ``frames`` the boxes around the damage of the core and of the frames next to it."""
     near = {id(frame.missing): frame.missing for frame in frames[max(core.start - 1, 0) : core.stop + 1]}
     marked = np.logical_or.reduce([by_pixel(missing) for missing in near.values()])
     margin = max(_MARGIN, int(_MARGIN_SHARE * max(marked.shape)))
-    return Chunk([_region(frames, box) for box in regions(marked, margin)], core, start, margin, recipe)
+    return Chunk(
+        [_region(frames, box, scale) for box in regions(marked, margin)], core, start, margin, recipe
+    )
 
 
-def _region(frames: list[Damaged], box: Box) -> Region:
+def _region(frames: list[Damaged], box: Box, scale: Scale) -> Region:
     first = frames[0].read(box)
     pixels = np.empty((len(frames), *first.shape), np.float32)
     per_channel = any(frame.missing.ndim == 3 for frame in frames)
     missing = np.empty(pixels.shape if per_channel else pixels.shape[:3], bool)
     for index, frame in enumerate(frames):
-        pixels[index] = frame.read(box) if index else first
-        unknown = np.atleast_3d(frame.missing[box.slices])
+        unknown = np.atleast_3d(frame.missing[box.index])
         if frame.unusable is not None:
-            unknown = unknown | frame.unusable[box.slices][..., None]
+            unknown = unknown | frame.unusable[box.index][..., None]
         missing[index] = unknown if per_channel else unknown[..., 0]
-    pixels[missing] = 0
+        pixels[index] = scale.to_work(frame.read(box) if index else first, unknown)
     return Region(box, pixels, missing)

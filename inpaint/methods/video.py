@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from inpaint.choices import Quality, SolverOptions, choose
 from inpaint.errors import InputError
+from inpaint.methods.boxes import Box
 from inpaint.methods.choice import resolve_method
-from inpaint.methods.clip_boxes import Box
 from inpaint.methods.clip_chunk import Recipe
-from inpaint.methods.clip_levels import Levels
-from inpaint.methods.clip_stream import Damaged, Stream
+from inpaint.methods.clip_stream import Damaged, Stream, scale_of
 from inpaint.methods.clip_tensor import check_memory, solve_clip, tensor_shape
+from inpaint.methods.scale import Scale
 from inpaint.methods.values import cast_like, paste
 from inpaint.progress import Callback, ignore
 from inpaint.result import Result
@@ -98,20 +98,19 @@ def fill_video(
 def fill_frames(frames: np.ndarray, missing: np.ndarray, recipe: Recipe, callback: Callback) -> Result:
     """Fill (T, H, W[, C]) ``frames`` under a (T, H, W[, C]) mask as a stream would."""
     source = frames.reshape(*frames.shape[:3], -1)
-    levels = Levels.spanning(
-        frames.dtype, (frame[~mask] for frame, mask in zip(source, missing, strict=True))
-    )
-
-    def read(frame: np.ndarray, box: Box) -> np.ndarray:
-        return levels.to_levels(frame[box.slices])
-
-    filled, stream = source.copy(), Stream(recipe, len(frames), callback)
-    damaged = (Damaged(partial(read, frame), mask) for frame, mask in zip(source, missing, strict=True))
+    pairs = list(zip(source, missing, strict=True))
+    scale = Scale() if frames.dtype == np.uint8 else scale_of(pairs)
+    filled, stream = source.copy(), Stream(recipe, scale, len(frames), callback)
+    damaged = (Damaged(partial(_crop, frame), mask) for frame, mask in pairs)
     for frame, mask, repairs in zip(filled, missing, stream.fill(damaged), strict=True):
         for box, values in repairs:
-            chosen = mask[box.slices]
-            frame[box.slices][chosen] = cast_like(levels.to_values(values[chosen]), frames.dtype)
+            chosen = mask[box.index]
+            frame[box.index][chosen] = cast_like(values[chosen], frames.dtype)
     return Result(data=filled.reshape(frames.shape), method=stream.method, warnings=stream.warnings)
+
+
+def _crop(frame: np.ndarray, box: Box) -> np.ndarray:
+    return frame[box.index]
 
 
 def _checked_frames(frames: ArrayLike) -> np.ndarray:

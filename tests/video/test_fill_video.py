@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inpaint import InputError, fill, fill_video
-from inpaint.methods.clip_boxes import Box, regions
+from inpaint.methods.boxes import Box
+from inpaint.methods.clip_regions import regions
 from inpaint.methods.clip_scatter import solid_part
 from inpaint.methods.flow.motion import measure, pyramid
 from inpaint.methods.flow.settings import SETTINGS
@@ -199,10 +200,10 @@ def test_regions_hold_all_the_damage_and_never_meet(points, margin):
     for point in points:
         marked[point] = True
     for box in regions(marked, margin):
-        covered[box.slices] += 1
+        covered[box.index] += 1
     assert covered.max() <= 1
     for y, x in points:
-        assert covered[Box(y, x, y + 1, x + 1).grown(margin, Box.whole(marked.shape)).slices].all()
+        assert covered[Box(y, x, y + 1, x + 1).grown(margin, marked.shape).index].all()
 
 
 def test_two_logos_far_apart_are_both_removed():

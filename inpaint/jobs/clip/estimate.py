@@ -10,8 +10,7 @@ import numpy as np
 from inpaint.jobs.clip.plan import Plan
 from inpaint.jobs.clip.streamed import damaged_frames
 from inpaint.jobs.clip.whole import Solved, fill_whole
-from inpaint.methods.clip_boxes import by_pixel
-from inpaint.methods.clip_stream import Stream
+from inpaint.methods.clip_regions import by_pixel
 from inpaint.metrics import peak_of, psnr
 from inpaint.progress import Callback, Progress
 
@@ -30,18 +29,16 @@ def estimate_streamed(plan: Plan, callback: Callback) -> dict[str, Any]:
     hidden = _hidden(np.stack([by_pixel(missing) for _, missing in pairs]), plan.job.settings.seed)
     if not hidden.any():
         return _NO_ROOM
-    levels, stream = plan.levels(), Stream(plan.recipe, len(pairs), _renamed(callback))
+    stream = plan.stream(len(pairs), _renamed(callback))
     harder = (
         (frame, missing | (extra if missing.ndim == 2 else extra[..., None]))
         for (frame, missing), extra in zip(pairs, hidden, strict=True)
     )
     filled, true = [], []
-    for (frame, _), extra, repairs in zip(
-        pairs, hidden, stream.fill(damaged_frames(harder, levels)), strict=True
-    ):
+    for (frame, _), extra, repairs in zip(pairs, hidden, stream.fill(damaged_frames(harder)), strict=True):
         for box, values in repairs:
-            filled.append(levels.to_values(values[extra[box.slices]]))
-            true.append(frame.colours(box)[extra[box.slices]])
+            filled.append(values[extra[box.index]])
+            true.append(frame.colours(box)[extra[box.index]])
     return {"psnr_missing": psnr(np.concatenate(filled), np.concatenate(true), peak_of(pairs[0][0].pixels()))}
 
 

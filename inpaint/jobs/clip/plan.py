@@ -15,12 +15,14 @@ from inpaint.masks.clip import ClipMasks
 from inpaint.media.atomic import check_writable
 from inpaint.media.clip import Clip, Destination, destination_for, open_clip
 from inpaint.methods.choice import resolve_method
-from inpaint.methods.clip_boxes import Box, by_pixel
 from inpaint.methods.clip_chunk import Recipe
-from inpaint.methods.clip_levels import Levels
+from inpaint.methods.clip_regions import whole_box
+from inpaint.methods.clip_stream import Mapper, Stream, scale_of
 from inpaint.methods.clip_tensor import check_memory
+from inpaint.methods.scale import Scale
+from inpaint.progress import Callback
 
-_FRAMES_FOR_LEVELS = 16  # enough to get past a few lost or black frames at the start
+_FRAMES_FOR_SCALE = 16  # enough to get past a few lost or black frames at the start
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,20 @@ class Plan:
         )
         return (height, width, *([colours] if colours > 1 or len(rank) == 4 else []), len(self.clip))
 
-    def levels(self) -> Levels:
-        """The scale of the clip's values, from its first frames."""
+    def stream(self, count: int, callback: Callback, mapper: Mapper = map) -> Stream:
+        """A filler for ``count`` of the clip's frames."""
+        return Stream(self.recipe, self._scale(), count, callback, mapper)
+
+    def _scale(self) -> Scale:
         if self.clip.uses_full_scale:
-            return Levels(0, np.iinfo(self.clip.dtype).max / 255)
-        whole = Box.whole(self.clip.shape)
+            return Scale(0, np.iinfo(self.clip.dtype).max / 255)
+        whole = whole_box(self.clip.shape)
         with closing(self.clip.frames()) as frames:
-            first = islice(self.masks.paired(frames), _FRAMES_FOR_LEVELS)
-            known = (frame.colours(whole)[~by_pixel(missing)] for frame, missing in first)
-            return Levels.spanning(self.clip.dtype, (values[np.isfinite(values)] for values in known))
+            first = islice(self.masks.paired(frames), _FRAMES_FOR_SCALE)
+            values = ((frame.colours(whole), missing) for frame, missing in first)
+            return scale_of(
+                (colours, np.atleast_3d(missing) | ~np.isfinite(colours)) for colours, missing in values
+            )
 
 
 def make_plan(job: Job) -> Plan:

@@ -19,8 +19,8 @@ from inpaint.masks.build import check_coverage
 from inpaint.media.atomic import atomic_folder, atomic_output
 from inpaint.media.clip import open_clip
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_boxes import by_pixel
-from inpaint.methods.clip_stream import Mapper, Stream
+from inpaint.methods.clip_regions import by_pixel
+from inpaint.methods.clip_stream import Mapper
 from inpaint.metrics import nrmse, relative_error
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
@@ -35,7 +35,7 @@ def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
     """Write the job's output and comparison. ``mapper`` may prepare chunks elsewhere, to the same pixels."""
     plan, tally = make_plan(job), _Tally()
     clip, destination = plan.clip, plan.destination
-    stream = Stream(plan.recipe, len(clip), callback, mapper)
+    stream = plan.stream(len(clip), callback, mapper)
     with ExitStack() as stack:
         atomic = atomic_folder if destination.is_folder else atomic_output
         output = stack.enter_context(atomic(job.output, job.overwrite))

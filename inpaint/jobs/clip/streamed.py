@@ -12,8 +12,7 @@ import numpy as np
 
 from inpaint.jobs.clip.plan import Plan
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_boxes import Box, by_pixel
-from inpaint.methods.clip_levels import Levels
+from inpaint.methods.clip_regions import by_pixel
 from inpaint.methods.clip_stream import Damaged, Stream
 
 # Scattered loss taints nearly every pixel, and those are then still the best there is.
@@ -23,7 +22,6 @@ _MOST_GIVEN_UP = 0.3  # share of what is known
 
 def repaired_frames(plan: Plan, stream: Stream) -> Generator[tuple[Frame, np.ndarray], None, None]:
     """Yield each frame, filled, with what was missing in it."""
-    levels = plan.levels()
     waiting: deque[tuple[np.ndarray, tuple[int, ...]]] = deque()
 
     def noted(pairs: Iterable[tuple[Frame, np.ndarray]]) -> Iterator[tuple[Frame, np.ndarray]]:
@@ -32,30 +30,27 @@ def repaired_frames(plan: Plan, stream: Stream) -> Generator[tuple[Frame, np.nda
             yield frame, missing
 
     with closing(plan.clip.frames()) as ahead, closing(plan.clip.frames()) as behind:
-        repairs = stream.fill(damaged_frames(noted(plan.masks.paired(ahead)), levels))
+        repairs = stream.fill(damaged_frames(noted(plan.masks.paired(ahead))))
         for found, frame in zip(repairs, behind, strict=True):
             bits, shape = waiting.popleft()
             missing = np.unpackbits(bits, count=int(np.prod(shape))).view(bool).reshape(shape)
             for box, values in found:
-                if (chosen := missing[box.slices]).any():
-                    frame.paste(box, levels.to_values(values), chosen, exact=plan.job.settings.lossless)
+                if (chosen := missing[box.index]).any():
+                    frame.paste(box, values, chosen, exact=plan.job.settings.lossless)
             yield frame, missing
 
 
-def damaged_frames(pairs: Iterable[tuple[Frame, np.ndarray]], levels: Levels) -> Iterator[Damaged]:
+def damaged_frames(pairs: Iterable[tuple[Frame, np.ndarray]]) -> Iterator[Damaged]:
     """Frames and their masks as the methods take them."""
     latest, tainted = None, None
     for frame, missing in pairs:
         if missing is not latest:
             latest, tainted = missing, _tainted(frame, missing)
 
-        def read(box: Box, frame: Frame = frame) -> np.ndarray:
-            return levels.to_levels(frame.colours(box))
-
         unusable, alpha = tainted, frame.alpha()
         if alpha is not None:  # the colour hidden under transparency is not part of the picture
             unusable = alpha == 0 if tainted is None else tainted | (alpha == 0)
-        yield Damaged(read, missing, unusable)
+        yield Damaged(frame.colours, missing, unusable)
 
 
 def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:

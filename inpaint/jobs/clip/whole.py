@@ -9,7 +9,7 @@ import numpy as np
 from inpaint.jobs.clip.plan import Plan
 from inpaint.masks.build import check_coverage
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_boxes import Box
+from inpaint.methods.clip_regions import whole_box
 from inpaint.methods.clip_tensor import solve_clip
 from inpaint.methods.video import fill_frames
 from inpaint.progress import Callback, Progress
@@ -50,7 +50,7 @@ def fill_whole(plan: Plan, given: np.ndarray, missing: np.ndarray, callback: Cal
 
 def solved_frames(plan: Plan, solved: Solved) -> Generator[tuple[Frame, np.ndarray], None, None]:
     """Yield each frame, filled, with what was missing in it."""
-    whole, settings = Box.whole(plan.clip.shape), plan.job.settings
+    whole, settings = whole_box(plan.clip.shape), plan.job.settings
     with closing(plan.clip.frames()) as frames:
         for frame, given, missing, estimate in zip(
             frames, solved.given, solved.missing, solved.result.data, strict=True
@@ -62,7 +62,7 @@ def solved_frames(plan: Plan, solved: Solved) -> Generator[tuple[Frame, np.ndarr
 
 
 def _load(plan: Plan, callback: Callback) -> tuple[np.ndarray, np.ndarray]:
-    whole, values, masks = Box.whole(plan.clip.shape), [], []
+    whole, values, masks = whole_box(plan.clip.shape), [], []
     with closing(plan.clip.frames()) as frames:
         for frame, missing in plan.masks.paired(frames):
             values.append(frame.colours(whole))

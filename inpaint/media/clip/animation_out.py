@@ -19,7 +19,8 @@ from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.media.clip.source import Clip
 from inpaint.media.picture import rescale
-from inpaint.methods.clip_boxes import Box, bounds
+from inpaint.methods.boxes import Box
+from inpaint.methods.clip_regions import bounds, whole_box
 
 _WEBP_QUALITY = 92  # where the source was lossy too; no further loss can be seen
 _WEBP_LARGEST_SIDE = 16383
@@ -40,7 +41,7 @@ def with_delays(frames: Iterable[Frame], per_second: int, longest: int) -> Itera
 def changed_box(pixels: np.ndarray, previous: np.ndarray | None) -> Box:
     """What must be drawn over ``previous``. It is never empty, since every frame is to be kept."""
     if previous is None:
-        return Box.whole(pixels.shape)
+        return whole_box(pixels.shape)
     return bounds((pixels != previous).reshape(*pixels.shape[:2], -1).any(axis=2)) or Box(0, 0, 1, 1)
 
 
@@ -49,10 +50,10 @@ def _overlay(pixels: np.ndarray, previous: np.ndarray | None, box: Box) -> tuple
 
     Where that is exact, unchanged pixels are made transparent, which compresses far better.
     """
-    drawn = pixels[box.slices]
+    drawn = pixels[box.index]
     if previous is None or pixels.shape[2] != 4 or pixels.dtype != np.uint8:
         return drawn, False
-    changed = (drawn != previous[box.slices]).any(axis=2)
+    changed = (drawn != previous[box.index]).any(axis=2)
     blends = bool((drawn[changed, 3] == 255).all())
     return drawn * changed[..., None] if blends else drawn, blends
 

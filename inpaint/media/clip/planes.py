@@ -15,7 +15,8 @@ import numpy as np
 from av.video.reformatter import ColorRange
 
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_boxes import Box, bounds, by_pixel
+from inpaint.methods.boxes import Box
+from inpaint.methods.clip_regions import bounds, by_pixel, overlap, whole_box
 from inpaint.methods.values import cast_like
 
 BT709, UNSPECIFIED, BT601 = 1, 2, 6  # colour matrices, as H.273 numbers them
@@ -149,7 +150,7 @@ class PlanarFrame(Frame):
     def pixels(self) -> np.ndarray:
         shape = self._size[::-1] if self.orientation.transposed else self._size
         dtype = np.uint8 if self.layout.bits == 8 else np.uint16
-        values, alpha = cast_like(self.colours(Box.whole(shape)), dtype), self.alpha()
+        values, alpha = cast_like(self.colours(whole_box(shape)), dtype), self.alpha()
         if alpha is not None:
             values = np.dstack([values, cast_like(alpha * (np.iinfo(dtype).max / self._peak), dtype)])
         return np.ascontiguousarray(values)
@@ -159,8 +160,8 @@ class PlanarFrame(Frame):
         blocks, shared = self._blocks_around(stored)
         rows, columns = self.layout.block
         luma, *chroma = planes_of(self.picture)[:3]
-        samples = [luma[stored.slices]] + [
-            plane[shared.slices].repeat(rows, axis=0).repeat(columns, axis=1)[stored.within(blocks)]
+        samples = [luma[stored.index]] + [
+            plane[shared.index].repeat(rows, axis=0).repeat(columns, axis=1)[stored.within(blocks).index]
             for plane in chroma
         ]
         colours = cv2.transform(cv2.merge(samples).astype(np.float32), self._maps[0])
@@ -178,13 +179,13 @@ class PlanarFrame(Frame):
         luma, *chroma = zip(
             planes_of(self.picture), cv2.split(cv2.transform(colours, self._maps[1])), strict=False
         )
-        self._write(luma[0][stored.slices], luma[1], chosen)
+        self._write(luma[0][stored.index], luma[1], chosen)
         _, shared = self._blocks_around(stored)
         count = self._block_sums(stored, chosen)
         replaced = count >= (self._block_sizes(stored) if exact else 1)
         for plane, values in chroma:
             self._write(
-                plane[shared.slices],
+                plane[shared.index],
                 self._block_sums(stored, values * chosen) / np.maximum(count, 1),
                 replaced,
             )
@@ -198,13 +199,13 @@ class PlanarFrame(Frame):
         rows, columns = self.layout.block
         if (rows, columns) == (1, 1) or (extent := bounds(stored)) is None:
             return missing
-        extent = extent.grown(max(rows, columns), Box.whole(self._size))
+        extent = extent.grown(max(rows, columns), self._size)
         blocks, _ = self._blocks_around(extent)
-        inside = blocks.overlap(Box.whole(self._size))
-        samples = (self._block_sums(extent, stored[extent.slices]) > 0).view(np.uint8)
+        inside = overlap(blocks, whole_box(self._size))
+        samples = (self._block_sums(extent, stored[extent.index]) > 0).view(np.uint8)
         touched = cv2.dilate(samples, np.ones((3, 3), np.uint8)).repeat(rows, 0).repeat(columns, 1)
         grown = np.zeros_like(missing)
-        self.orientation.stored(grown)[inside.slices] = touched[inside.within(blocks)]
+        self.orientation.stored(grown)[inside.index] = touched[inside.within(blocks).index]
         return grown
 
     def turned_upright(self) -> av.VideoFrame:
@@ -242,10 +243,10 @@ class PlanarFrame(Frame):
         blocks, _ = self._blocks_around(box)
         rows, columns = self.layout.block
         padded = np.zeros(blocks.shape, np.float32)
-        padded[box.within(blocks)] = values
+        padded[box.within(blocks).index] = values
         return np.add.reduce([padded[i::rows, j::columns] for i in range(rows) for j in range(columns)])
 
     def _block_sizes(self, box: Box) -> np.ndarray:
         """How many pixels each of those samples serves: fewer at the edge of an odd-sized picture."""
-        inside = self._blocks_around(box)[0].overlap(Box.whole(self._size))
+        inside = overlap(self._blocks_around(box)[0], whole_box(self._size))
         return self._block_sums(inside, np.ones(inside.shape, np.float32))

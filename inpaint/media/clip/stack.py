@@ -46,7 +46,7 @@ def _values(page: Any) -> np.ndarray:
     if page.photometric == _PHOTOMETRIC.MINISWHITE and values.dtype.kind == "u":
         values = ~values
     return np.require(
-        np.moveaxis(values, 0, -1) if page.axes[0] == "S" else np.atleast_3d(values), None, "CW"
+        np.moveaxis(values, 0, -1) if page.axes[0] == "S" else np.atleast_3d(values), None, ["C", "W"]
     )
 
 

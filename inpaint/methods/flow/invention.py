@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inpaint.methods.clip_boxes import Box
+from inpaint.methods.boxes import Box
+from inpaint.methods.clip_regions import overlap
 from inpaint.methods.flow.blend import Future, blend
 from inpaint.methods.flow.layers import AGE, DOUBT, HERE, LOST, SOURCE, Layer, Piece
 from inpaint.methods.flow.settings import FlowSettings
@@ -93,14 +94,14 @@ class Inventor:
 
     def _dissolved(self, piece: Piece, picture: np.ndarray) -> np.ndarray:
         for dissolve in list(self._dissolves):
-            shared = dissolve.box.overlap(piece.box)
+            shared = overlap(dissolve.box, piece.box)
             if shared.area and piece.back is None:  # nothing crosses a cut
                 self._dissolves = [other for other in self._dissolves if other is not dissolve]
             elif shared.area:
-                weight = piece.hole[shared.within(piece.box)] * np.float32(
+                weight = piece.hole[shared.within(piece.box).index] * np.float32(
                     dissolve.frames_left / self._settings.dissolve
                 )
-                picture[shared.within(piece.box)] += (
-                    weight[..., None] * dissolve.difference[shared.within(dissolve.box)]
+                picture[shared.within(piece.box).index] += (
+                    weight[..., None] * dissolve.difference[shared.within(dissolve.box).index]
                 )
         return picture

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from inpaint.jit import kernel
-from inpaint.methods.clip_boxes import Box
+from inpaint.methods.boxes import Box
 from inpaint.methods.flow.settings import FlowSettings
 from inpaint.methods.flow.spread import spread
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.methods.clip_boxes import Box, bounds
+from inpaint.methods.boxes import Box
+from inpaint.methods.clip_regions import bounds, overlap, whole_box
 from inpaint.methods.flow.motion import measure, pyramid, resized, warped
 from inpaint.methods.flow.settings import FlowSettings
 from inpaint.methods.threads import parallel_map
@@ -26,9 +27,9 @@ class Link(NamedTuple):
     def over(self, box: Box) -> np.ndarray:
         """The flow of each pixel of ``box``, and zero where it was not measured."""
         flow = np.zeros((*box.shape, 2), np.float32)
-        shared = box.overlap(self.box)
+        shared = overlap(box, self.box)
         if shared.area and self.flow.any():
-            flow[shared.within(box)] = resized(self.flow, self.box.shape)[shared.within(self.box)]
+            flow[shared.within(box).index] = resized(self.flow, self.box.shape)[shared.within(self.box).index]
         return flow
 
     @property
@@ -58,10 +59,10 @@ def link_frames(
     Motion is measured within ``margin`` pixels of what is ``wanted``. Frames that show nothing at all
     get their share of the motion between the frames around them.
     """
-    count, whole = len(frames), Box.whole(frames.shape[1:])
+    count, whole = len(frames), whole_box(frames.shape[1:])
     shown = [index for index in range(count) if not holes[index].all()]
     pairs = [
-        (first, last, extent.grown(margin, whole))
+        (first, last, extent.grown(margin, whole.shape))
         for first, last in pairwise(shown)
         if last >= core.start
         and first < core.stop
@@ -70,7 +71,7 @@ def link_frames(
 
     @lru_cache(maxsize=4)  # each frame is in two pairs, and under a fixed mask with the same box
     def levels(index: int, box: Box) -> list[np.ndarray]:
-        return pyramid(frames[index][box.slices], holes[index][box.slices], settings)
+        return pyramid(frames[index][box.index], holes[index][box.index], settings)
 
     def motion(pair: tuple[int, int, Box]) -> Motion | None:
         first, last, box = pair

@@ -1,0 +1,63 @@
+"""Rectangles of a frame, so that a clip is worked on only near its damage."""
+
+from collections.abc import Iterable
+
+import cv2
+import numpy as np
+
+from inpaint.methods.boxes import Box
+
+_CELL = 16  # pixels; regions are found on a grid this coarse, which keeps a large frame cheap
+
+
+def whole_box(shape: tuple[int, ...]) -> Box:
+    return Box(0, 0, shape[0], shape[1])
+
+
+def overlap(first: Box, second: Box) -> Box:
+    """The part in both. Its area is zero if they do not meet."""
+    top, left = max(first.top, second.top), max(first.left, second.left)
+    bottom, right = min(first.bottom, second.bottom), min(first.right, second.right)
+    return Box(top, left, max(bottom, top), max(right, left))
+
+
+def bounds(marked: np.ndarray) -> Box | None:
+    """The smallest box around the true pixels of an (H, W) array, or None if there are none."""
+    box = Box.around(marked)
+    return box if box.area else None
+
+
+def _enclosing(boxes: Iterable[Box]) -> Box:
+    tops, lefts, bottoms, rights = zip(*boxes, strict=True)
+    return Box(min(tops), min(lefts), max(bottoms), max(rights))
+
+
+def by_pixel(missing: np.ndarray) -> np.ndarray:
+    """An (H, W[, C]) mask as (H, W): the pixels with any channel missing."""
+    return missing if missing.ndim == 2 else np.max(missing, axis=2)
+
+
+def regions(marked: np.ndarray, margin: int) -> list[Box]:
+    """Boxes that do not meet, and hold every true pixel of ``marked`` with ``margin`` around it."""
+    extent = bounds(marked)
+    if extent is None:
+        return []
+    cells = marked[extent.index]
+    for axis in (0, 1):
+        cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], _CELL), axis=axis)
+    _, _, found, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(cells).view(np.uint8))
+    boxes = (
+        overlap(Box(top, left, top + height, left + width).moved(extent.top, extent.left), extent)
+        for left, top, width, height in (found[1:, :4] * _CELL).tolist()
+    )
+    return _merged(box.grown(margin, marked.shape) for box in boxes)
+
+
+def _merged(boxes: Iterable[Box]) -> list[Box]:
+    apart: list[Box] = []
+    for box in boxes:
+        while met := [other for other in apart if overlap(other, box).area]:
+            apart = [other for other in apart if other not in met]
+            box = _enclosing([box, *met])
+        apart.append(box)
+    return apart
