@@ -14,7 +14,7 @@ from inpaint.completion.algebra import unfold
 from inpaint.completion.operators import Operator, Sampling
 
 # Matrix products are so much quicker than indexed loops that they win down to about this share known.
-_SPARSE_BELOW = 0.04
+_SPARSE_BELOW = 0.03
 # With fewer entries than this, loading the compiled kernels takes longer than they save.
 _SPARSE_FROM = 200_000
 
