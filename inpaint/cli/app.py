@@ -11,6 +11,7 @@ from inpaint.cli.help import Command, Group
 _EXAMPLES = """
     inpaint run photo.png --mask mask.png
     inpaint run clip.mp4 --box 1700,40,180,60
+    inpaint demo -o out/
     inpaint run --help
 """
 
@@ -44,5 +45,5 @@ def _root(
 
 app.command(cls=Command, epilog=run.EXAMPLES)(run.run)
 app.command(cls=Command, epilog=mask.EXAMPLES)(mask.mask)
-app.command(cls=Command)(experiments.demo)
-app.command(cls=Command)(experiments.paper)
+app.command(cls=Command, epilog=experiments.DEMO_EXAMPLES)(experiments.demo)
+app.command(cls=Command, epilog=experiments.PAPER_EXAMPLES)(experiments.paper)

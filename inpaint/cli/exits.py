@@ -1,6 +1,5 @@
 """From whatever happened to a short message and an exit code."""
 
-import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
@@ -10,7 +9,7 @@ import typer
 
 from inpaint.cli.app import app
 from inpaint.errors import InpaintError
-from inpaint.jobs.failure import describe
+from inpaint.jobs.failure import describe, is_debugging, library_warnings_hidden
 
 INTERRUPTED = 130
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -19,12 +18,12 @@ _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP
 def exit_code_of(arguments: Sequence[str] | None) -> int:
     """Run the command. Nothing shows a traceback, unless INPAINT_DEBUG is set."""
     try:
-        with _stop_signals() as received:
+        with _stop_signals() as received, library_warnings_hidden():
             code = app(args=arguments, prog_name="inpaint", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):
         code = INTERRUPTED
     except Exception as error:
-        if os.environ.get("INPAINT_DEBUG"):
+        if is_debugging():
             raise
         # A library may wrap our interruption in an error of its own.
         code = INTERRUPTED if received else _explain(error)

@@ -1,6 +1,5 @@
 """Grouped help. Typer's own loads a Markdown parser and a highlighter, which doubles the time to start."""
 
-import re
 from collections import defaultdict
 from typing import Any
 
@@ -13,7 +12,9 @@ _FLAG_COLUMN = 28  # characters
 
 class Command(TyperCommand):
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return [re.sub(r"^\{(.*)\}(\.\.\.)?$", r"\1", piece) for piece in super().collect_usage_pieces(ctx)]
+        """With each argument as its metavar spells it, and no brackets added."""
+        arguments = [each for each in self.get_params(ctx) if each.param_type_name == "argument"]
+        return ["[OPTIONS]", *(_name_of(each) for each in arguments)]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups = defaultdict(list)
@@ -30,6 +31,12 @@ class Command(TyperCommand):
 
 
 class Group(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # Parsing our own options would first load Typer's validation library, which help does not need.
+        if len(args) == 2 and args[0] in self.commands and args[1] in ctx.help_option_names:
+            self.commands[args[0]].make_context(args[0], args[1:], parent=ctx)  # prints, and exits
+        return super().parse_args(ctx, args)
+
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
         _write_examples(self.epilog, formatter)
 
@@ -39,10 +46,14 @@ def _group_of(parameter: Any) -> str:
     return "Arguments" if is_argument else parameter.rich_help_panel or _LAST_GROUP
 
 
+def _name_of(argument: Any) -> str:
+    return argument.metavar or argument.name.upper()
+
+
 def _row(parameter: Any, ctx: Any) -> tuple[str, str]:
     flags, text = parameter.get_help_record(ctx)
     if parameter.param_type_name == "argument":  # without its Python type
-        flags, text = parameter.metavar or parameter.name.upper(), parameter.help or ""
+        flags, text = _name_of(parameter), parameter.help or ""
     return typer.style(flags.ljust(_FLAG_COLUMN), fg="cyan"), text
 
 

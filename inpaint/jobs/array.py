@@ -12,7 +12,8 @@ from inpaint.jobs.job import Job, Outcome, Settings
 from inpaint.jobs.restore import Restored, announcing, check_solver, concluded, measure, restore
 from inpaint.masks.array import missing_in_array
 from inpaint.media.array import ARRAY_FORMATS, Array, middle_picture, read_array, write_array
-from inpaint.media.kinds import format_for
+from inpaint.media.kinds import Format, format_for
+from inpaint.media.still import Still, check_still_output, write_still
 from inpaint.methods.choice import resolve_method
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
@@ -24,23 +25,37 @@ def run_array(job: Job, destination: Path, callback: Callback) -> Outcome:
     method = resolve_method(settings.method, settings.quality, settings.solver)
     callback(Progress("reading"))
     array = read_array(job.inputs[0], settings.max_pixels)
-    format = array.format if job.keep_format else format_for(job.output)
-    if format is None or format not in ARRAY_FORMATS:
-        raise InputError(f"{job.output} cannot hold an array. Use the suffix .npy, .npz or .tif.")
+    format = _checked_format(job, array)
     missing = missing_in_array(array, job.masks, job.inputs[0], settings.max_pixels)
     values, reference = _real(array.values), _reference(job, array)
     if values is not array.values:
         missing = np.stack([missing, missing], axis=-1)
     check_solver(job, method, values.shape)
     with announcing(callback):
-        restored = restore(job, values, missing, reference, partial(_fill, settings, method), callback)
+        restored = restore(
+            job, values, missing, reference, partial(_fill, settings, method), callback, array.plane
+        )
     callback(Progress("writing"))
     data = restored.data if values is array.values else restored.data.view(array.values.dtype)[..., 0]
-    warnings = [*array.warnings, *write_array(destination, replace(array, values=data), format)]
+    if format in ARRAY_FORMATS:
+        warnings = write_array(destination, replace(array, values=data), format)
+    else:
+        warnings = write_still(destination, Still(data), format=format, lossless=settings.lossless)
     if job.compare is not None:
         _compare(job.compare, array, values, restored)
-    outcome = concluded(restored, measure(restored, restored.data, picture=values.ndim <= 3), warnings)
+    outcome = concluded(
+        restored, measure(restored, restored.data, picture=values.ndim <= 3), [*array.warnings, *warnings]
+    )
     return replace(outcome, shape=array.values.shape)
+
+
+def _checked_format(job: Job, array: Array) -> Format:
+    format = array.format if job.keep_format else format_for(job.output)
+    if format is not None and format in ARRAY_FORMATS:
+        return format
+    if array.values.shape[2:] not in ((), (3,), (4,)) or array.values.dtype.kind == "c":
+        raise InputError(f"{job.output} cannot hold this array. Use the suffix .npy, .npz or .tif.")
+    return check_still_output(job.output, Still(array.values), format, job.settings.lossless)
 
 
 def _fill(

@@ -1,6 +1,19 @@
 """Any exception as a sentence for the user. Light enough for the command's start."""
 
+import os
+import warnings
+from contextlib import AbstractContextManager
+
 from inpaint.errors import InpaintError
+
+
+def is_debugging() -> bool:
+    return bool(os.environ.get("INPAINT_DEBUG"))
+
+
+def library_warnings_hidden() -> AbstractContextManager[object]:
+    """They speak of lines of code. What a user should know goes into the report."""
+    return warnings.catch_warnings(action="default" if is_debugging() else "ignore")
 
 
 def describe(error: BaseException) -> str:

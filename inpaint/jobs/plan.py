@@ -10,7 +10,7 @@ from inpaint.jobs.job import Job, Settings
 from inpaint.jobs.listing import OUTPUT_MARK, Matcher, files_in, real_path
 from inpaint.jobs.run import Attempt, with_default_rank
 from inpaint.masks.options import MaskOptions
-from inpaint.media.kinds import Kind, format_for, format_of, kind_of
+from inpaint.media.kinds import Format, Kind, format_for, format_of, kind_of
 from inpaint.methods.choice import resolve_method
 
 
@@ -93,7 +93,9 @@ def _single_job(request: Request) -> Job:
         keep_format=not is_sequence and output != request.output,
         compare=request.compare,
     )
-    if not request.frames and kind_of(source) is Kind.STILL:
+    if not request.frames and (
+        kind_of(source) is Kind.STILL or format_of(source) in (Format.NPY, Format.NPZ)
+    ):
         job = _matched(job, Path(source.name), _matchers(request))
     return job
 

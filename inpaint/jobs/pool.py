@@ -12,6 +12,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from inpaint.jobs.failure import library_warnings_hidden
 from inpaint.jobs.job import Job
 from inpaint.jobs.run import Attempt, attempt
 from inpaint.methods.threads import limit_threads, thread_count
@@ -117,7 +118,7 @@ def _serve(connection: Connection, threads: int) -> None:
     signal.signal(signal.SIGTERM, _leave)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     limit_threads(threads)
-    with suppress(EOFError, OSError, SystemExit):
+    with suppress(EOFError, OSError, SystemExit), library_warnings_hidden():
         while True:
             connection.send(attempt(connection.recv(), pass_on))
     os._exit(0)  # nothing is left to save, and unloading the compiler takes a while

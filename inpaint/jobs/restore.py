@@ -22,7 +22,7 @@ Filler = Callable[[np.ndarray, np.ndarray, Callback], Result]  # of values, miss
 @dataclass(frozen=True)
 class Restored:
     data: np.ndarray  # to be written: in the input's type, with its known values
-    estimate: np.ndarray  # as the method returned it
+    unrounded: np.ndarray  # as the method returned it
     missing: np.ndarray
     reference: np.ndarray | None
     outcome: Outcome
@@ -57,8 +57,9 @@ def restore(
     reference: np.ndarray | None,
     fill: Filler,
     callback: Callback,
+    plane: tuple[int, int] = (0, 1),
 ) -> Restored:
-    """Fill ``values``, or their Tucker approximation. ``missing`` may leave out the last axis."""
+    """Fill ``values``, or their Tucker approximation. A picture's ``missing`` may leave out the channels."""
     _check_something_is_asked(job, values)
     fraction = np.count_nonzero(missing) / missing.size
     warnings = check_coverage(fraction, job.masks, job.inputs[0])
@@ -72,6 +73,10 @@ def restore(
         data = paste(
             known, np.nan_to_num(data) if result.stop_reason == StopReason.DIVERGED else data, missing
         )
+    estimate = None
+    if job.settings.estimate:
+        callback(Progress("estimating the quality"))
+        estimate = _estimated(source, missing, fill, plane, job.settings.seed)
     outcome = Outcome(
         method=str(result.method),
         shape=values.shape,
@@ -79,7 +84,7 @@ def restore(
         rank=result.rank,
         iterations=result.iterations,
         stop_reason=result.stop_reason,
-        estimate=_estimated(job, source, missing, fill, callback) if job.settings.estimate else None,
+        estimate=estimate,
         warnings=(*warnings, *result.warnings),
         details=result.details,
     )
@@ -88,7 +93,7 @@ def restore(
 
 def measure(restored: Restored, written: np.ndarray, *, picture: bool) -> dict[str, Any] | None:
     """PSNR and SSIM of the values ``written``, and the paper's two errors of the method's own estimate."""
-    reference, estimate, missing = restored.reference, restored.estimate, restored.missing
+    reference, estimate, missing = restored.reference, restored.unrounded, restored.missing
     if reference is None:
         return None
     is_short = written.dtype.kind in "ui" and written.itemsize <= 2
@@ -130,12 +135,17 @@ def _approximated(job: Job, values: np.ndarray, callback: Callback) -> np.ndarra
 
 
 def _estimated(
-    job: Job, values: np.ndarray, missing: np.ndarray, fill: Filler, callback: Callback
+    values: np.ndarray, missing: np.ndarray, fill: Filler, plane: tuple[int, int], seed: int
 ) -> dict[str, Any]:
+    """The estimate is made for pictures, so all of an array's other axes are folded into channels."""
     from inpaint.methods.estimate import estimate_quality
 
-    def refill(trial: np.ndarray, hidden: np.ndarray) -> np.ndarray:
-        return paste(trial, fill(trial, hidden, ignore).data, hidden)
+    def folded(array: np.ndarray) -> np.ndarray:
+        moved = np.moveaxis(array, plane, (0, 1))
+        return moved.reshape(*moved.shape[:2], -1) if array.ndim > 3 else moved
 
-    callback(Progress("estimating the quality"))
-    return estimate_quality(values, missing, refill, job.settings.seed)
+    def refill(_: np.ndarray, hidden: np.ndarray) -> np.ndarray:
+        hidden = np.moveaxis(hidden.reshape(np.moveaxis(missing, plane, (0, 1)).shape), (0, 1), plane)
+        return folded(paste(values, fill(values, hidden, ignore).data, hidden))
+
+    return estimate_quality(folded(values), folded(missing), refill, seed)

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from inpaint.choices import Method, StopReason
-from inpaint.errors import InputError
-from inpaint.jobs.failure import describe
+from inpaint.errors import InpaintError, InputError
+from inpaint.jobs.failure import describe, is_debugging
 from inpaint.jobs.job import Job, Outcome, Settings
 from inpaint.jobs.report import Report, build_report, write_report
 from inpaint.jobs.restore import announcing
@@ -54,6 +54,8 @@ def attempt(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Atte
     try:
         report = run_job(job, callback, mapper)
     except Exception as error:
+        if is_debugging() and not isinstance(error, InpaintError):
+            raise
         return Attempt(job, error=describe(error))
     return Attempt(job, report, failure_in(report))
 

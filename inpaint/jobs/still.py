@@ -55,6 +55,8 @@ def repair(
     settings = job.settings
     method = resolve_method(settings.method, settings.quality, settings.solver)
     check_solver(job, method, still.color.shape)
+    if method.solves_whole_tensor or settings.tucker_rank is not None:
+        _check_memory(job, still)
     hole = any_channel(missing)
     warnings: tuple[str, ...] = ()
     if job.masks.from_alpha:
@@ -118,6 +120,18 @@ def _fill(
     if unusable is not None:
         missing = missing | (unusable if missing.ndim == 2 else unusable[..., None])
     return solve_picture(values, missing, method, settings.solver, settings.seed, callback)
+
+
+def _check_memory(job: Job, still: Still) -> None:
+    from inpaint.methods.clip_tensor import check_memory
+
+    try:
+        check_memory(str(job.inputs[0]), still.color.shape)
+    except InputError:
+        raise InputError(
+            f"{job.inputs[0]} is too large to solve as one tensor in this much memory. "
+            "Use --method auto with no rank, or crop it."
+        ) from None
 
 
 def _opaque_in(still: Still, hole: np.ndarray) -> Still:

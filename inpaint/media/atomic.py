@@ -89,13 +89,10 @@ def _staged(path: Path, parent: Path, *, folder: bool) -> Iterator[Path]:
     # A digest, because the output's own name may already be as long as the file system allows.
     digest = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]
     temporary = parent / f".inpaint-{digest}.partial{'' if folder else path.suffix[:16]}"
+    new_folders = [each for each in temporary.parents if not each.exists()]
     try:
-        parent.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(temporary, path)
-        if folder:
-            temporary.mkdir()
-        else:
-            temporary.touch(exist_ok=False)
+        _create(temporary, folder)
         with _locked(temporary, path):
             try:
                 yield temporary
@@ -104,6 +101,23 @@ def _staged(path: Path, parent: Path, *, folder: bool) -> Iterator[Path]:
     except OSError as error:
         cause = error.strerror or str(error)
         raise InpaintError(f"Cannot write {path}: {cause}. No partial file was left.") from error
+    finally:
+        with suppress(OSError):  # only those that stayed empty go
+            for each in new_folders:
+                each.rmdir()
+
+
+def _create(temporary: Path, folder: bool, tries: int = 3) -> None:
+    try:
+        temporary.parent.mkdir(parents=True, exist_ok=True)
+        if folder:
+            temporary.mkdir()
+        else:
+            temporary.touch(exist_ok=False)
+    except FileNotFoundError:  # a failing job beside ours has just removed the new, empty folder
+        if tries == 1:
+            raise
+        _create(temporary, folder, tries - 1)
 
 
 def _clear_abandoned(temporary: Path, path: Path) -> None:

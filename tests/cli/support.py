@@ -33,7 +33,7 @@ def invoke(*arguments):
         except SystemExit as stop:
             code = stop.code
     stdout.flush()
-    assert "Unexpected" not in stderr.getvalue(), stderr.getvalue()
+    assert "This is a bug" not in stderr.getvalue(), stderr.getvalue()
     return Run(code, stdout.buffer.getvalue().decode(), stderr.getvalue())
 
 

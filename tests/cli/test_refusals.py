@@ -61,6 +61,11 @@ def test_bad_options(photo, options, said):
     assert said in refusal("run", photo, "--box", BOX, *options.split())
 
 
+def test_no_empty_folder_is_left(photo):
+    refusal("run", photo, "--box", "99,99,1,1", "-o", "new/deep/a.png")
+    assert not Path("new").exists()
+
+
 def test_no_mask_at_all(photo):
     assert "Give --mask" in refusal("run", photo)
 

@@ -23,7 +23,7 @@ def test_version(command):
 
 
 def test_help_loads_nothing_heavy():
-    assert not imported_by("run", "--help") & {"numpy", "PIL", "numba", "rich.markdown"}
+    assert not imported_by("run", "--help") & {"numpy", "PIL", "numba", "rich.markdown", "pydantic"}
 
 
 def test_a_photo_loads_nothing_that_only_other_work_needs(photo):

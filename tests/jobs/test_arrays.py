@@ -30,11 +30,18 @@ def scattered(shape):
 def test_nan_is_filled_at_any_order(shape):
     np.save("truth.npy", low_rank(shape))
     np.save("a.npy", np.where(scattered(shape), np.nan, low_rank(shape)))
-    report = repair("a.npy", "--reference", "truth.npy", "--compare", "c.png", "--estimate")
+    report = repair("a.npy", "--reference", "truth.npy", "--compare", "c.png")
     result = np.load(report["output"])
     assert np.array_equal(result[~scattered(shape)], low_rank(shape)[~scattered(shape)])
     assert report["shape"] == list(shape) and report["metrics"]["relative_error"] < 1e-2
-    assert difference(result, low_rank(shape)).mean() < 0.5 and report["estimate"]["psnr_missing"] > 25
+    assert difference(result, low_rank(shape)).mean() < 0.5
+
+
+def test_the_estimate_for_a_stack_is_near_the_truth():
+    truth = low_rank((5, 6, 20, 24)) + np.random.default_rng(2).normal(0, 1, (5, 6, 20, 24))
+    tifffile.imwrite("a.tif", truth)
+    report = repair("a.tif", "--sample-ratio", 0.6, "--rank", "2,2,2,2", "--estimate")
+    assert report["estimate"]["psnr_missing"] == pytest.approx(report["metrics"]["psnr_missing"], abs=1.5)
 
 
 @pytest.mark.parametrize("dtype", ["u1", "i1", ">i2", "<u4", "i8", "f2", ">f4", "g", "c8", "?"])
@@ -85,7 +92,7 @@ def test_nothing_is_unpickled(photo):
         (np.full((3, 3), np.nan), [], "covers all"),
         (np.ones((4, 4, 4)), ["--mask", "mask.npy"], "(2, 2, 2)"),
         (np.ones((4, 4, 4)), ["--mask-color", "red"], "no colours"),
-        (np.ones((4, 4, 4)), ["--box", "1,1,1,1", "-o", "a.png"], ".npy"),
+        (np.ones((4, 4, 5)), ["--box", "1,1,1,1", "-o", "a.png"], ".npy"),
         (np.ones((4, 4, 4)), ["--sample-ratio", 0.5, "--rank", "2,2"], "3 numbers"),
     ],
 )
@@ -132,6 +139,9 @@ def test_a_stack_comes_back_as_it_was(shape, options):
 def test_between_formats(photo):
     repair(photo, "--box", BOX, "-o", "a.npy")
     assert np.array_equal(np.load("a.npy"), load(repair(photo, "--box", BOX)["output"]))
+    assert np.array_equal(
+        load(repair("a.npy", "--box", "0,0,1,1", "-o", "a.png")["output"])[1:], np.load("a.npy")[1:]
+    )
     np.save("b.npy", np.where(scattered((5, 6, 7, 4)), np.nan, 2.0))
     assert np.allclose(tifffile.imread(repair("b.npy", "-o", "b.tif")["output"]), np.full((5, 6, 7, 4), 2))
 

@@ -57,7 +57,6 @@ def sample(name):
     return content
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")  # as the command does
 @pytest.mark.parametrize("name", SAMPLES)
 @given(
     edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 255)), max_size=4),

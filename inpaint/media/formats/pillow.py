@@ -1,7 +1,6 @@
 """What the formats that go through Pillow share."""
 
 import io
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,7 +15,6 @@ from inpaint.media.palette import Palette
 from inpaint.media.picture import Metadata, Model, Still
 
 Image.MAX_IMAGE_PIXELS = None  # we check sizes ourselves, against a limit that the user can raise
-warnings.filterwarnings("ignore", module=r"PIL\.")  # remarks on damaged metadata, which we only carry
 _STRIP_PIXELS = 1 << 18
 
 

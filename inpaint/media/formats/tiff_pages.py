@@ -95,11 +95,13 @@ def write_pages(path: Path, pages: list[Page]) -> list[str]:
     if directories and options["bigtiff"]:
         directories = {}
         warnings.append("The camera and GPS parts of EXIF are not written to a BigTIFF, and were dropped.")
-    with CheckedFile(path) as file, tifffile.TiffWriter(file, ome=False, **options) as writer:
-        for index, page in enumerate(pages):
-            writer.write(
-                page.values, **_write_options(page, [] if index else tiff_exif.placeholders(directories))
-            )
+    try:
+        with CheckedFile(path) as file, tifffile.TiffWriter(file, ome=False, **options) as writer:
+            for index, page in enumerate(pages):
+                more_tags = [] if index else tiff_exif.placeholders(directories)
+                writer.write(page.values, **_write_options(page, more_tags))
+    except (ValueError, LookupError, TypeError, NotImplementedError) as error:
+        raise InputError(f"This kind of TIFF cannot be written ({error}). Write .png or .npy.") from error
     if any(map(_has_small_palette, pages)):
         with path.open("r+b") as handle, tifffile.TiffFile(handle) as written:
             for page in (page for page in written.pages if _COLORMAP in page.tags):
@@ -153,7 +155,8 @@ def _geometry(page: tifffile.TiffPage) -> dict[str, Any]:
         "tile": page.tile,
     }
     resolution = page.tags.valueof(282), page.tags.valueof(283)
-    if all(isinstance(ratio, tuple) and len(ratio) == 2 and all(ratio) for ratio in resolution):
+    is_sound = all(isinstance(ratio, tuple) and len(ratio) == 2 and all(ratio) for ratio in resolution)
+    if is_sound and page.resolutionunit in tuple(tifffile.RESUNIT):
         options |= {"resolution": resolution, "resolutionunit": page.resolutionunit}
     return options
 
