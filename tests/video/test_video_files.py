@@ -41,6 +41,7 @@ CODECS = [
     ("a.webm", "libvpx", "yuv420p"),
     ("a.avi", "mpeg4", "yuv420p"),
     ("a.avi", "mjpeg", "yuvj422p"),
+    ("a.avi", "rawvideo", "bgr24"),
     ("a.avi", "libx264", "yuv420p"),
 ]
 
@@ -83,7 +84,7 @@ def test_timestamps_duration_and_sound_are_kept(tmp_path, suffix, timing):
     source = write_video(tmp_path / f"a{suffix}", pan(5), sounds=["aac"], **timing)
     repair(source, output := tmp_path / f"b{suffix}")
     assert times(output) == times(source)
-    assert abs(about(output)["duration"] - about(source)["duration"]) <= 5000 * (suffix == ".mkv")
+    assert abs(about(output)["duration"] - about(source)["duration"]) <= 1000 * (suffix == ".mkv")
     assert packets(output, "audio") == packets(source, "audio")
 
 

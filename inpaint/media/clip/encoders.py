@@ -52,13 +52,17 @@ _ENCODERS = {
     "libvpx": _Encoder("vp8", "matroska webm", {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"}),
     "libsvtav1": _Encoder("av1", "mp4 matroska webm", {"crf": "16", "preset": "8"}, fast={"preset": "10"}),
     "prores_ks": _Encoder("prores", "mov matroska", {}),
+    "dnxhd": _Encoder("dnxhd", "mov", {"profile": "dnxhr_hq"}),
     "mpeg4": _Encoder("mpeg4", "mp4 mov matroska avi", _FINEST_STEP),
     "mjpeg": _Encoder("mjpeg", "mov matroska avi", _FINEST_STEP),
     **{name: _Encoder(name, "", _FINEST_STEP) for name in ("mpeg2video", "msmpeg4v2", "wmv2")},
     "msmpeg4": _Encoder("msmpeg4v3", "", _FINEST_STEP),
     "ffv1": _Encoder("ffv1", "matroska avi", None, {}),
     "png": _Encoder("png", "mov", None, {}),
-    **{name: _Encoder(name, "", None, {}) for name in ("qtrle", "huffyuv", "ffvhuff", "utvideo", "magicyuv")},
+    **{
+        name: _Encoder(name, "", None, {})
+        for name in ("rawvideo", "qtrle", "huffyuv", "ffvhuff", "utvideo", "magicyuv")
+    },
 }
 
 # After the source's own codec. A later one is taken only if it keeps what the earlier ones would lose.
@@ -113,12 +117,12 @@ def encodings(clip: Clip, muxer: str, *, lossless: bool, fast: bool) -> list[Enc
             if lossless or name in own or source.family == "yuv"
             else source._replace(family="yuv", block=(2, 2))
         )
-        for format, options in product(_formats(name), _options(name, clip, lossless, fast)):
+        for format, options in product(_formats(name, clip), _options(name, clip, lossless, fast)):
             layout = Layout.of(format)
             lost = source.alpha > layout.alpha, source.bits > layout.bits
             changed = _changes(common, layout)
             if not (lossless and (any(lost) or changed[0] or changed[1])):
-                other_name = isinstance(clip, Video) and format != clip.pixel_format
+                other_name = isinstance(clip, Video) and format != clip.stored_format
                 rank = (
                     *lost,
                     lossless and any(changed),
@@ -143,8 +147,10 @@ def _own_encoders(clip: Clip, muxer: str) -> list[str]:
     return names[::-1] if layout_of(clip).family == "rgb" else names
 
 
-def _formats(name: str) -> list[str]:
-    formats = (format.name for format in av.Codec(name, "w").video_formats or ())
+def _formats(name: str, clip: Clip) -> list[str]:
+    formats = [format.name for format in av.Codec(name, "w").video_formats or ()]
+    if not formats and isinstance(clip, Video):  # raw video takes any
+        formats = [clip.stored_format]
     # Left out: palettes, fewer than 8 bits, floats, interleaved chroma, and an alpha that few decoders read.
     odd = ("pal", "mono", "555", "f16", "f32", "nv", *(["yuva"] if name == "libx265" else []))
     return [format for format in formats if not any(mark in format for mark in odd)]
@@ -158,6 +164,8 @@ def _options(name: str, clip: Clip, lossless: bool, fast: bool) -> list[dict[str
         return []
     if name == "prores_ks" and isinstance(clip, Video) and clip.codec == "prores":
         options = {"profile": _PRORES_PROFILES.get(clip.profile or "", "auto")}
+    if name == "dnxhd" and isinstance(clip, Video) and (clip.profile or "").startswith("DNXHR "):
+        options = {"profile": str(clip.profile).lower().replace(" ", "_")}
     return [options | (encoder.fast or {} if fast else {})]
 
 

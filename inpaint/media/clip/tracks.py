@@ -125,10 +125,22 @@ def _copier(target: Stream, earliest: float) -> Convert:
             return
         if packet.dts is not None and latest is not None and packet.dts <= latest and target.type == "audio":
             packet.pts = packet.dts = latest + 1  # Matroska allows two packets at one time, MP4 does not
+        _trim(packet)
         latest, packet.stream = packet.dts, target
         yield packet
 
     return copy
+
+
+def _trim(packet: Any) -> None:
+    """Matroska gives a last packet its full length and marks the padding apart, but writes from the length."""
+    if (
+        packet.has_sidedata("skip_samples")
+        and packet.duration
+        and "matroska" in packet.stream.container.format.name
+    ):
+        padding = int.from_bytes(bytes(packet.get_sidedata("skip_samples"))[4:8], "little")
+        packet.duration = max(1, packet.duration - round(padding / packet.stream.rate / packet.time_base))
 
 
 def _sound_converter(output: OutputContainer, stream: Any, codec: str) -> tuple[Stream, Convert]:

@@ -33,13 +33,16 @@ def location(path: Path) -> str:
 
 
 def open_container(path: Path) -> InputContainer:
-    return av.open(
-        location(path),
-        "r",
-        options={"max_pixels": str(_PROBE_PIXELS)},
-        container_options={"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"},
-        metadata_errors="replace",
-    )
+    try:
+        return av.open(
+            location(path),
+            "r",
+            options={"max_pixels": str(_PROBE_PIXELS)},
+            container_options={"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"},
+            metadata_errors="replace",
+        )
+    except av.error.MemoryError:  # how FFmpeg turns down a table of absurd size
+        raise InputError(f"{path} is damaged: its header cannot be right. Try another copy.") from None
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,14 @@ class Video(Clip):
     container: str  # FFmpeg's names for the format, joined by commas
     codec: str
     profile: str | None
+    stored_format: str
     pixel_format: str  # the planar one that frames are given in
     rate: Fraction
     aspect: Fraction  # of a stored pixel
     display_matrix: tuple[int, ...] | None
     colour_tags: dict[str, int]  # by the names of the encoder's attributes
-    field_order: int  # 0 unless interlaced
+    field_order: int
+    is_interlaced: bool
     other_tracks: tuple[OtherTrack, ...]
     max_pixels: int
 
@@ -168,12 +173,14 @@ def _describe(
         container=container.format.name,
         codec=stream.codec_context.codec.canonical_name,
         profile=stream.profile,
+        stored_format=name,
         pixel_format=pixel_format,
         rate=rate,
         aspect=Fraction(stream.sample_aspect_ratio or 1),
         display_matrix=matrix,
         colour_tags=tags,
-        field_order=stream.codec_context.field_order if first.interlaced_frame else 0,
+        field_order=stream.codec_context.field_order,
+        is_interlaced=first.interlaced_frame,
         max_pixels=max_pixels,
     )
 

@@ -30,6 +30,8 @@ from inpaint.media.picture import rescale
 _SRGB_CURVE = 13  # as H.273 numbers it
 _ROWS_PER_THREAD = 128  # the encoder's threads follow the picture, not the machine: they change the pixels
 _MOST_THREADS = 8
+_FINEST_AVI_TICK = Fraction(1, 1000)  # seconds; every tick costs an entry in the file
+_LONGEST_AVI_GAP = 60_000  # ticks; FFmpeg refuses more
 _CAREFUL = (
     Interpolation.BICUBIC
     | Interpolation.ACCURATE_RND
@@ -47,6 +49,7 @@ _STALE_TAGS = (
     "minor_version",
     "compatible_brands",
 )
+_INTERLACING = ("h264", "mpeg2video", "mpeg4", "prores", "dnxhd")
 _ASPECT_IN_STREAM = ("h264", "hevc", "mpeg4", "mpeg2video", "mjpeg")
 
 
@@ -65,6 +68,8 @@ class VideoFile(Destination):
         self._encoding = self._first_that_works(encodings(clip, self._muxer, lossless=lossless, fast=fast))
         self._tracks: list[Track] = []
         self._note_losses()
+        if muxer == "avi":
+            self._check_avi_timing()
         if self._video:
             self._tracks, warnings = plan_tracks(self._video, self._muxer, name)
             self.warnings += warnings
@@ -109,6 +114,15 @@ class VideoFile(Destination):
             f"{' without loss' if self.lossless else ''}. Write a .mkv or a folder of frames instead."
         )
 
+    def _check_avi_timing(self) -> None:
+        timeline, tick = self.clip.timeline, self._tick(self._encoding)
+        if int(np.diff(timeline.ticks, prepend=0).max()) * timeline.tick > _LONGEST_AVI_GAP * tick:
+            raise InputError(
+                f"{self.name} cannot hold the long pause in {self.clip.path}. Write a .mkv instead."
+            )
+        if tick == _FINEST_AVI_TICK > timeline.coarsest_tick:
+            self.warnings.append(f"The timestamps in {self.name} are rounded to thousandths of a second.")
+
     def _note_losses(self) -> None:
         source, written = layout_of(self.clip), Layout.of(self._encoding.pixel_format)
         if source.alpha and not written.alpha:
@@ -131,7 +145,7 @@ class VideoFile(Destination):
             has_own_keys = source is not None and any("." in key for key in source.metadata)
             options = {
                 "movflags": "+faststart" + "+use_metadata_tags" * has_own_keys,
-                "movie_timescale": str((self._video and movie_timescale(self._video.path)) or 1000),
+                "movie_timescale": str(self._movie_timescale()),
             }
         elif self._patches_aspect:
             options["write_crc32"] = "0"
@@ -146,6 +160,12 @@ class VideoFile(Destination):
         finally:
             with suppress(av.FFmpegError):  # a failure's cause matters more than what follows from it
                 output.close()
+
+    def _movie_timescale(self) -> int:
+        """Ticks a second in an MP4's edit list. The source's keeps its duration, unless it moves the start."""
+        own = (self._video and movie_timescale(self._video.path)) or 1000
+        timeline = self.clip.timeline
+        return own if (timeline.time(0) * own).denominator == 1 else timeline.tick.denominator
 
     def _add_stream(self, output: OutputContainer, encoding: Encoding) -> av.VideoStream:
         timeline, tick = self.clip.timeline, self._tick(encoding)
@@ -166,9 +186,9 @@ class VideoFile(Destination):
             encoder.codec_tag = "hvc1"  # Apple's players take no other
         if self._video and not self._turns:
             stream.set_display_matrix(self._video.display_matrix)
-            if self._video.field_order:
-                encoder.field_order = self._video.field_order
-                encoder.flags |= (Flags.interlaced_dct | Flags.interlaced_me) * (encoding.codec == "h264")
+            encoder.field_order = self._video.field_order
+            if self._video.is_interlaced and encoding.codec in _INTERLACING:
+                encoder.flags |= Flags.interlaced_dct | Flags.interlaced_me
         return stream
 
     def _tick(self, encoding: Encoding) -> Fraction:
@@ -180,7 +200,9 @@ class VideoFile(Destination):
             step = 1 / self._video.rate
             if abs(len(timeline) * step - timeline.duration) < step / 2:
                 return step
-        return timeline.coarsest_tick
+        return (
+            max(timeline.coarsest_tick, _FINEST_AVI_TICK) if self._muxer == "avi" else timeline.coarsest_tick
+        )
 
     def _colour_tags(self, written: Layout) -> dict[str, int]:
         tags = {"color_primaries": BT709, "color_trc": _SRGB_CURVE}
