@@ -10,12 +10,14 @@ import numpy as np
 from inpaint.jobs.clip.plan import Plan
 from inpaint.jobs.clip.streamed import damaged_frames
 from inpaint.jobs.clip.whole import Solved, fill_whole
+from inpaint.methods.boxes import Box
 from inpaint.methods.clip_regions import by_pixel
 from inpaint.metrics import peak_of, psnr
 from inpaint.progress import Callback, Progress
 
 _FRAMES = 24  # from the first damaged one; about a second of the clip
 _TRIES = 24  # random shifts of the mask
+_APART = 2  # times the mask's own size: near enough to look alike, not so near that the two become one hole
 _ROOMY = 0.9  # share of the shifted mask that must land on known pixels
 _MOST_HIDDEN = 0.05  # of the known pixels, where no shift does: hiding more would make the task harder
 _NO_ROOM = {"psnr_missing": None, "reason": "there is no room to hide known pixels"}
@@ -39,7 +41,8 @@ def estimate_streamed(plan: Plan, callback: Callback) -> dict[str, Any]:
         for box, values in repairs:
             filled.append(values[extra[box.index]])
             true.append(frame.colours(box)[extra[box.index]])
-    return {"psnr_missing": psnr(np.concatenate(filled), np.concatenate(true), peak_of(pairs[0][0].pixels()))}
+    figure = psnr(np.concatenate(filled), np.concatenate(true), peak_of(pairs[0][0].pixels()))
+    return {"psnr_missing": figure, "note": f"from one trial in {len(pairs)} frames, so only a rough guide"}
 
 
 def estimate_whole(plan: Plan, solved: Solved, callback: Callback) -> dict[str, Any]:
@@ -56,11 +59,19 @@ def _renamed(callback: Callback) -> Callable[[Progress], object]:
 
 
 def _hidden(missing: np.ndarray, seed: int) -> np.ndarray:
-    """Known entries shaped like (T, H, W[, C]) ``missing``: the mask shifted in space, or else in time."""
-    random, (count, height, width) = np.random.default_rng(seed), missing.shape[:3]
-    shifts = [(0, *random.integers((height, width))) for _ in range(_TRIES)] + [(count // 2, 0, 0)]
-    for shift in shifts:
+    """Known entries like the (T, H, W[, C]) ``missing`` ones: a copy of the mask, or else a few at random."""
+    random = np.random.default_rng(seed)
+    for shift in _shifts(missing, random):
         hidden = np.roll(missing, shift, axis=(0, 1, 2)) & ~missing
         if np.count_nonzero(hidden) >= _ROOMY * np.count_nonzero(missing):
             return hidden
     return np.stack([~frame & (random.random(frame.shape) < _MOST_HIDDEN) for frame in missing])
+
+
+def _shifts(missing: np.ndarray, random: np.random.Generator) -> list[tuple[int, int, int]]:
+    """Shifts that keep the mask in the picture and clear of itself, the nearest first. Then one in time."""
+    extent = Box.around(by_pixel(np.max(missing, axis=0)))
+    size = np.array(extent.shape)
+    places = random.integers(np.array(missing.shape[1:3]) - size + 1, size=(_TRIES, 2)) - extent[:2]
+    in_space = sorted(places.tolist(), key=lambda shift: abs((np.abs(shift) / size.clip(1)).max() - _APART))
+    return [(0, down, across) for down, across in in_space] + [(len(missing) // 2, 0, 0)]

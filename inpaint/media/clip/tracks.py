@@ -133,7 +133,7 @@ def _copier(target: Stream, earliest: float) -> Convert:
 
 
 def _trim(packet: Any) -> None:
-    """Matroska gives a last packet its full length and marks the padding apart, but writes from the length."""
+    """Take the padding off a last packet from Matroska, or it would add to the file's duration."""
     if (
         packet.has_sidedata("skip_samples")
         and packet.duration

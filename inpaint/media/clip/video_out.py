@@ -162,7 +162,7 @@ class VideoFile(Destination):
                 output.close()
 
     def _movie_timescale(self) -> int:
-        """Ticks a second in an MP4's edit list. The source's keeps its duration, unless it moves the start."""
+        """Ticks a second in an MP4's edit list: the source's, unless that would round the start."""
         own = (self._video and movie_timescale(self._video.path)) or 1000
         timeline = self.clip.timeline
         return own if (timeline.time(0) * own).denominator == 1 else timeline.tick.denominator
