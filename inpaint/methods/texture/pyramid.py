@@ -64,9 +64,10 @@ def _grain(light: np.ndarray, known: np.ndarray) -> np.ndarray:
     sound = cv2.erode(weights, None)
 
     def mean_slope(plane: np.ndarray, side: int) -> np.ndarray:
-        slope = cv2.magnitude(
-            *(cv2.Sobel(plane, -1, *order, ksize=1, scale=0.5) for order in ((1, 0), (0, 1)))
-        )
+        across, down = (cv2.Sobel(plane, -1, *order, ksize=1, scale=0.5) for order in ((1, 0), (0, 1)))
+        slope = np.sqrt(
+            across * across + down * down
+        )  # cv2.magnitude rounds by where the array lies in memory
         return cv2.blur(slope * sound, (side, side)) / np.maximum(cv2.blur(sound, (side, side)), 1e-3)
 
     return TUNING.grain[0] * mean_slope(sharp, 5) + TUNING.grain[1] * mean_slope(blurred, 9)

@@ -14,14 +14,13 @@ from inpaint.methods.texture.settings import TUNING
 from inpaint.methods.threads import Tick
 
 _IHT_STEPS = 40
-_IHT_LARGEST_SIDE = 512  # pixels: a step's cost grows with the cube of it
 
 
 def find_structure(level: Level, plan: Plan, seed: int, tick: Tick) -> np.ndarray:
     """``level``'s features with every tainted pixel filled."""
     start = smooth_fill(level.features, level.tainted)
     start[..., GRAIN:] = spread(level.features[..., GRAIN:], ~level.tainted)
-    if max(level.hole.shape) <= _IHT_LARGEST_SIDE and _alignment(start[..., 0], level) > TUNING.alignment:
+    if _alignment(start[..., 0], level) > TUNING.alignment:
         start[..., :GRAIN] = _continue_lines(start[..., :GRAIN], level.tainted)
         # A high threshold would wash those lines out again: only tidy them.
         plan = replace(plan, rounds=2, levels=(4, plan.levels[1]))
@@ -43,15 +42,28 @@ def _continue_lines(picture: np.ndarray, missing: np.ndarray) -> np.ndarray:
     mean = picture[~missing].mean(axis=0)
     holes = missing[..., None]
     estimate = np.where(holes, 0, picture - mean)
+    down, across = (_Subspace(side) for side in missing.shape)
     for rank in np.linspace(1, TUNING.rank, _IHT_STEPS).astype(int):
-        low_rank = (_truncate(estimate, rank) + _truncate(estimate.swapaxes(0, 1), rank).swapaxes(0, 1)) / 2
+        low_rank = (
+            down.truncate(estimate, rank) + across.truncate(estimate.swapaxes(0, 1), rank).swapaxes(0, 1)
+        ) / 2
         estimate = np.where(holes, low_rank, estimate)
     # What so low a rank cannot explain around the hole is carried smoothly across it.
     return mean + low_rank + spread(estimate - low_rank, ~missing)
 
 
-def _truncate(picture: np.ndarray, rank: int) -> np.ndarray:
-    """The nearest picture whose rows span only ``rank`` dimensions."""
-    rows = picture.reshape(len(picture), -1)
-    leading = np.linalg.eigh(rows @ rows.T)[1][:, -rank:]
-    return (leading @ (leading.T @ rows)).reshape(picture.shape)
+class _Subspace:
+    """The leading singular vectors along a picture's first axis, followed from step to step as it changes.
+
+    The products are too small for BLAS, whose threads would stall on a busy machine.
+    """
+
+    def __init__(self, side: int) -> None:
+        self.vectors = np.cos(np.outer(np.arange(TUNING.rank), np.linspace(0, np.pi, side)), dtype=np.float32)
+
+    def truncate(self, picture: np.ndarray, rank: int) -> np.ndarray:
+        rows = picture.reshape(len(picture), -1)
+        improved = np.einsum("kj,ij->ik", np.einsum("ki,ij->kj", self.vectors, rows), rows)
+        self.vectors = np.linalg.qr(improved)[0].T.copy()
+        leading = self.vectors[:rank]
+        return np.einsum("ki,kj->ij", leading, np.einsum("ki,ij->kj", leading, rows)).reshape(picture.shape)

@@ -1,0 +1,45 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+INSTALL = -m pip install --quiet --disable-pip-version-check
+# OpenCV's contrib wheel, which has the peers, overwrites the plain one: it gets its own environment.
+PEERS = .venv-benchmark
+
+.PHONY: sample test lint benchmark
+
+sample: $(VENV)/installed
+	mkdir -p out
+	$(BIN)/inpaint run sample_images/astronaut-scratched.png --mask sample_images/masks/astronaut-scratched.png \
+		-o out/astronaut.png --compare out/astronaut-compared.png --overwrite
+
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q
+
+lint: $(VENV)/installed-test $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: $(PEERS)/installed
+	$(if $(PHOTOS),,$(error Name a folder of photos: make benchmark PHOTOS=folder))
+	$(PEERS)/bin/python -m benchmarks.photos "$(PHOTOS)"
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python $(INSTALL) -e .
+	touch $@
+
+$(VENV)/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python $(INSTALL) -e ".[$*]"
+	touch $@
+
+$(PEERS)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(PEERS)
+	$(PEERS)/bin/python $(INSTALL) -e ".[plots]" scikit-image
+	$(PEERS)/bin/python -m pip uninstall --quiet --yes opencv-python-headless
+	$(PEERS)/bin/python $(INSTALL) opencv-contrib-python-headless
+	touch $@

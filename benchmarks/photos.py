@@ -1,0 +1,143 @@
+"""inpaint beside its peers on a folder of undamaged photos: quality, time and memory.
+
+    python -m benchmarks.photos FOLDER [--methods fast telea ...] [--plot FILE] [--whole] [--estimate]
+
+The masks of NAME.png are FOLDER/masks/NAME.png or NAME-KIND.png, white where missing. A photo with none
+gets six kinds of seeded damage. The peers are slow: keep the photos under a megapixel.
+"""
+
+import argparse
+import glob
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from benchmarks.damage import KINDS
+from benchmarks.fillers import FILLERS, OURS, TITLES, measure, ours
+from benchmarks.tables import print_table
+from inpaint.methods.estimate import estimate_quality
+from inpaint.metrics import psnr, texture_ratio
+
+SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp"}
+
+
+class Case(NamedTuple):
+    kind: str
+    photo: np.ndarray
+    missing: np.ndarray
+
+
+class Score(NamedTuple):
+    by_kind: dict[str, float]  # dB
+    texture: float
+    seconds: float  # for all cases
+    megabytes: float
+
+    @property
+    def mean(self) -> float:
+        return float(np.mean(list(self.by_kind.values())))
+
+
+def read_cases(folder: Path) -> Iterator[Case]:
+    random = np.random.default_rng(0)
+    for path in sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES):
+        image = ImageOps.exif_transpose(Image.open(path))
+        photo = np.array(image if image.mode == "L" else image.convert("RGB"))
+        stem = glob.escape(path.stem)
+        masks = sorted([*folder.glob(f"masks/{stem}.png"), *folder.glob(f"masks/{stem}-*.png")])
+        for mask in masks:
+            kind = mask.stem.removeprefix(f"{path.stem}-")
+            yield Case(kind, photo, np.array(Image.open(mask).convert("L")) > 127)
+        if not masks:
+            yield from (Case(kind, photo, damage(photo.shape, random)) for kind, damage in KINDS.items())
+
+
+def score(name: str, cases: list[Case], whole: bool) -> Score:
+    results, seconds, megabytes = measure(name, [(case.photo, case.missing) for case in cases])
+    figures: dict[str, list[float]] = {case.kind: [] for case in cases}
+    textures = []
+    for result, (kind, photo, missing) in zip(results, cases, strict=True):
+        figures[kind].append(psnr(result, photo, 255, None if whole else missing))
+        textures.append(texture_ratio(result, photo, missing))
+    by_kind = {kind: float(np.mean(values)) for kind, values in figures.items()}
+    return Score(by_kind, float(np.mean(textures)), sum(seconds), megabytes)
+
+
+def print_scores(scores: dict[str, Score]) -> None:
+    base = "balanced" if "balanced" in scores else next(iter(scores))
+    kinds = list(scores[base].by_kind) if len(scores[base].by_kind) > 1 else []
+    header = ["Method", *kinds, "Mean dB", "Texture ratio", "Seconds", f"× {base}", "Peak MB"]
+    rows = (
+        [
+            TITLES[name],
+            *(f"{own.by_kind[kind]:.2f}" for kind in kinds),
+            *(
+                f"{value:.2f}"
+                for value in (own.mean, own.texture, own.seconds, own.seconds / scores[base].seconds)
+            ),
+            f"{own.megabytes:.0f}",
+        ]
+        for name, own in scores.items()
+    )
+    print_table(header, rows)
+
+
+def print_estimates(cases: list[Case]) -> None:
+    fill = partial(ours, "balanced")
+    gaps: dict[str, list[float]] = {case.kind: [] for case in cases}
+    for kind, photo, missing in cases:
+        figure = estimate_quality(photo, missing, fill, seed=0)["psnr_missing"]
+        if figure is not None:
+            gaps[kind].append(abs(figure - psnr(fill(photo, missing), photo, 255, missing)))
+    gaps["All"] = [gap for each in gaps.values() for gap in each]
+    cells = [f"{np.mean(each):.2f}" if each else "no figure" for each in gaps.values()]
+    print_table(["", *gaps], [["Mean distance of the estimate from the true hole PSNR, dB", *cells]])
+
+
+def plot(scores: dict[str, Score], count: int, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((7.5, 4.4), dpi=110, layout="constrained")
+    axes = figure.subplots()
+    points = {name: (own.seconds / count, own.mean) for name, own in scores.items()}
+    axes.plot(*np.reshape([points[name] for name in OURS if name in points], (-1, 2)).T, color="tab:blue")
+    for name, point in points.items():
+        axes.scatter(*point, color="tab:blue" if name in OURS else "dimgrey")
+        offset = (0, -14) if name == "telea" else (0, 7)
+        axes.annotate(TITLES[name], point, offset, textcoords="offset points", ha="center", fontsize=9)
+    axes.set(xscale="log", xlabel="Seconds per picture", ylabel="Mean hole PSNR (dB)")
+    axes.margins(0.13)
+    axes.grid(alpha=0.3)
+    figure.savefig(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--methods", nargs="+", choices=FILLERS, default=list(FILLERS))
+    parser.add_argument("--whole", action="store_true", help="PSNR of the whole picture, not of the hole")
+    parser.add_argument("--estimate", action="store_true", help="also check the figure that --estimate gives")
+    parser.add_argument("--plot", type=Path, help="save a plot of quality against time")
+    options = parser.parse_args()
+    cases = list(read_cases(options.folder)) if options.folder.is_dir() else []
+    if not cases:
+        parser.error(f"{options.folder} is not a folder of photos")
+    if absent := [title for name, title in TITLES.items() if name not in FILLERS]:
+        print("Not installed:", ", ".join(absent))
+    print(f"{len(cases)} cases")
+    scores = {name: score(name, cases, options.whole) for name in options.methods}
+    print_scores(scores)
+    if options.estimate:
+        print_estimates(cases)
+    if options.plot:
+        plot(scores, len(cases), options.plot)
+
+
+if __name__ == "__main__":
+    main()
