@@ -26,7 +26,7 @@ from inpaint.jobs.run import run_job
 from inpaint.masks.options import MaskOptions
 
 COMMAND = [sys.executable, "-m", "inpaint"]
-BATCH_FILES, BATCH_SIDE = 200, 256
+BATCH_FILES, BATCH_SIDE = 200, 128
 JPEG_QUALITY = 90
 # A child's peak memory starts at its parent's, so a small process stands between us and the command.
 PEAK = (
@@ -50,7 +50,7 @@ def start(photos: list[np.ndarray]) -> None:
 def batch(photos: list[np.ndarray]) -> None:
     folder, mask = Path("small"), Path("small-mask.png")
     folder.mkdir()
-    Image.fromarray(scratches((BATCH_SIDE, BATCH_SIDE), 4)).save(mask)
+    Image.fromarray(scratches((BATCH_SIDE, BATCH_SIDE), 3)).save(mask)
     rng = np.random.default_rng(0)
     for index in range(BATCH_FILES):
         photo = photos[index % len(photos)]

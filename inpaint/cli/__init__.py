@@ -1,5 +1,6 @@
 """The command line: the only code that prints."""
 
+import gc
 from collections.abc import Sequence
 
 
@@ -9,4 +10,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         from inpaint.cli.exits import exit_code_of
     except KeyboardInterrupt:
         raise SystemExit(130) from None
-    raise SystemExit(exit_code_of(arguments))
+    code = exit_code_of(arguments)
+    if arguments is None:
+        gc.freeze()  # the process is ending, and collecting Numba's objects would be a fifth of a short run
+    raise SystemExit(code)

@@ -40,7 +40,8 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
             f"{report['iterations']}, {_STOPS.get(report['stop_reason'], report['stop_reason'])}",
         )
     if scores := report["metrics"]:
-        yield "PSNR", f"{_decibels(scores['psnr'])}, in the hole {_decibels(scores['psnr_missing'])}"
+        hole = f", in the hole {_decibels(scores['psnr_missing'])}" if report["missing_fraction"] else ""
+        yield "PSNR", _decibels(scores["psnr"]) + hole
         if scores["ssim"] is not None:
             yield "SSIM", f"{scores['ssim']:.4f}"
         if scores["relative_error"] is not None:

@@ -60,7 +60,8 @@ def restore(
     plane: tuple[int, int] = (0, 1),
 ) -> Restored:
     """Fill ``values``, or their Tucker approximation. A picture's ``missing`` may leave out the channels."""
-    _check_something_is_asked(job, values)
+    if values.dtype.kind != "f":  # floats may hold NaN
+        check_something_is_asked(job)
     fraction = np.count_nonzero(missing) / missing.size
     warnings = check_coverage(fraction, job.masks, job.inputs[0])
     source = _approximated(job, values, callback)
@@ -117,9 +118,9 @@ def concluded(restored: Restored, scores: dict[str, Any] | None, warnings: list[
     return replace(restored.outcome, metrics=scores, warnings=(*restored.outcome.warnings, *warnings))
 
 
-def _check_something_is_asked(job: Job, values: np.ndarray) -> None:
+def check_something_is_asked(job: Job) -> None:
     is_experiment = job.masks.sample_ratio is not None or job.settings.tucker_rank is not None
-    if not job.masks.has_marks and not is_experiment and values.dtype.kind != "f":  # floats may hold NaN
+    if not job.masks.has_marks and not is_experiment:
         raise InputError(
             f"Nothing says what to fill in {job.inputs[0]}. Give --mask, --box, --mask-color or --mask-alpha."
         )

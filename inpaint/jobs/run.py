@@ -12,9 +12,10 @@ from inpaint.errors import InpaintError, InputError
 from inpaint.jobs.failure import describe, is_debugging
 from inpaint.jobs.job import Job, Outcome, Settings
 from inpaint.jobs.report import Report, build_report, write_report
-from inpaint.jobs.restore import announcing
+from inpaint.jobs.restore import announcing, check_something_is_asked
 from inpaint.jobs.route import Route, route_of
 from inpaint.media.atomic import atomic_output
+from inpaint.media.kinds import Kind, kind_of
 from inpaint.progress import Callback, ignore
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]  # ordered and lazy, like map
@@ -78,6 +79,8 @@ def _check_fits(job: Job, route: Route) -> None:
     name, mask = job.inputs[0], job.masks.path
     if route is not Route.CLIP and job.settings.time_range is not None:
         raise InputError(f"--time needs a video or an animation, which {name} is not. Leave it out.")
+    if route is Route.CLIP and not job.frames and kind_of(name) is Kind.CLIP:
+        check_something_is_asked(job)
     if route in (Route.STILL, Route.ARRAY) and mask is not None and mask.is_dir():
         raise InputError(f"{mask} is a folder, but {name} needs one mask. Name a file.")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.cli.support import BOX, invoke, load, refusal, save, scene
+from tests.cli.support import BOX, invoke, load, opened, refusal, save, scene
 
 
 @pytest.mark.parametrize(
@@ -68,6 +68,7 @@ def test_no_empty_folder_is_left(photo):
 
 def test_no_mask_at_all(photo):
     assert "Give --mask" in refusal("run", photo)
+    assert "Give --mask" in refusal("run", save("a.gif", scene(), append_images=[opened(photo)]))
 
 
 @pytest.mark.parametrize(

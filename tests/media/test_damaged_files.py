@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from inpaint.media.still import Still, write_still
-from tests.cli.support import BOX, invoke, names, refusal, save, scene
+from tests.cli.support import BOX, invoke, load, names, refusal, save
 from tests.media.test_metadata import ICC, camera_exif
 
 SAMPLES = [
@@ -37,10 +37,12 @@ SAMPLES = [
     "a.npz",
 ]
 
+PHOTO = Path(__file__).parents[2] / "sample_images" / "astronaut-scratched.png"
+
 
 @cache
 def sample(name):
-    path, pixels = Path("sample" + name), scene(24, 32)
+    path, pixels = Path("sample" + name), load(PHOTO)[100:124, 200:232].copy()
     if name.endswith(("npy", "npz")):
         (np.save if name.endswith("npy") else np.savez_compressed)(path, pixels)
     elif name == "s.tif":
@@ -74,6 +76,14 @@ def test_an_altered_file_gives_a_result_or_a_clear_error(name, edits, cut):
     )
     assert len(run.stderr.splitlines()) == (run.code != 0) and len(names()) == (1 if run.code else 3)
     assert run.code in (0, 2), run.stderr
+
+
+@pytest.mark.parametrize("share", [0.0001, 0.01, 0.5, 0.99])
+def test_a_sample_photo_cut_short_is_refused_as_input_and_as_mask(share):
+    content = PHOTO.read_bytes()
+    Path("a.png").write_bytes(content[: int(share * len(content))])
+    assert "a.png is a damaged" in refusal("run", "a.png", "--box", BOX)
+    assert "a.png is a damaged" in refusal("run", PHOTO, "--mask", "a.png", "-o", "b.png")
 
 
 def giant(suffix):

@@ -1,6 +1,7 @@
 """The pages of a TIFF as they are stored, each with what is needed to write it back the same way."""
 
 import math
+import struct
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -100,7 +101,7 @@ def write_pages(path: Path, pages: list[Page]) -> list[str]:
             for index, page in enumerate(pages):
                 more_tags = [] if index else tiff_exif.placeholders(directories)
                 writer.write(page.values, **_write_options(page, more_tags))
-    except (ValueError, LookupError, TypeError, NotImplementedError) as error:
+    except (ValueError, LookupError, TypeError, NotImplementedError, struct.error) as error:
         raise InputError(f"This kind of TIFF cannot be written ({error}). Write .png or .npy.") from error
     if any(map(_has_small_palette, pages)):
         with path.open("r+b") as handle, tifffile.TiffFile(handle) as written:
