@@ -170,7 +170,7 @@ def _unseen_slices(sampling: Sampling) -> list[str]:
     places = []
     for axis, length in enumerate(known.shape):
         seen = known.reshape(length, -1).any(axis=1)
-        known = known.any(axis=0)
+        known = np.asarray(known.any(axis=0))
         if not seen.all():
             places.append(f"{length - seen.sum()} of the {length} slices along axis {axis}")
     if not places:

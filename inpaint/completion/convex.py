@@ -41,7 +41,7 @@ def shrink(tensor: np.ndarray, mode: int, threshold: float) -> tuple[np.ndarray,
     wide = matrix.T if tall else matrix
     squares, vectors = np.linalg.eigh(wide @ wide.T)
     if threshold**2 < TUNING.gram_floor**2 * squares[-1]:
-        vectors, values, _ = np.linalg.svd(np.linalg.qr(wide.T, mode="r").T)
+        vectors, values, _ = np.linalg.svd(np.transpose(np.linalg.qr(wide.T, mode="r")))
         squares = values**2
     kept = squares > threshold**2
     vectors = vectors[:, kept]

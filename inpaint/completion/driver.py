@@ -31,7 +31,9 @@ def solve(
     if scale == 0:
         rank = (1,) * len(problem.shape)
         zeros = np.zeros(problem.shape)
-        return Result(data=zeros, method=method.value, iterations=0, rank=rank, stop_reason="converged")
+        return Result(
+            data=zeros, method=method.value, iterations=0, rank=rank, stop_reason=StopReason.CONVERGED.value
+        )
     # Thresholds and tolerances then mean the same whatever the data's unit.
     steps = SOLVERS[method].steps(replace(problem, measurements=problem.measurements / scale), settings)
     share = 0.0

@@ -12,6 +12,7 @@ from inpaint.choices import Method, Quality, SolverOptions
 from inpaint.completion.algebra import degrees_of_freedom
 from inpaint.completion.api import complete
 from inpaint.completion.checks import known_entries
+from inpaint.errors import InputError
 from inpaint.methods.array_blocks import TUNING, fill_blocks
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
@@ -80,12 +81,12 @@ def _is_exact(model: Result, missing: np.ndarray) -> bool:
     if "held_out_error" in model.details:
         return model.details["held_out_error"] < _EXACT
     # With too few entries to hold any out, a perfect fit counts only if it was not bound to happen.
-    spare = np.count_nonzero(~missing) - degrees_of_freedom(model.rank or (), missing.shape)
+    spare = int(np.count_nonzero(~missing)) - degrees_of_freedom(model.rank or (), missing.shape)
     return spare > 0 and model.details.get("residual", 0) < _EXACT
 
 
 def _hidden_like(missing: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Known entries to judge by, lost in the way the missing ones are: singly, as whole fibres, or as holes."""
+    """Known entries to judge by, lost like the missing ones: singly, as whole fibres, or as holes."""
     pattern = missing
     for axis in range(missing.ndim):
         if (pattern == (first := pattern.take([0], axis))).all():
@@ -117,9 +118,11 @@ def _local(
     callback: Callback,
 ) -> tuple[Result, np.ndarray]:
     """The best fill from neighbouring entries, and its prediction for ``hidden``."""
-    data, predicted = fill_blocks(
-        values, missing, hidden, quality, seed, lambda share: callback(Progress("blocks", share, 1))
-    )
+
+    def tick(share: float) -> None:
+        callback(Progress("blocks", share, 1))
+
+    data, predicted = fill_blocks(values, missing, hidden, quality, seed, tick)
     if values.ndim == _picture_axes(values.shape) and min(values.shape[:2]) >= TUNING.block:
         rival = _as_pictures(values, missing | hidden, Method.AUTO, quality, seed, callback).data[hidden]
         if _weight_of(rival, predicted, values[hidden]) > 0.5:
@@ -159,12 +162,16 @@ def _as_pictures(
     """Fill each picture of the stack on its own."""
     from inpaint.methods.picture import fill_picture
 
-    data, methods, warnings = values.copy(), [], []
+    data, results = values.copy(), []
     for index in np.ndindex(values.shape[: -_picture_axes(values.shape)]):
+        if missing[index].all():
+            raise InputError(
+                f"The picture at {index} has no known entry for {method} to fill from. Use auto."
+            )
         if missing[index].any():
             result = fill_picture(values[index], missing[index], method, quality, seed, callback)
             data[index] = result.data
-            methods += result.method.split("+")
-            warnings += result.warnings
-    name = "+".join(dict.fromkeys(methods)) or str(method)
-    return Result(data=data, method=name, warnings=tuple(dict.fromkeys(warnings)))
+            results.append((result.method.split("+"), result.warnings))
+    names = dict.fromkeys(name for used, _ in results for name in used)
+    warnings = dict.fromkeys(warning for _, own in results for warning in own)
+    return Result(data=data, method="+".join(names) or str(method), warnings=tuple(warnings))

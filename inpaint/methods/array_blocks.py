@@ -16,6 +16,9 @@ from inpaint.choices import Quality
 from inpaint.completion.algebra import unfold
 from inpaint.methods.threads import Tick
 
+# Stretches of an axis: the start, the stop, and the basis (in columns) of each block between them.
+Pieces = Sequence[tuple[int, int, np.ndarray]]
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -72,7 +75,7 @@ class BlockFill:
 def fill_blocks(
     values: np.ndarray, missing: np.ndarray, hidden: np.ndarray, quality: Quality, seed: int, tick: Tick
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Fill finite float64 ``values``, choosing the band axis and the threshold by the known entries ``hidden``.
+    """Fill finite float64 ``values``. The known entries ``hidden`` choose the bands and the threshold.
 
     Returns the filled array, and what was predicted for ``hidden`` without seeing it.
     """
@@ -126,7 +129,7 @@ def _shrink(
     array: np.ndarray, components: dict[int, np.ndarray], shifts: dict[int, int], threshold: float
 ) -> np.ndarray:
     """Damp each block's coefficients that are small beside ``threshold``, but never its mean."""
-    pieces = {axis: [(0, len(basis), basis)] for axis, basis in components.items()}
+    pieces: dict[int, Pieces] = {axis: [(0, len(basis), basis)] for axis, basis in components.items()}
     pieces |= {axis: _cosine_pieces(array.shape[axis], shift) for axis, shift in shifts.items()}
     for axis, parts in pieces.items():
         array = _transform(array, axis, parts)
@@ -145,11 +148,6 @@ def _shrink(
     for axis, parts in pieces.items():
         array = _transform(array, axis, [(start, stop, basis.T) for start, stop, basis in parts])
     return array
-
-
-Pieces = Sequence[
-    tuple[int, int, np.ndarray]
-]  # start, stop, and the basis (in columns) of each block between
 
 
 def _cosine_pieces(length: int, shift: int) -> Pieces:

@@ -55,9 +55,8 @@ def random_tensor(shape: tuple[int, ...], rank: Rank, rng: np.random.Generator) 
 
 def sampled(truth: np.ndarray, ratio: float, rng: np.random.Generator, noise: float = 0.0) -> Instance:
     """Keep exactly ``ratio`` of the entries, drawn uniformly."""
-    missing = np.ones(truth.size, bool)
-    missing[rng.choice(truth.size, max(1, round(ratio * truth.size)), replace=False)] = False
-    missing = missing.reshape(truth.shape)
+    missing = np.ones(truth.shape, bool)
+    missing.put(rng.choice(truth.size, max(1, round(ratio * truth.size)), replace=False), False)
     values = truth + noise * rng.standard_normal(truth.shape) if noise else truth
     return Instance(truth, np.where(missing, 0.0, values), missing)
 

@@ -9,6 +9,7 @@ from inpaint.completion.algebra import Rank, degrees_of_freedom, norm
 from inpaint.completion.operators import Problem, Sampling
 from inpaint.completion.tucker.chain import Chain, chain_for, measure
 from inpaint.completion.tucker.model import Model, truncated
+from inpaint.completion.tucker.prior import Prior
 from inpaint.completion.tucker.tangent import TangentSpace, least_squares
 from inpaint.completion.tucker.tuning import TUNING
 
@@ -82,8 +83,13 @@ class Fit:
     def overfitted(self) -> bool:
         return self.held_out_error > TUNING.overfit * self.residual
 
-    def cost(self, decay: float) -> float:
-        return norm(self.split.fitted_part(self.unexplained)) ** 2 + decay * norm(self.model.core) ** 2
+    def prior(self) -> Prior:
+        error = min(1.0, self.held_out_error, TUNING.decay_cap * self.residual)
+        shrinkage = TUNING.search_shrinkage if len(self.split.held_out) else TUNING.final_shrinkage
+        return Prior(self.split.gain, TUNING.decay * self.split.gain * error**2, shrinkage * self.residual**2)
+
+    def cost(self, prior: Prior) -> float:
+        return norm(self.split.fitted_part(self.unexplained)) ** 2 + prior.penalty(self.model)
 
     def cut(self, rank: Rank) -> "Fit":
         """The same model without its components beyond ``rank``."""
@@ -96,13 +102,13 @@ class Fit:
         limit = TUNING.rough_steps if rough else self.effort
         tolerance = TUNING.rough_tolerance if rough else TUNING.fine_tolerance
         tolerance = max(tolerance, 0.2 * goal / self.residual)  # a little past the goal is far enough
-        error = min(1.0, self.held_out_error, TUNING.decay_cap * self.residual)
-        decay = TUNING.decay * self.split.gain * error**2
+        prior = self.prior()
+        weights = prior.weights(self.model)
         space = TangentSpace(self.model, self.split.chain)
-        vector, taken = least_squares(space, self.unexplained, self.split.held_out, decay, limit, tolerance)
+        vector, taken = least_squares(space, self.unexplained, self.split.held_out, weights, limit, tolerance)
         effort = min(2 * self.effort, TUNING.most_steps) if taken == self.effort else self.effort
         for halving in range(TUNING.halvings):
             moved = self.split.fit(space.moved(vector / 2**halving))
-            if moved.cost(decay) < self.cost(decay):
+            if moved.cost(prior) < self.cost(prior):
                 return Fit(self.split, moved.model, moved.unexplained, self.effort if halving else effort)
         return self

@@ -18,8 +18,8 @@ class TangentSpace:
 
     def __init__(self, model: Model, chain: Chain) -> None:
         self.model, self.chain = model, chain
-        self.factors = [factor.astype(chain.quick_type) for factor in model.factors]
-        self.spectra = [values.astype(chain.quick_type) for values in model.spectra]
+        self.factors: list[np.ndarray] = [factor.astype(chain.quick_type) for factor in model.factors]
+        self.spectra: list[np.ndarray] = [values.astype(chain.quick_type) for values in model.spectra]
         self.partials = partials_of(chain, model.core.astype(chain.quick_type), self.factors)
         self.ends = np.cumsum([model.core.size, *(factor.size for factor in model.factors)])[:-1]
 
@@ -74,11 +74,16 @@ def extended(factor: np.ndarray, directions: np.ndarray) -> np.ndarray:
 
 
 def least_squares(
-    space: TangentSpace, residual: np.ndarray, ignored: np.ndarray, decay: float, limit: int, tolerance: float
+    space: TangentSpace,
+    residual: np.ndarray,
+    ignored: np.ndarray,
+    weights: np.ndarray,
+    limit: int,
+    tolerance: float,
 ) -> tuple[np.ndarray, int]:
     """The tangent vector that best explains ``residual``, but for its entries at ``ignored``.
 
-    ``decay`` weighs the squared norm of the moved model against the squared misfit.
+    ``weights`` set the squared coordinates of the moved model against the squared misfit.
     Conjugate gradients run for ``limit`` steps, or until the gradient has fallen to ``tolerance`` times
     its first size. Also returns the number of steps.
     """
@@ -86,21 +91,22 @@ def least_squares(
     remaining[ignored] = 0
     size = norm(remaining)  # working at unit size keeps float32 in range
     remaining = (remaining / size).astype(space.chain.quick_type)
+    weights = weights.astype(space.chain.quick_type)
     position = space.position(1 / size)
-    direction = gradient = space.adjoint(remaining) - decay * position
+    direction = gradient = space.adjoint(remaining) - weights * position
     vector = np.zeros_like(gradient)
     power = first_power = float(gradient @ gradient)
     for step in range(1, limit + 1):
         image = space.forward(direction)
         image[ignored] = 0
-        curvature = float(image @ image) + decay * float(direction @ direction)
+        curvature = float(image @ image) + float(direction @ (weights * direction))
         if curvature == 0:
             break
         vector += power / curvature * direction
         if step == limit:
             break
         remaining -= power / curvature * image
-        gradient = space.adjoint(remaining) - decay * (position + vector)
+        gradient = space.adjoint(remaining) - weights * (position + vector)
         previous, power = power, float(gradient @ gradient)
         if power < tolerance**2 * first_power:
             break

@@ -17,10 +17,12 @@ class Tuning:
     rough_tolerance: float = 0.1  # share of the first gradient
     fine_tolerance: float = 0.03
     halvings: int = 5  # of a step that raises the cost
-    # A penalty on the model's norm stops it from growing spikes in the unknown entries. It is this
-    # times the squared held-out error, so it vanishes as the fit becomes exact.
-    decay: float = 0.3
+
+    # The prior. Without it, recovery from under 1% of the entries mostly fails.
+    decay: float = 0.3  # times the squared held-out error
     decay_cap: float = 1.5  # residuals; one large held-out entry must not stall the fit
+    search_shrinkage: float = 1.0  # times the squared residual; more would smother new components
+    final_shrinkage: float = 4.0  # gains 2 dB on photos, and costs 2% of the error under pure noise
 
     # A rank is kept while each step leaves less than this share of the residual.
     quick_progress: float = 0.75
