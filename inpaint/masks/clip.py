@@ -14,7 +14,7 @@ from inpaint.masks.build import build_missing
 from inpaint.masks.decode import mask_from_pixels, read_mask
 from inpaint.masks.options import MaskOptions
 from inpaint.media.clip import Clip, open_clip
-from inpaint.media.clip.folder import picture_files
+from inpaint.media.clip.folder import numbered, picture_files
 from inpaint.media.clip.frame import Frame
 from inpaint.media.kinds import Format, Kind, format_of, kind_of
 from inpaint.media.picture import full_scale
@@ -125,7 +125,7 @@ class ClipMasks:
 
 def _open_drawn(path: Path, clip: Clip, max_pixels: int) -> np.ndarray | _Series:
     if path.is_dir():
-        files = picture_files(path, also=(Format.NPY, Format.NPZ))
+        files = numbered(picture_files(path, also=(Format.NPY, Format.NPZ)))
         return _Series(len(files), lambda: (read_mask(file, max_pixels) for file in files))
     kind = kind_of(path)
     if kind is Kind.CLIP or (kind is Kind.ARRAY and format_of(path) is Format.TIFF):

@@ -70,9 +70,8 @@ def _prepare_region(region: Region, chunk: Chunk, callback: Callback) -> list[Pi
     scattered = missing & ~(holes if missing.ndim == 3 else holes[..., None])
     needs_patch = bool(scattered[chunk.core.start : chunk.core.stop].any())
     linked = range(len(missing)) if needs_patch else chunk.core
-    frames = np.stack(
-        parallel_map(lambda pair: _first_fill(*pair, needs_patch), zip(region.frames, missing, strict=True))
-    )
+    frames = region.frames.copy()
+    parallel_map(lambda index: _first_fill(frames[index], missing[index], needs_patch), range(len(frames)))
     links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[recipe.quality])
     if needs_patch:
         fill_scattered(frames, scattered, links, recipe.quality, recipe.seed, callback)
@@ -86,17 +85,15 @@ def _holes(method: Method, damaged: np.ndarray, solid: np.ndarray) -> np.ndarray
     return solid if method is Method.AUTO else damaged
 
 
-def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> np.ndarray:
-    """A smooth fill. ``patch`` gains from a ``careful`` one; ``flow`` paints over it, and wants it quick."""
-    filled, extent = pixels.copy(), bounds(by_pixel(missing))
+def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
+    """Fill smoothly in place. ``patch`` gains from care; ``flow`` paints over it, and wants it quick."""
+    extent = bounds(by_pixel(missing))
     if extent and not missing.all():
         near = extent.grown(_RIM, missing.shape).index
-        filled[near] = (
-            smooth_fill(pixels[near], missing[near])
-            if careful or missing.ndim == 3
-            else spread(pixels[near], ~missing[near])
+        is_quick = missing.ndim == 2 and not careful
+        pixels[near] = (
+            spread(pixels[near], ~missing[near]) if is_quick else smooth_fill(pixels[near], missing[near])
         )
-    return filled
 
 
 def _piece(

@@ -69,8 +69,7 @@ class Stream:
     @property
     def method(self) -> str:
         """The methods that have run, joined by ``+``."""
-        idle = Method.FLOW if self._recipe.method is Method.AUTO else self._recipe.method
-        return "+".join(sorted(self._used)) or idle.value
+        return "+".join(sorted(self._used)) or "none"
 
     def fill(self, frames: Iterable[Damaged]) -> Iterator[list[Repair]]:
         """Yield each frame's repairs. They do not depend on the mapper."""

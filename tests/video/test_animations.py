@@ -103,6 +103,7 @@ def test_erased_pixels_are_filled_and_hidden_colour_is_not_used(tmp_path):
     source = write_animation(tmp_path / "a.png", frames, duration=50)
     repair(source, tmp_path / "b.png")
     assert (read(tmp_path / "b.png") == frames).all()
+    assert "--mask-alpha" in repair(source, tmp_path / "d.png", boxes=((35, 12, 6, 6),)).warnings[0]
     repair(source, tmp_path / "c.png", from_alpha=True)
     assert (read(tmp_path / "c.png")[:, 1:] == (40, 160, 40, 255)).all()
 
@@ -127,7 +128,8 @@ def test_frames_and_masks_are_in_natural_order_and_keep_their_names(tmp_path):
     for folder in (frames, masks):
         (folder / "notes.txt").write_text("stray")
         (folder / "._1.png").write_bytes(b"stray")
-    repair(frames, tmp_path / "out", path=masks)
+        Image.new("L", (5, 5)).save(folder / "cover.png")
+    assert "cover.png" in repair(frames, tmp_path / "out", path=masks).warnings[0]
     repair(sorted(frames.glob("[0-9]*.png")), tmp_path / "listed.apng", path=masks)
     assert {file.name for file in (tmp_path / "out").iterdir()} == {
         f"{number}.png" for number in range(1, 13)

@@ -52,6 +52,16 @@ def test_the_real_background_is_brought_in(quality):
     assert psnr(result.data[:, *HOLE], clean[:, *HOLE], 255) > 40
 
 
+def test_a_whip_pan_over_fine_grain_is_followed():
+    scene = np.random.default_rng(0).integers(256, size=(96, 300, 3), dtype=np.uint8)
+    clean, missing = (
+        np.stack([scene[:, 24 * index : 24 * index + 128] for index in range(6)]),
+        hole((96, 128)),
+    )
+    missing = np.roll(missing, (24, 36), axis=(0, 1))
+    assert error(fill_video(clean, missing).data[:, missing], clean[:, missing]) < 5
+
+
 def test_the_fill_stays_sharp_over_a_long_slow_pan():
     clean = drift(130, 0.3)
     filled = fill_video(clean, hole()).data
@@ -71,6 +81,11 @@ def test_a_fixed_mask_on_a_still_scene_neither_flickers_nor_shows_a_seam_nor_fad
     filled = fill_video(frames, hole()).data
     assert change(filled[:, *HOLE]).max() < change(frames[:, 30:]).min()
     assert error(filled[0, *HOLE], filled[-1, *HOLE]) < 2
+
+
+def test_grain_on_a_plain_wall_is_not_taken_for_cuts():
+    frames = noisy(np.full((8, 48, 64, 3), 128), sigma=16)
+    assert change(fill_video(frames, hole()).data[:, *HOLE]).max() < 0.5 * change(frames).min()
 
 
 def test_heavy_noise_does_not_wear_a_made_up_fill_away():

@@ -118,7 +118,7 @@ def test_an_empty_mask_warns_and_a_full_one_is_refused(source, tmp_path):
     Image.new("L", (64, 48)).save(mask := tmp_path / "mask.png")
     output = tmp_path / "b.mkv"
     assert "empty" in repair(source, output, path=mask).warnings[0]
-    assert changed_frames(source, output) == []
+    assert output.read_bytes() == source.read_bytes()
     with pytest.raises(InputError, match="covers all"):
         check_clip(job_for(source, tmp_path / "c.mkv", path=mask, invert=True))
 

@@ -43,6 +43,18 @@ class Plan:
         return self.method.solves_whole_tensor or self.job.settings.tucker_rank is not None
 
     @property
+    def can_be_copied(self) -> bool:
+        """Whether the input file itself would do as the output, if nothing is missing."""
+        job = self.job
+        same_kind = job.keep_format or job.output.suffix.lower() == self.clip.path.suffix.lower()
+        return (
+            same_kind
+            and self.clip.path.is_file()
+            and not self.destination.is_folder
+            and job.settings.tucker_rank is None
+        )
+
+    @property
     def tensor_shape(self) -> tuple[int, ...]:
         """(height, width, channel, time). A grey clip has no channel axis, unless a rank gives it one."""
         height, width, channels = self.clip.shape

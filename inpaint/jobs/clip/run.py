@@ -1,5 +1,6 @@
 """One clip from its input to its output."""
 
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -42,6 +43,8 @@ def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
         solved = solve(plan, callback) if plan.holds_whole_clip else None
         with closing(solved_frames(plan, solved) if solved else repaired_frames(plan, stream)) as frames:
             destination.write(tally.finished(frames, plan), output)
+        if not tally.damaged and plan.can_be_copied:  # encoding it again has only cost quality
+            shutil.copyfile(clip.path, output)
         coverage = check_coverage(tally.fraction, job.masks, clip.path)
         estimate = _estimate(plan, solved, callback)
         sheet = (
@@ -63,6 +66,7 @@ def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
         warnings=(
             *clip.warnings,
             *coverage,
+            *tally.warnings,
             *result.warnings,
             *destination.warnings,
         ),
@@ -79,10 +83,17 @@ class _Tally:
     frames: int = 0
     missing: float = 0.0  # the sum of each frame's share
     damaged: list[int] = field(default_factory=list)
+    shows: bool = False  # whether any filled pixel is not transparent
 
     @property
     def fraction(self) -> float:
         return self.missing / self.frames
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.damaged and not self.shows:
+            return ["The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque."]
+        return []
 
     def finished(self, pairs: Iterable[tuple[Frame, np.ndarray]], plan: Plan) -> Iterator[Frame]:
         """Count the filled frames, and make them ready for the writer."""
@@ -94,6 +105,8 @@ class _Tally:
                 frame.changed = by_pixel(missing)
             if plan.job.masks.from_alpha and frame.alpha() is not None:
                 frame.make_opaque(by_pixel(missing))
+            if count and not self.shows:
+                self.shows = (alpha := frame.alpha()) is None or bool(alpha[by_pixel(missing)].any())
             self.frames += 1
             yield frame
 

@@ -75,19 +75,28 @@ def natural_order(path: Path) -> list[tuple[str, int]]:
 
 
 def picture_files(folder: Path, also: Iterable[Format] = ()) -> list[Path]:
-    """The pictures in ``folder``, in natural order. Hidden files and those of other kinds are passed over."""
+    """The pictures in ``folder``, in natural order, less those that are hidden or our own outputs."""
     try:
         files = [path for path in folder.iterdir() if not path.name.startswith(".") and path.is_file()]
     except OSError as error:
         raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
     wanted = {*CAPACITIES, *also}
-    return sorted(sorted(path for path in files if format_for(path) in wanted), key=natural_order)
+    pictures = [path for path in files if format_for(path) in wanted]
+    originals = [path for path in pictures if not path.stem.endswith(".inpainted")]
+    return sorted(sorted(originals or pictures), key=natural_order)
+
+
+def numbered(files: list[Path]) -> list[Path]:
+    """Where most of a series has numbers in its names, a picture without one is a stray."""
+    with_number = [file for file in files if re.search(r"\d", file.stem)]
+    return with_number if 2 * len(with_number) > len(files) else files
 
 
 def open_frames(paths: Sequence[Path], max_pixels: int) -> FrameFiles:
     """``paths`` is one folder, or the frames' files."""
     is_folder = len(paths) == 1 and paths[0].is_dir()
-    names = picture_files(paths[0]) if is_folder else sorted(paths, key=natural_order)
+    found = picture_files(paths[0]) if is_folder else sorted(paths, key=natural_order)
+    names = numbered(found) if is_folder else found
     if not names:
         raise InputError(f"{paths[0]} has no pictures in it. Name the folder that holds the frames.")
     formats = {format_of(name) for name in names}
@@ -101,6 +110,9 @@ def open_frames(paths: Sequence[Path], max_pixels: int) -> FrameFiles:
         timeline=Timeline.steady(len(names)),
         is_lossy=bool(formats & {Format.JPEG, Format.AVIF, Format.HEIF}),
         icc_profile=shown.metadata.icc,
+        warnings=tuple(
+            f"{file} has no number, so it is not taken for a frame." for file in sorted({*found} - {*names})
+        ),
         names=tuple(names),
         max_pixels=max_pixels,
     )

@@ -51,7 +51,10 @@ def _aligned(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Move the two pictures to meet, the more doubtful one farther. Mixed as they are, they would ghost."""
     first, second = (pyramid(picture, hole & ~both, settings) for picture in (before, after))
-    drift = resized(measure(first, second, settings, settings.align_smoothness), hole.shape) * both[..., None]
+    drift = (
+        resized(measure(first, second, settings, smoothness=settings.align_smoothness), hole.shape)
+        * both[..., None]
+    )
     ahead = cv2.GaussianBlur(np.where(both, share, 0.5), (0, 0), _SHARE_BLUR)[..., None]
     return warped(before, -ahead * drift, sharp=True), warped(after, (1 - ahead) * drift, sharp=True)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from inpaint.methods.boxes import Box
 from inpaint.methods.clip_regions import bounds, overlap, whole_box
-from inpaint.methods.flow.motion import measure, pyramid, resized, warped
+from inpaint.methods.flow.motion import best_shift, measure, pyramid, resized, warped
 from inpaint.methods.flow.settings import FlowSettings
 from inpaint.methods.threads import parallel_map
 
@@ -104,17 +104,17 @@ def _motion(first: list[np.ndarray], second: list[np.ndarray], settings: FlowSet
     unmoved = _difference(here, there)
     if unmoved.fine == 0:  # a repeated frame, or the holes leave nothing that both frames show
         return _NO_FLOW, _NO_FLOW
-    forward = measure(first, second, settings)
-    moved = _difference(here, warped(there, forward))
     contrast = (_contrast(here) + _contrast(there)) / 2
-    differs = moved.coarse > settings.cut_level
+    forward, moved, shift = _best_flow(first, second, contrast, settings)
+    is_grain = moved.coarse < settings.grain_share * moved.fine
+    differs = moved.coarse > (settings.cut_grain_level if is_grain else settings.cut_level)
     if moved.trust < settings.cut_overlap * unmoved.trust:
         return None
     if differs and moved.fine > settings.cut_contrast * contrast:
         return None
     if unmoved.fine <= settings.still_gain * moved.fine:  # following noise would make the fill tremble
         return _NO_FLOW, _NO_FLOW
-    backward = measure(second, first, settings)
+    backward = measure(second, first, settings, start=None if shift is None else -shift)
     if differs and np.median(np.abs(forward + warped(backward, forward))) > settings.cut_round_trip:
         return None
     return forward, backward
@@ -124,6 +124,25 @@ class _Difference(NamedTuple):
     fine: float  # mean absolute difference, in levels
     coarse: float  # the same after a blur, which takes most of the noise away
     trust: float  # pixels that were compared
+
+
+def _best_flow(
+    first: list[np.ndarray], second: list[np.ndarray], contrast: float, settings: FlowSettings
+) -> tuple[np.ndarray, _Difference, np.ndarray | None]:
+    """The flow, the difference it leaves, and the shift that it started from, if any.
+
+    Coarse levels lose the way in a whip pan or a regular pattern. A shift found in one leap then does better.
+    """
+    here, there = first[-1], second[-1]
+    flow = measure(first, second, settings)
+    left = _difference(here, warped(there, flow))
+    if left.fine > settings.lost_contrast * contrast and min(here.shape[:2]) > 1:
+        shift = best_shift(here, there)
+        other = measure(first, second, settings, start=shift)
+        other_left = _difference(here, warped(there, other))
+        if other_left.fine < settings.shift_gain * left.fine and other_left.trust > left.trust / 2:
+            return other, other_left, shift
+    return flow, left, None
 
 
 def _difference(here: np.ndarray, there: np.ndarray) -> _Difference:

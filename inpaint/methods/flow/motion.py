@@ -14,6 +14,7 @@ from inpaint.methods.flow.settings import FlowSettings
 _OVER_RELAXATION = 1.7  # near the best for grids of this size, and stable below 2
 _MOST_CHANNELS = 4  # with more, motion is measured on their mean
 _SMALLEST_SIDE = 8  # pixels of the coarsest level
+_REFINING_LEVELS = 2
 _BLUR = 0.6  # pixels; enough to steady the slopes
 _MOST_EFFORT = 3  # times the finest level's warps and sweeps, for the small levels, which cost little
 
@@ -46,10 +47,20 @@ def _level(colours: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 
 def measure(
-    first: list[np.ndarray], second: list[np.ndarray], settings: FlowSettings, smoothness: float | None = None
+    first: list[np.ndarray],
+    second: list[np.ndarray],
+    settings: FlowSettings,
+    *,
+    smoothness: float | None = None,
+    start: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The (h, w, 2) x, y flow from ``first`` to ``second``, at the size of their finest level."""
+    """The (h, w, 2) x, y flow from ``first`` to ``second``, at the size of their finest level.
+
+    Given a flow to ``start`` from, only the finest levels are used, to refine it.
+    """
     flow = np.zeros((*first[0].shape[:2], 2), np.float32)
+    if start is not None:
+        first, second, flow = first[-_REFINING_LEVELS:], second[-_REFINING_LEVELS:], start.copy()
     for level, (here, there) in enumerate(zip(first, second, strict=True)):
         flow, effort = resized(flow, here.shape[:2]), min(len(first) - level, _MOST_EFFORT)
         for _ in range(settings.warps * effort):
@@ -59,6 +70,17 @@ def measure(
             _relax(flow, terms, ties, settings.sweeps * effort)
         flow = cv2.medianBlur(flow, 5)
     return flow
+
+
+def best_shift(here: np.ndarray, there: np.ndarray) -> np.ndarray:
+    """The uniform flow between two levels that phase correlation finds, however far it is."""
+
+    def detail(level: np.ndarray) -> np.ndarray:
+        grey = level[..., : level.shape[2] // 3].mean(axis=2)
+        return (grey - grey.mean()) * level[..., -1]
+
+    shift, _ = cv2.phaseCorrelate(detail(here), detail(there))
+    return np.full((*here.shape[:2], 2), np.nan_to_num(shift), np.float32)
 
 
 def resized(flow: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

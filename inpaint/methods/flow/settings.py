@@ -21,10 +21,14 @@ class FlowSettings:
     bend: float = 0.05  # pixels; smaller changes between neighbours' flows are not taken for an object's edge
     noise: float = 2.0  # levels; larger brightness errors count for less and less
     align_smoothness: float = 10.0  # stiffer: past and future differ by a drift, not by objects
+    lost_contrast: float = 0.12  # an error over this share of the contrast calls for a second try,
+    shift_gain: float = 0.7  # which is taken if it leaves less than this share of that error
     still_gain: float = 1.05  # a flow that lowers the error by less than this factor is only noise
 
-    # Cuts. True neighbours were below half of each limit, and unrelated frames beyond one or more.
+    # Cuts. On real clips, true neighbours are well within these limits and unrelated frames are beyond one.
     cut_level: float = 4.0  # levels; a smaller blurred error after the motion is never a cut
+    cut_grain_level: float = 12.0  # the same for an error that looks like noise,
+    grain_share: float = 0.65  # which is one of which a blur leaves less than this
     cut_contrast: float = 0.4  # the error, over the frames' own contrast
     cut_round_trip: float = 2.0  # pixels by which the flow there and back fails to return
     cut_overlap: float = 0.2  # share of the pixels that still have a partner after the motion
