@@ -13,17 +13,15 @@ from inpaint.methods.whole import solve_picture
 from inpaint.progress import Callback
 from inpaint.result import Result
 
-_BYTES_PER_ENTRY = 128  # float64 copies: the data, the iterate, its gradient, and three for each mode
+# Peak bytes for each entry of the tensor, with some to spare. The baselines hold copies for every mode.
+_BYTES_PER_ENTRY = {Method.IHTR: 96, Method.IHT: 96, Method.TUCKER: 128}
+_BASELINE_BYTES = 240
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
-def tensor_shape(frames_shape: tuple[int, ...]) -> tuple[int, ...]:
-    return (*frames_shape[1:], frames_shape[0])
-
-
-def check_memory(name: str, shape: tuple[int, ...]) -> None:
-    """Refuse a clip whose tensor of this ``shape`` the whole-tensor solvers could not hold."""
-    needed, limit = math.prod(shape) * _BYTES_PER_ENTRY, _memory_limit()
+def check_memory(name: str, shape: tuple[int, ...], method: Method) -> None:
+    """Refuse a clip whose tensor of this ``shape`` ``method`` could not hold."""
+    needed, limit = math.prod(shape) * _BYTES_PER_ENTRY.get(method, _BASELINE_BYTES), _memory_limit()
     if needed > limit:
         raise InputError(
             f"{name} is a {'×'.join(map(str, shape))} tensor. Solving it whole needs about "

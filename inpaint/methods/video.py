@@ -13,7 +13,7 @@ from inpaint.methods.boxes import Box
 from inpaint.methods.choice import resolve_method
 from inpaint.methods.clip_chunk import Recipe
 from inpaint.methods.clip_stream import Damaged, Stream, scale_of
-from inpaint.methods.clip_tensor import check_memory, solve_clip, tensor_shape
+from inpaint.methods.clip_tensor import check_memory, solve_clip
 from inpaint.methods.scale import Scale
 from inpaint.methods.values import cast_like, paste
 from inpaint.progress import Callback, ignore
@@ -85,7 +85,7 @@ def fill_video(
     chosen = resolve_method(method, quality, solver, clip=True)
     pixels = _checked_frames(frames)
     if chosen.solves_whole_tensor:
-        check_memory("The clip", tensor_shape(pixels.shape))
+        check_memory("The clip", (*pixels.shape[1:], len(pixels)), chosen)
     unknown = _checked_missing(missing, pixels)
     if not chosen.solves_whole_tensor:
         recipe = Recipe(chosen, choose(Quality, quality or Quality.BALANCED), seed)

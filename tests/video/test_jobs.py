@@ -1,11 +1,13 @@
 """A clip's masks, range of time, metrics, comparison, solvers and mapper."""
 
+import json
 import math
 import pickle
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -205,6 +207,19 @@ def test_progress_counts_frames_up_to_their_number(tmp_path):
     assert done == sorted(done)
 
 
+def test_the_sample_clip_loses_its_logo_through_the_command(tmp_path, command):
+    sample = Path(__file__).parents[2] / "sample_images" / "coffee-pan.mp4"
+    done = command("run", sample, "--box", "280,16,88,36", "--quality", "fast", "-o", tmp_path / "out.mp4")
+    assert done.returncode == 0, done.stderr
+
+    def blue(path):
+        pixels = read(path).astype(int)
+        return np.count_nonzero(pixels[..., 2] - pixels[..., 0] > 60)
+
+    assert (blue(sample) > 50_000, blue(tmp_path / "out.mp4")) == (True, 0)
+    assert json.loads((tmp_path / "out.json").read_text())["details"]["frames_repaired"] == 50
+
+
 def test_length_costs_no_memory(tmp_path):
     def peak(count):
         source = write_video(tmp_path / f"{count}.mkv", [pan(1)[0]] * count, "ffv1", "bgr0")
@@ -215,4 +230,4 @@ def test_length_costs_no_memory(tmp_path):
         return most
 
     peak(2)
-    assert peak(400) < 1.25 * peak(130)
+    assert peak(240) < 1.15 * peak(100)

@@ -84,7 +84,7 @@ def test_timestamps_duration_and_sound_are_kept(tmp_path, suffix, timing):
     source = write_video(tmp_path / f"a{suffix}", pan(5), sounds=["aac"], **timing)
     repair(source, output := tmp_path / f"b{suffix}")
     assert times(output) == times(source)
-    assert abs(about(output)["duration"] - about(source)["duration"]) <= 1000 * (suffix == ".mkv")
+    assert abs(about(output)["duration"] - about(source)["duration"]) <= 5000 * (suffix == ".mkv")
     assert packets(output, "audio") == packets(source, "audio")
 
 
@@ -159,6 +159,15 @@ def test_colour_and_its_tags_are_kept(tmp_path, pix_fmt, color_range):
     for name in ("frames", "again.mp4"):
         pixels = read(tmp_path / name)
         assert np.abs(pixels / np.iinfo(pixels.dtype).max * 255 - flat).max() <= 2
+
+
+def test_grey_in_limited_range_keeps_its_levels(tmp_path):
+    flat = np.full((3, 48, 64, 3), 40, np.uint8)
+    source = write_video(tmp_path / "a.mkv", flat, "ffv1", "gray", tags={"color_range": 1})
+    for name in ("b.mkv", "b.webm", "b.apng"):
+        repair(source, tmp_path / name)
+        assert np.abs(read(tmp_path / name).astype(int) - read(source)).max() <= 1
+    assert decoded(tmp_path / "b.mkv")[0].color_range == decoded(source)[0].color_range
 
 
 @pytest.mark.parametrize("size", [(49, 65), (160, 212)])

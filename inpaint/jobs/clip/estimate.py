@@ -46,10 +46,10 @@ def estimate_streamed(plan: Plan, callback: Callback) -> dict[str, Any]:
 
 
 def estimate_whole(plan: Plan, solved: Solved, callback: Callback) -> dict[str, Any]:
-    hidden = _hidden(solved.missing, plan.job.settings.seed)
+    hidden = _hidden(solved.missing, plan.job.settings.seed) & ~solved.unknown
     if not hidden.any():
         return _NO_ROOM
-    filled = fill_whole(plan, solved.given, solved.missing | hidden, _renamed(callback)).data
+    filled = fill_whole(plan, solved.given, solved.unknown | hidden, _renamed(callback)).data
     peak = peak_of(solved.given if plan.clip.dtype.itemsize > 2 else np.zeros(1, plan.clip.dtype))
     return {"psnr_missing": psnr(filled, solved.given, peak, hidden)}
 

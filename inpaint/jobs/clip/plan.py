@@ -130,7 +130,7 @@ def _check_tensor(plan: Plan) -> None:
     from inpaint.completion.api import check_options
     from inpaint.completion.approximation import check_rank
 
-    check_memory(str(plan.clip.path), plan.tensor_shape)
+    check_memory(str(plan.clip.path), plan.tensor_shape, plan.method)
     if plan.job.settings.tucker_rank is not None:
         check_rank(plan.job.settings.tucker_rank, plan.tensor_shape)
     if plan.method.solves_whole_tensor:

@@ -18,15 +18,16 @@ from inpaint.result import Result
 
 @dataclass(frozen=True)
 class Solved:
-    """All three arrays are (T, H, W, C)."""
+    """All the arrays are (T, H, W, C)."""
 
     given: np.ndarray  # the clip's colours, or their Tucker approximation
     missing: np.ndarray
+    unknown: np.ndarray  # what is missing, and the colour hidden under transparency
     result: Result  # its data is the float estimate
 
 
 def solve(plan: Plan, callback: Callback) -> Solved:
-    given, missing = _load(plan, callback)
+    given, missing, unknown = _load(plan, callback)
     check_coverage(float(missing.mean()), plan.job.masks, plan.clip.path)
     shape = (len(given), *plan.tensor_shape[:-1])
     if (rank := plan.job.settings.tucker_rank) is not None:
@@ -35,7 +36,7 @@ def solve(plan: Plan, callback: Callback) -> Solved:
         callback(Progress("approximating"))
         tensor = np.moveaxis(np.nan_to_num(given, posinf=0, neginf=0).reshape(shape), 0, -1)
         given = np.moveaxis(tucker_approximation(tensor, rank), -1, 0).reshape(given.shape)
-    return Solved(given, missing, fill_whole(plan, given, missing, callback))
+    return Solved(given, missing, unknown, fill_whole(plan, given, unknown, callback))
 
 
 def fill_whole(plan: Plan, given: np.ndarray, missing: np.ndarray, callback: Callback) -> Result:
@@ -61,11 +62,13 @@ def solved_frames(plan: Plan, solved: Solved) -> Generator[tuple[Frame, np.ndarr
             yield frame, missing
 
 
-def _load(plan: Plan, callback: Callback) -> tuple[np.ndarray, np.ndarray]:
-    whole, values, masks = whole_box(plan.clip.shape), [], []
+def _load(plan: Plan, callback: Callback) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    whole, values, masks, unknown = whole_box(plan.clip.shape), [], [], []
     with closing(plan.clip.frames()) as frames:
         for frame, missing in plan.masks.paired(frames):
             values.append(frame.colours(whole))
             masks.append(np.atleast_3d(missing) | ~np.isfinite(values[-1]))
+            alpha = frame.alpha()
+            unknown.append(masks[-1] if alpha is None else masks[-1] | (alpha == 0)[..., None])
             callback(Progress("reading frames", len(values), len(plan.clip)))
-    return np.stack(values), np.stack(masks)
+    return np.stack(values), np.stack(masks), np.stack(unknown)

@@ -19,7 +19,7 @@ from inpaint.methods.boxes import Box
 from inpaint.methods.clip_regions import bounds, by_pixel, overlap, whole_box
 from inpaint.methods.values import cast_like
 
-BT709, UNSPECIFIED, BT601 = 1, 2, 6  # colour matrices, as H.273 numbers them
+RGB, BT709, UNSPECIFIED = 0, 1, 2  # colour matrices, as H.273 numbers them
 
 # The shares of red and blue in luma. Any other matrix is read as BT.601, as FFmpeg does.
 _LUMA = {
@@ -97,9 +97,10 @@ class Orientation(NamedTuple):
 
 
 def is_full_range(picture: av.VideoFrame) -> bool:
-    if Layout.of(picture.format.name).family == "yuv":
+    family = Layout.of(picture.format.name).family
+    if family == "yuv":
         return picture.color_range == ColorRange.JPEG or picture.format.name.startswith("yuvj")
-    return True
+    return family == "rgb" or picture.color_range != ColorRange.MPEG
 
 
 def planes_of(picture: av.VideoFrame) -> list[np.ndarray]:
@@ -124,8 +125,10 @@ def _matrices(layout: Layout, matrix: int, full_range: bool) -> tuple[np.ndarray
         encode[0] = *(luma * luma_range), black
         encode[1] = *((np.eye(3)[2] - luma) / (2 - 2 * blue) * chroma_range), 128 * unit
         encode[2] = *((np.eye(3)[0] - luma) / (2 - 2 * red) * chroma_range), 128 * unit
-    else:
+    elif full_range:
         encode[:count] *= peak
+    else:
+        encode[0] = 219 * unit, 16 * unit
     encode[:count, :count] /= 255 if layout.bits == 8 else 65535
     return np.linalg.inv(encode)[:count], encode[:count]
 

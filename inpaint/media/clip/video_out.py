@@ -21,7 +21,7 @@ from inpaint.media.clip.containers import ASPECT_ROOM, movie_timescale, set_matr
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.encoders import Encoding, encodings, layout_of
 from inpaint.media.clip.frame import Frame, as_rgb
-from inpaint.media.clip.planes import BT709, Layout, Orientation, PlanarFrame, is_full_range
+from inpaint.media.clip.planes import BT709, RGB, UNSPECIFIED, Layout, Orientation, PlanarFrame, is_full_range
 from inpaint.media.clip.source import Clip, shown_for
 from inpaint.media.clip.tracks import Track, Tracks, plan_tracks
 from inpaint.media.clip.video_in import Video, location, open_container
@@ -205,18 +205,17 @@ class VideoFile(Destination):
         )
 
     def _colour_tags(self, written: Layout) -> dict[str, int]:
-        tags = {"color_primaries": BT709, "color_trc": _SRGB_CURVE}
-        if self._video:
-            tags = dict(self._video.colour_tags)
-        if written.family != "yuv":
-            return (
-                tags
-                | {"color_range": ColorRange.JPEG}
-                | ({"colorspace": 0} if written.family == "rgb" else {})
-            )
-        if layout_of(self.clip).family != "yuv":
+        tags = (
+            self._video.colour_tags if self._video else {"color_primaries": BT709, "color_trc": _SRGB_CURVE}
+        )
+        if self._video and layout_of(self._video).family == written.family:
+            return tags
+        if written.family == "yuv":
             return tags | {"colorspace": BT709, "color_range": ColorRange.MPEG}
-        return tags
+        return tags | {
+            "colorspace": RGB if written.family == "rgb" else UNSPECIFIED,
+            "color_range": ColorRange.JPEG,
+        }
 
     def _encoded(self, frames: Iterable[Frame], stream: av.VideoStream) -> Iterator[av.Packet]:
         tick, latest = stream.codec_context.time_base, None
@@ -239,18 +238,22 @@ class VideoFile(Destination):
 
     def _picture(self, frame: Frame, stream: av.VideoStream) -> av.VideoFrame:
         """The frame in the encoder's pixel format, converted as the encoder's tags say."""
-        if isinstance(frame, PlanarFrame):
-            picture = frame.turned_upright() if self._turns else frame.picture
-        else:
-            picture = _packed(rescale(frame.pixels(), self._dtype))
         encoder = stream.codec_context
+        if not isinstance(frame, PlanarFrame):
+            picture = _packed(rescale(frame.pixels(), self._dtype))
+        elif frame.layout.family == "gray" != Layout.of(str(encoder.pix_fmt)).family:
+            # FFmpeg's own conversion takes all grey for full range.
+            picture = _packed(frame.pixels() if self._turns else frame.orientation.stored(frame.pixels()))
+        else:
+            picture = frame.turned_upright() if self._turns else frame.picture
         if picture.format.name != encoder.pix_fmt:
+            levels = ColorRange.JPEG if is_full_range(picture) else ColorRange.MPEG
             to_yuv = Layout.of(picture.format.name).family != "yuv" and encoder.colorspace == BT709
             picture = picture.reformat(
                 format=encoder.pix_fmt,
                 dst_colorspace=Colorspace.ITU709 if to_yuv else None,
-                src_color_range=ColorRange.JPEG if is_full_range(picture) else ColorRange.MPEG,
-                dst_color_range=encoder.color_range or ColorRange.MPEG,
+                src_color_range=levels,
+                dst_color_range=encoder.color_range or levels,
                 interpolation=_CAREFUL,
             )
         picture.colorspace, picture.color_range = encoder.colorspace, encoder.color_range
