@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -152,8 +153,14 @@ class _Task:
             raise InpaintError(
                 f"A worker has inpaint {__version__}, not {self.version}. Install the same one."
             )
-        limit_threads(1)  # a worker runs one task on each of its threads
+        _use_one_thread()
         return self.function(self.item)
+
+
+@cache
+def _use_one_thread() -> None:
+    """Once for each worker, which runs one task on each of its own threads."""
+    limit_threads(1)
 
 
 def _for_worker(job: Job) -> Job:

@@ -1,7 +1,7 @@
 """Writing the mask that a run would use, and a preview of it, without filling."""
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ from inpaint.errors import InputError
 from inpaint.jobs.clashes import check_clashes
 from inpaint.jobs.compare import check_picture_name, marked, write_picture
 from inpaint.jobs.job import Job
-from inpaint.jobs.listing import MASK_MARK
+from inpaint.jobs.listing import MASK_MARK, Matcher
 from inpaint.masks.build import check_coverage
 from inpaint.masks.options import MaskOptions
 from inpaint.masks.still import missing_in_still, read_drawn
@@ -42,6 +42,8 @@ def write_mask(
 ) -> WrittenMask:
     """White is to be filled. An array's mask is an array, and a clip's is that of its first frame."""
     kind = kind_of(source)
+    if kind is not Kind.CLIP and options.path is not None and options.path.is_dir():
+        options = replace(options, path=Matcher(options.path, "mask")(Path(source.name), source))
     output = output or source.with_name(f"{source.stem}{MASK_MARK}{'.npy' if kind is Kind.ARRAY else '.png'}")
     if format_for(output) not in (*_EXACT_FORMATS, Format.NPY):
         raise InputError(
@@ -52,7 +54,8 @@ def write_mask(
     check_clashes([Job((source,), output, options, compare=preview)])
     for path in (output, preview):
         check_writable(path, overwrite)
-    missing, picture = (_of_array if kind is Kind.ARRAY else _of_picture)(source, options, max_pixels)
+    build = {Kind.STILL: _of_still, Kind.ARRAY: _of_array, Kind.CLIP: _of_clip}[kind]
+    missing, picture = build(source, options, max_pixels)
     fraction = np.count_nonzero(missing) / missing.size
     warnings = check_coverage(fraction, options, source) if fraction else ["The mask is empty."]
     with atomic_output(output, overwrite) as temporary:
@@ -66,10 +69,8 @@ def write_mask(
     return WrittenMask(output, preview, fraction, warnings)
 
 
-def _of_picture(source: Path, options: MaskOptions, max_pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    still = (
-        _first_frame(source, max_pixels) if kind_of(source) is Kind.CLIP else read_still(source, max_pixels)
-    )
+def _of_still(source: Path, options: MaskOptions, max_pixels: int) -> tuple[np.ndarray, np.ndarray]:
+    still = read_still(source, max_pixels)
     missing = missing_in_still(still, options, read_drawn(options, max_pixels), source)
     return missing, marked(still.as_light().pixels, missing, fit=False)
 
@@ -82,9 +83,11 @@ def _of_array(source: Path, options: MaskOptions, max_pixels: int) -> tuple[np.n
     return missing, marked(middle_picture(array.values.real, array), middle_picture(missing, array))
 
 
-def _first_frame(source: Path, max_pixels: int) -> Still:
+def _of_clip(source: Path, options: MaskOptions, max_pixels: int) -> tuple[np.ndarray, np.ndarray]:
+    from inpaint.masks.clip import ClipMasks
     from inpaint.media.clip import open_clip
 
-    with closing(open_clip([source], max_pixels).frames()) as frames:
-        pixels = next(frames).pixels()
-    return Still(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+    clip = open_clip([source], max_pixels)
+    with closing(clip.frames()) as frames:
+        frame, missing = next(ClipMasks(clip, options, None, max_pixels).paired(frames))
+    return missing, marked(frame.pixels(), missing, fit=False)

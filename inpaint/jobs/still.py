@@ -56,7 +56,7 @@ def repair(
     method = resolve_method(settings.method, settings.quality, settings.solver)
     check_solver(job, method, still.color.shape)
     if method.solves_whole_tensor or settings.tucker_rank is not None:
-        _check_memory(job, still)
+        _check_memory(job, still, method)
     hole = any_channel(missing)
     warnings: tuple[str, ...] = ()
     if job.masks.from_alpha:
@@ -122,11 +122,11 @@ def _fill(
     return solve_picture(values, missing, method, settings.solver, settings.seed, callback)
 
 
-def _check_memory(job: Job, still: Still) -> None:
+def _check_memory(job: Job, still: Still, method: Method) -> None:
     from inpaint.methods.clip_tensor import check_memory
 
     try:
-        check_memory(str(job.inputs[0]), still.color.shape)
+        check_memory(str(job.inputs[0]), still.color.shape, method)
     except InputError:
         raise InputError(
             f"{job.inputs[0]} is too large to solve as one tensor in this much memory. "

@@ -27,8 +27,8 @@ CAPACITIES = {
     Format.TIFF: Capacity(None, True, "icc exif xmp dpi text", cmyk=True),
     Format.JPEG: Capacity(8, False, "icc exif xmp dpi text", 65500, cmyk=True, lossless=False),
     Format.WEBP: Capacity(8, True, "icc exif xmp", 16383, grey=False),
-    Format.AVIF: Capacity(16, True, "icc exif xmp", 32768),
-    Format.HEIF: Capacity(16, True, "icc exif xmp", 32768, lossless=False),
+    Format.AVIF: Capacity(12, True, "icc exif xmp", 32768),
+    Format.HEIF: Capacity(12, True, "icc exif xmp", 32768, lossless=False),
     Format.BMP: Capacity(8, False, "dpi"),
     Format.GIF: Capacity(8, True, "text", 65535, lossless=False),
     Format.PNM: Capacity(16, False, "text"),
@@ -50,6 +50,20 @@ def adapt(still: Still, format: Format) -> tuple[Still, list[str]]:
         if loss:
             warnings.append(f"{format} cannot hold {loss}.")
     return still, warnings
+
+
+def holds_exactly(format: Format, still: Still) -> bool:
+    """Whether ``format`` can be written so that it gives back every value of the picture."""
+    capacity = CAPACITIES[format]
+    if format is still.format:
+        return capacity.lossless or format is Format.GIF
+    if capacity.bits is None:
+        return True
+    dtype = still.pixels.dtype
+    fits = dtype == np.uint8 or (dtype == np.uint16 and capacity.bits == 16)
+    return (
+        capacity.lossless and fits and still.model is Model.LIGHT and (capacity.alpha or not still.has_alpha)
+    )
 
 
 def lost_metadata(metadata: Metadata, kept: str = "") -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from inpaint.choices import MAX_PIXELS
 from inpaint.errors import InputError
-from inpaint.media.adapt import CAPACITIES, adapt
+from inpaint.media.adapt import CAPACITIES, adapt, holds_exactly
 from inpaint.media.exif import to_display, to_stored
 from inpaint.media.kinds import Format, decoding, format_for, format_of
 from inpaint.media.picture import Still
@@ -32,8 +32,8 @@ def check_still_output(path: Path, still: Still, format: Format | None, lossless
     if format is None or format not in CAPACITIES:
         raise InputError(f"{path} does not name a picture format. Use a suffix such as .png, .jpg or .tif.")
     capacity = CAPACITIES[format]
-    if lossless and not capacity.lossless and not (format is still.format is Format.GIF):
-        raise InputError(f"{path}: {format} cannot be --lossless. Write .png, .tif or .webp.")
+    if lossless and not holds_exactly(format, still):
+        raise InputError(f"{path}: {format} cannot hold this picture --lossless. Write .png or .tif.")
     if max(still.pixels.shape[:2]) > capacity.largest_side:
         raise InputError(f"{path}: {format} ends at {capacity.largest_side:,} pixels a side. Write .png.")
     if format is Format.HEIF:

@@ -129,7 +129,8 @@ def test_a_file_that_kills_its_worker_twice_fails_alone(started):
 
 
 @pytest.mark.parametrize("suffix", [".png", ".jpg", ".tif", ".npy"])
-def test_a_full_disk_leaves_nothing(suffix):
+def test_a_full_disk_leaves_nothing(suffix, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python would cut its own cache files short
     source = save("a.png", noise((96, 96, 3)))
     arguments = ["run", source, "--box", BOX, "-o", f"b{suffix}", "--method", "iht", "--max-iter", 1]
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from tests.cli.support import BOX, hole_mask, invoke, load, names, refusal, repaired, scene
+from tests.cli.support import BOX, hole_mask, invoke, load, names, refusal, repaired, save, scene
 
 
 def test_it_writes_the_mask_that_run_would_use(photo):
@@ -16,6 +16,12 @@ def test_it_writes_the_mask_that_run_would_use(photo):
 def test_the_preview_is_the_picture_tinted_under_the_mask(photo):
     assert invoke("mask", photo, "--box", "0,0,9,9", "-o", "m.png", "--preview", "p.png").code == 0
     assert np.array_equal((load("p.png") != load(photo)).any(axis=2), load("m.png") == 255)
+
+
+def test_a_pictures_mask_is_found_in_a_folder_by_name(photo):
+    save("masks/photo.bmp", hole_mask())
+    assert invoke("mask", photo, "--mask", "masks").code == 0
+    assert np.array_equal(load("photo.mask.png") == 255, hole_mask())
 
 
 def test_it_refuses_to_lose_anything(photo):
@@ -35,5 +41,7 @@ def test_an_arrays_mask_is_an_array():
 def test_a_clips_mask_is_that_of_its_first_frame():
     first, second = (Image.fromarray(scene(seed=seed)) for seed in range(2))
     first.save("a.gif", append_images=[second])
-    assert invoke("mask", "a.gif", "--box", BOX).code == 0
+    save("masks/1.png", hole_mask())
+    save("masks/2.png", ~hole_mask())
+    assert invoke("mask", "a.gif", "--mask", "masks").code == 0
     assert np.array_equal(load("a.mask.png") == 255, hole_mask())

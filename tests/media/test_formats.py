@@ -208,6 +208,21 @@ def test_lossless_makes_a_lossy_webp_exact():
     assert np.array_equal(repaired(source, "--box", BOX, "--lossless")[KNOWN], load(source)[KNOWN])
 
 
+@pytest.mark.parametrize(
+    ("pixels", "suffix"),
+    [
+        (scene(), ".gif"),
+        (scene(), ".heic"),
+        (noise((48, 64), np.uint16), ".webp"),
+        (noise((48, 64, 4)), ".bmp"),
+    ],
+)
+def test_lossless_is_refused_where_values_would_change(pixels, suffix):
+    assert "--lossless" in refusal(
+        "run", save("a.png", pixels), "--box", BOX, "--lossless", "-o", "b" + suffix
+    )
+
+
 @pytest.mark.parametrize("name", ["wrong.jpg", "bare", "odd.dat"])
 def test_content_decides_and_not_the_name(photo, name):
     shutil.copy(photo, name)

@@ -70,9 +70,10 @@ def _read_palette(data: bytes, layout: Layout) -> Palette:
 
     bare = io.BytesIO()  # Pillow refuses a file for metadata that it finds too large
     bare.write(png_chunks.SIGNATURE)
-    for name, content in [*png_chunks.read_chunks(data), (b"IEND", b"")]:
-        if name in (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND"):
+    for name, content in png_chunks.read_chunks(data):
+        if name in (b"IHDR", b"PLTE", b"tRNS", b"IDAT"):
             png_chunks.write_chunk(bare, name, content)
+    png_chunks.write_chunk(bare, b"IEND", b"")
     with open_image(bare, Format.PNG) as image:
         if layout.color_type == _INDEXED:
             palette = palette_of(image)
