@@ -10,13 +10,14 @@ import numpy as np
 from inpaint.choices import Method, Quality
 from inpaint.errors import InputError
 from inpaint.jobs.job import Job, Outcome, Settings
-from inpaint.jobs.restore import Restored, announcing, check_solver, concluded, measure, restore
+from inpaint.jobs.restore import Filler, Restored, announcing, check_solver, concluded, measure, restore
 from inpaint.masks.adjust import any_channel
 from inpaint.masks.still import missing_in_still, read_drawn
 from inpaint.media.kinds import Format, format_for
 from inpaint.media.picture import Model, Still, full_scale, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
 from inpaint.methods.choice import resolve_method
+from inpaint.methods.values import paste
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
 
@@ -66,9 +67,10 @@ def repair(
         warnings = (
             "The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque.",
         )
-    restored = restore(
-        job, still.color, missing, reference, partial(_fill, settings, method, unusable), callback
-    )
+    fill: Filler = partial(_fill, settings, method, unusable)
+    if _may_bleed(job, still, method):
+        fill = partial(_fill_without_bleed, fill)
+    restored = restore(job, still.color, missing, reference, fill, callback)
     restored = replace(restored, outcome=concluded(restored, None, list(warnings)))
     changed = hole if settings.tucker_rank is None else np.ones_like(hole)
     return still.with_color(restored.data), changed, restored
@@ -120,6 +122,20 @@ def _fill(
     if unusable is not None:
         missing = missing | (unusable if missing.ndim == 2 else unusable[..., None])
     return solve_picture(values, missing, method, settings.solver, settings.seed, callback)
+
+
+def _may_bleed(job: Job, still: Still, method: Method) -> bool:
+    is_experiment = job.masks.sample_ratio is not None or job.settings.tucker_rank is not None
+    is_rgb = still.color.shape[2:] == (3,)
+    return still.subsampled and is_rgb and not is_experiment and not method.solves_whole_tensor
+
+
+def _fill_without_bleed(fill: Filler, values: np.ndarray, missing: np.ndarray, callback: Callback) -> Result:
+    from inpaint.jobs.bleed import without_bleed
+
+    cleaned = without_bleed(values, any_channel(missing))
+    result = fill(cleaned, missing, callback)
+    return result if cleaned is values else replace(result, data=paste(values, result.data, missing))
 
 
 def _check_memory(job: Job, still: Still, method: Method) -> None:

@@ -44,6 +44,7 @@ class Still:
     metadata: Metadata = field(default_factory=Metadata)
     model: Model = Model.LIGHT
     palette: Palette | None = None
+    subsampled: bool = False  # the file holds its colour at a lower resolution than its brightness
     layout: Any = None  # how the file was laid out, for the writer of the same format
 
     @property

@@ -13,7 +13,19 @@ from PIL import Image
 from inpaint.media.formats import jpeg_segments
 from inpaint.media.formats.jpeg_coefficients import read_coefficients, write_coefficients
 from inpaint.media.formats.jpeg_huffman import best_table
-from tests.cli.support import BOX, HOLE, difference, load, noise, opened, painted, repair, save, scene
+from tests.cli.support import (
+    BOX,
+    HOLE,
+    difference,
+    load,
+    noise,
+    opened,
+    painted,
+    repair,
+    repaired,
+    save,
+    scene,
+)
 
 
 @given(
@@ -76,6 +88,16 @@ def test_rare_subsampling_and_a_hole_at_the_ragged_edge(sampling):
     cv2.imwrite("a.jpg", pixels, [cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling])
     report = repair("a.jpg", "--box", "66,38,9,7")
     assert not report["warnings"] and difference(cv2.imread(report["output"]), (40, 120, 200)).max() < 12
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".webp", ".avif"])
+def test_paint_that_tinted_its_surroundings_does_not_come_back(suffix):
+    truth, missing = scene(99, 299), np.zeros((99, 299), np.uint8)
+    missing = cv2.line(missing, (5, 9), (290, 90), 1, 3) > 0
+    source = save("a" + suffix, np.where(missing[..., None], np.uint8([255, 0, 255]), truth), quality=90)
+    mask = save("mask.png", missing)
+    assert difference(repaired(source, "--mask", mask), truth)[missing].mean() < 12
+    assert np.array_equal(repaired(source, "--mask", mask, "-o", "b.png")[~missing], load(source)[~missing])
 
 
 def test_a_jpeg_that_cannot_be_edited_keeps_its_tables():

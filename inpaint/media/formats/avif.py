@@ -25,6 +25,7 @@ class Layout:
     bits: int = 12
     color: tuple[int, int] = _SRGB
     lossless: bool = False
+    subsampled: bool = False
 
 
 def check_declared_sizes(path: Path, max_pixels: int) -> None:
@@ -43,7 +44,9 @@ def read(path: Path, max_pixels: int) -> Still:
             pixels = pixels_of(image)
         else:
             pixels = rescale(imagecodecs.avif_decode(path.read_bytes()), np.uint16, 2**layout.bits - 1)
-        return Still(pixels, Format.AVIF, metadata_of(image.info), layout=layout)
+        return Still(
+            pixels, Format.AVIF, metadata_of(image.info), subsampled=layout.subsampled, layout=layout
+        )
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
@@ -86,4 +89,5 @@ def _layout(head: bytes) -> Layout:
     bits = 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
     color = re.search(rb"colrnclx(.{6})", head, re.DOTALL)
     primaries, transfer, matrix = struct.unpack(">3H", color[1]) if color else (*_UNSPECIFIED, 2)
-    return Layout(bits, (primaries, transfer), lossless=matrix == 0)  # only lossless files skip YCbCr
+    lossless = matrix == 0  # only lossless files skip YCbCr
+    return Layout(bits, (primaries, transfer), lossless, subsampled=bool(flags & 0x08))

@@ -38,7 +38,8 @@ def read(path: Path, max_pixels: int) -> Still:
     metadata = replace(
         metadata, orientation=1, exif=exif_upright(metadata.exif), xmp=xmp_upright(metadata.xmp)
     )
-    return Still(pixels, Format.HEIF, metadata, layout={**file.info, "pictures": len(file)})
+    layout = {**file.info, "pictures": len(file)}
+    return Still(pixels, Format.HEIF, metadata, subsampled=layout.get("chroma") != 444, layout=layout)
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:

@@ -21,7 +21,9 @@ def read(path: Path, max_pixels: int) -> Still:
     with open_image(path, Format.JPEG) as image:
         check_size(path, *image.size, max_pixels)
         model = Model.CMYK if image.mode == "CMYK" else Model.LIGHT
-        return Still(pixels_of(image), Format.JPEG, metadata_of(image.info), model, layout=path.read_bytes())
+        subsampled = len({layer[1:3] for layer in image.layer}) > 1  # type: ignore[attr-defined]
+        metadata, layout = metadata_of(image.info), path.read_bytes()
+        return Still(pixels_of(image), Format.JPEG, metadata, model, subsampled=subsampled, layout=layout)
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:

@@ -73,8 +73,11 @@ def _update(
     rows = np.minimum(places[:, :1] * 8 * down + np.arange(8 * down), len(changed) - 1)
     columns = np.minimum(places[:, 1:] * 8 * across + np.arange(8 * across), changed.shape[1] - 1)
     window, by_sample = (rows[:, :, None], columns[:, None, :]), (-1, 8, down, 8, across)
-    fresh = (pixels[window] @ mix[:-1] + mix[-1]).reshape(by_sample).mean(axis=(2, 4)).reshape(-1, 64)
-    covered = changed[window].reshape(by_sample).any(axis=(2, 4)).reshape(-1, 64)
+    weights = changed[window].reshape(by_sample)
+    covered = weights.sum(axis=(2, 4)).reshape(-1, 64)
+    # The changed pixels alone set a shared sample: their neighbours are tinted by what it held before.
+    totals = ((pixels[window] @ mix[:-1] + mix[-1]).reshape(by_sample) * weights).sum(axis=(2, 4))
+    fresh = totals.reshape(-1, 64) / np.maximum(covered, 1)
     indices = component.grid[places[:, 0], places[:, 1]]
     stored = (blocks[indices] * component.table.astype(np.float64)) @ _BASIS
     spectrum = np.where(covered, fresh, stored) @ _BASIS.T

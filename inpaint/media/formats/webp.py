@@ -16,7 +16,8 @@ def read(path: Path, max_pixels: int) -> Still:
     """The layout says whether the file is lossless."""
     check_size(path, *_size(read_head(path, 30)), max_pixels)  # opening it would reserve the memory
     with open_image(path, Format.WEBP) as image:
-        return Still(pixels_of(image), Format.WEBP, metadata_of(image.info), layout=_is_lossless(path))
+        metadata, lossless = metadata_of(image.info), _is_lossless(path)
+        return Still(pixels_of(image), Format.WEBP, metadata, subsampled=not lossless, layout=lossless)
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
