@@ -117,7 +117,9 @@ def recover(
     shape : sequence of int
         The shape of X: two or more axes.
     method : str
-        ``tucker``, ``ihtr`` or ``iht``. The last two expect an operator that roughly keeps norms.
+        ``tucker``, ``ihtr`` or ``iht``.
+    tau : float, optional
+        The step size of the last two. The default is 1.4 over the operator's squared norm.
 
     The other options and the result are those of `complete`.
 
@@ -141,8 +143,11 @@ def recover(
     values = checks.real_array(measurements, "measurements").astype(np.float64)
     if values.ndim != 1 or not values.size or not np.isfinite(values).all():
         raise InputError(f"measurements (shape {values.shape}) must be a vector of finite numbers.")
-    problem = Problem(checks.checked_operator(operator, lengths, len(values)), values)
-    return solve(problem, Method(method), settings, callback or ignore)
+    linear = checks.checked_operator(operator, lengths, len(values))
+    if tau is None and "tau" in SOLVERS[Method(method)].options:
+        # Picking entries has norm 1, so this is the paper's step there. With a larger norm, 1.4 diverges.
+        settings = replace(settings, tau=settings.tau / linear.squared_norm())
+    return solve(Problem(linear, values), Method(method), settings, callback or ignore)
 
 
 def _as_tuple(numbers: Sequence[int] | None, name: str) -> tuple[int, ...] | None:

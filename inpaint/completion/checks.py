@@ -29,7 +29,7 @@ def check_options(method: str, shape: Sequence[int], solver: SolverOptions) -> N
         check_rank(solver.rank, shape)
     elif SOLVERS[Method(method)].needs_rank:
         raise InputError(f"{method} needs a rank (--rank). Give one, or use tucker, which finds it.")
-    _check_between("tau", solver.tau, inf, "above 0; the paper uses 1.4")
+    _check_between("tau", solver.tau, 1e12, "between 0 and 1e12; the paper uses 1.4")
     _check_between("xi", solver.xi, 1, "between 0 and 1")
     _check_between("tol", solver.tol, 1, "between 0 and 1")
     if solver.max_iter is not None:

@@ -9,6 +9,8 @@ import numpy as np
 
 from inpaint.completion.algebra import norm
 
+_POWER_STEPS = 20  # gives an operator's norm within a few per cent
+
 
 class Operator(Protocol):
     """A linear map from tensors of ``shape`` to vectors of measurements."""
@@ -59,6 +61,13 @@ class MatrixOperator:
 
     def adjoint(self, measurements: np.ndarray) -> np.ndarray:
         return np.array(self.matrix.rmatvec(measurements.astype(np.float64)), np.float64).reshape(self.shape)
+
+    def squared_norm(self) -> float:
+        """The largest eigenvalue of A*A, from below, by power iteration."""
+        tensor = np.random.default_rng(0).standard_normal(self.shape)
+        for _ in range(_POWER_STEPS):
+            tensor = self.adjoint(self.forward(tensor / norm(tensor)))
+        return norm(tensor)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ _HIDDEN_SHARE = 0.03  # of the known entries
 _HIDDEN_RANGE = (30, 20_000)  # entries: enough to tell two fills apart, and more than enough
 _HOLES_BELOW = 0.2  # share missing; below it, a shifted copy of the damage leaves enough to fill from
 _FEW_KNOWN = 20_000  # entries; with so few, hiding any may cost the exact answer, and a run costs nothing
-_DECISIVE = 0.9  # a weight from which one fill is used alone
+_LEAST_SHARE = 0.1  # of a fill in a blend; less gains nothing worth having
 
 
 def fill_array(
@@ -67,9 +67,9 @@ def _auto(values: np.ndarray, missing: np.ndarray, quality: Quality, seed: int, 
         return alone(low_rank(missing))
     local, predicted = _local(values, missing, hidden, quality, seed, callback)
     weight = _weight_of(model.data[hidden], predicted, values[hidden])
-    if weight > _DECISIVE:
+    if weight == 1:
         return alone(low_rank(missing))
-    if weight < 1 - _DECISIVE:
+    if weight == 0:
         return local
     usable = ~missing | ~_unseen_slices(missing | hidden)
     data = np.where(missing & usable, local.data + weight * (model.data - local.data), local.data)
@@ -104,9 +104,16 @@ def _hidden_like(missing: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 def _weight_of(first: np.ndarray, second: np.ndarray, truth: np.ndarray) -> float:
-    """The share of ``first`` in the blend that is nearest to ``truth``."""
+    """The share of ``first`` in the blend nearest to ``truth``: 0 or 1, unless a blend is clearly better."""
     difference = first - second
-    return float(np.clip(difference @ (truth - second) / (difference @ difference or 1.0), 0, 1))
+    energy = float(difference @ difference)
+    if energy == 0:
+        return 0.0
+    weight = float(difference @ (truth - second)) / energy
+    standard_error = float(np.linalg.norm(difference * (truth - second - weight * difference))) / energy
+    if min(weight, 1 - weight) < max(_LEAST_SHARE, 2 * standard_error):
+        return float(weight > 0.5)
+    return weight
 
 
 def _local(

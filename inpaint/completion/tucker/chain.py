@@ -45,10 +45,10 @@ class Chain(Protocol):
 
 
 class DenseChain:
-    quick_type: type = np.float32
-
     def __init__(self, operator: Operator) -> None:
         self.operator = operator
+        # The user's own operator may have a gain whose square float32 cannot hold.
+        self.quick_type: type = np.float32 if isinstance(operator, Sampling) else np.float64
         # Each product moves the last mode to the front, so none needs a transposed copy.
         self.modes: Sequence[int] = range(len(operator.shape))[::-1]
 

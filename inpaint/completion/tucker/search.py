@@ -69,7 +69,8 @@ class Search:
         patience = Patience()
         while True:
             fit = yield from self.settle(fit)
-            if self.exact(fit) or fit.overfitted or patience.runs_out(fit):
+            rounding = fit.residual < min(TUNING.rounding, 10 * self.tol)
+            if self.exact(fit) or rounding or fit.overfitted or patience.runs_out(fit):
                 return fit
             next_limit = tuple(min(own + 1, most) for own, most in zip(fit.rank, self.limit, strict=True))
             larger = grown(fit, next_limit if slowly else self.limit, self.rng)

@@ -35,6 +35,7 @@ class Tuning:
     weakest_direction: float = 0.1  # share of the strongest one's energy
     clear_of_noise: float = 2.0  # energy above the sampling noise, in multiples of it
     bold_budget: float = 0.6  # degrees of freedom per measurement, beyond which the rank grows by one
+    rounding: float = 1e-7  # a residual so small is float32's rounding, which a higher rank would only chase
     patience: int = 4  # growths, or final steps, without a better held-out error
     improvement: float = 0.995  # the ratio that counts as better
 
