@@ -122,7 +122,7 @@ def warm_up_case() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _peak_megabytes(name: str) -> float:
-    """Linux only. Unlike ``getrusage``, the status file does not count the parent's peak as this process's."""
+    """Linux only. Unlike ``getrusage``, the status file leaves out the parent's peak."""
     if name == "gmic":
         return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     status = Path("/proc/self/status")

@@ -23,8 +23,8 @@ class Canvas:
     """The layout of T frames as flat float32 planes, and the spans of them that hold missing pixels.
 
     Each frame gets a mirrored rim, wider at the bottom and right if it is smaller than ``least``.
-    A span is a run of 16 entries of a plane. ``inside`` numbers the spans with a missing pixel, and
-    ``near`` those within a stencil's reach of one.
+    A span is a run of 16 entries of a plane. ``inside`` numbers the spans with a missing pixel,
+    ``near`` those within a stencil's reach of one, and ``everywhere`` those of all the frames.
 
     Parameters
     ----------
@@ -52,6 +52,7 @@ class Canvas:
         square = np.ones((2 * RIM + 1, 2 * RIM + 1), np.uint8)
         self.sheet(self.reach)[...] = cv2.dilate(self.sheet(anywhere), square)
         self.near = _spans_of(self.reach)
+        self.everywhere = np.arange(self.origin // LANES, (self.size - self.origin) // LANES)
 
     def zeros(self, count: int) -> np.ndarray:
         """``count`` empty planes."""

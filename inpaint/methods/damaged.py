@@ -43,9 +43,9 @@ class Damaged:
 
 def any_channel(marks: np.ndarray) -> np.ndarray:
     """The (H, W) pixels of (H, W, C) ``marks`` that are true in some channel."""
-    return marks[..., 0] if marks.shape[2] == 1 else marks.any(axis=2)
+    return marks[..., 0] if marks.shape[2] == 1 else np.logical_or.reduce(marks, axis=2)
 
 
 def every_channel(marks: np.ndarray) -> np.ndarray:
     """The (H, W) pixels of (H, W, C) ``marks`` that are true in all channels."""
-    return marks[..., 0] if marks.shape[2] == 1 else marks.all(axis=2)
+    return marks[..., 0] if marks.shape[2] == 1 else np.logical_and.reduce(marks, axis=2)

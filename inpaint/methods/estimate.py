@@ -68,7 +68,7 @@ def _clumping(missing: np.ndarray) -> float:
     def also_missing(step: int) -> float:
         down, across = missing[step:] & missing[:-step], missing[:, step:] & missing[:, :-step]
         possible = np.count_nonzero(missing[step:]) + np.count_nonzero(missing[:, step:])
-        return (np.count_nonzero(down) + np.count_nonzero(across)) / max(possible, 1)
+        return int(np.count_nonzero(down) + np.count_nonzero(across)) / max(int(possible), 1)
 
     beside, apart = also_missing(1), also_missing(11)
     return (beside - apart) / max(1 - apart, 1e-6)

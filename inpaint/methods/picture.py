@@ -81,10 +81,7 @@ def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None
 def _share_out(picture: Damaged, method: Method) -> tuple[list[Region], list[Region]]:
     """The holes that go to ``texture``, and the wide ones that go to ``patch`` with all other damage."""
     holes = every_channel(picture.missing)
-    if method is Method.TEXTURE:
-        regions = separate(holes, _TEXTURE_GAP)
-    else:
-        regions = separate(wide_part(holes))
+    regions = separate(holes, _TEXTURE_GAP) if method is Method.TEXTURE else separate(wide_part(holes))
     textured: list[Region] = []
     smoothed: list[Region] = []
     for region in regions:
@@ -97,7 +94,7 @@ def _share_out(picture: Damaged, method: Method) -> tuple[list[Region], list[Reg
 def _has_sources(picture: Damaged, region: Region) -> bool:
     shape = picture.pixels.shape
     context = context_of(region.box, region.depth(shape), shape)
-    known = np.count_nonzero(~every_channel(picture.empty[context.index]))
+    known = int(np.count_nonzero(~every_channel(picture.empty[context.index])))
     return min(context.shape) >= SMALLEST and known >= _LEAST_KNOWN * context.area
 
 

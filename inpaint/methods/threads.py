@@ -13,10 +13,11 @@ from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
-Tick = Callable[[float], None]  # told the share of some work that is done
+Tick = Callable[[float], object]  # told the share of some work that is done
 
 _LIMIT = "INPAINT_THREADS"
 _TASKS_PER_THREAD = 3  # with fewer, the last task would leave the other threads idle for too long
@@ -59,16 +60,23 @@ def parallel_results(function: Callable[[Item], Value], items: Iterable[Item]) -
 
 
 def run_tasks(
-    task: Callable[[Item, Tick], Value], items: Sequence[Item], costs: Sequence[float], report: Tick
+    task: Callable[[Item, Tick], Value],
+    items: Sequence[Item],
+    costs: ArrayLike,
+    report: Tick,
+    *,
+    side_by_side: bool | None = None,
 ) -> Iterator[Value]:
     """Yield the results of long tasks in order, and ``report`` the share of their ``costs`` that is done.
 
-    Many tasks get a thread each. A few run one after the other, and share the threads among their own
-    steps. A task calls its ``Tick`` now and then with its own share done, which is also where it is
-    stopped if the caller has given up, as on Ctrl-C.
+    Tasks run ``side_by_side``, on a thread each, or one after the other, sharing the threads among their
+    own steps. Unless told, many do the first and a few the second. A task calls its ``Tick`` now and then
+    with its own share done, which is also where it is stopped if the caller has given up, as on Ctrl-C.
     """
-    marks = np.concatenate([[0], np.cumsum(costs)]) / (sum(costs) or 1)
-    if len(items) < _TASKS_PER_THREAD * thread_count() or thread_count() == 1:
+    marks = np.append(0, np.cumsum(costs)) / (np.sum(costs) or 1)
+    if side_by_side is None:
+        side_by_side = len(items) >= _TASKS_PER_THREAD * thread_count()
+    if not side_by_side or min(len(items), thread_count()) < 2:
         for item, start, end in zip(items, marks, marks[1:], strict=False):
             yield task(item, partial(report_between, report, start, end))
             report(float(end))

@@ -18,7 +18,7 @@ class Tile(NamedTuple):
     crop: Box
 
     def blend(self, earlier: np.ndarray, own: np.ndarray) -> np.ndarray:
-        """Fade from the ``earlier`` tiles' fill to this tile's ``own``. Both are (..., H, W, C) in ``kept``."""
+        """Fade from the ``earlier`` tiles' fill to this one's ``own``, both (..., H, W, C) in ``kept``."""
         rows = np.arange(self.kept.top, self.kept.bottom, dtype=np.float32) - self.core.top
         columns = np.arange(self.kept.left, self.kept.right, dtype=np.float32) - self.core.left
         down, across = (np.minimum(1 + steps / (_OVERLAP + 1), 1) for steps in (rows, columns))

@@ -7,9 +7,9 @@ from inpaint.jit import announce_compilation
 from inpaint.methods.patch.rounds import refine
 from inpaint.methods.patch.search import Motion
 from inpaint.methods.patch.settings import CLIP
-from inpaint.methods.tiles import Tile, cut_tiles
 from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.threads import Tick, parallel_map, run_tasks
+from inpaint.methods.tiles import Tile, cut_tiles
 from inpaint.progress import Callback, Progress
 
 _TILE_VOLUME = 3_000_000  # pixels of all of a tile's frames, which bounds the memory
@@ -33,7 +33,7 @@ def fill_patch_clip(
     x and y; the search for similar patches follows them.
     """
     holes = missing if missing.ndim == 4 else missing[..., None]
-    anywhere = holes.any(axis=3)
+    anywhere = np.logical_or.reduce(holes, axis=3)
     with announce_compilation(callback):
         if start is None:
             start = np.stack(parallel_map(lambda pair: smooth_fill(*pair), zip(frames, holes, strict=True)))

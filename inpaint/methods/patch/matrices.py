@@ -1,5 +1,6 @@
 """Patches as the rows of small matrices, and the algebra on those matrices."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ def workspace(count: int, shape: Footprint) -> np.ndarray:
 
 def aligned_zeros(*shape: int) -> np.ndarray:
     """Zeros that start on a cache line, so that no vector of a row straddles two."""
-    count = int(np.prod(shape))
+    count = math.prod(shape)
     room = np.zeros(count + LANES, np.float32)
     skip = -room.ctypes.data // 4 % LANES
     return room[skip : skip + count].reshape(shape)

@@ -74,7 +74,7 @@ class Penalty:
         return self.canvas.take(diagonal)
 
     def apply(self, planes: np.ndarray, out: np.ndarray, *, only_moving: bool) -> np.ndarray:
-        """The Hessian times ``planes``, near the damage. ``only_moving`` says that they are zero elsewhere."""
+        """The Hessian times ``planes``, near the damage. With ``only_moving`` they are zero elsewhere."""
         size = self.search.grouping.members
         for plane, target in zip(planes, out, strict=True):
 

@@ -30,8 +30,8 @@ _ROUGHNESS_SHARE = 0.05  # and that detail as a share of the group's own varianc
 _CORRELATION = 0.5  # of that detail, between adjacent pixels
 
 
-def predict(canvas: Canvas, search: Search, guide: np.ndarray, absence: np.ndarray, share: float) -> None:
-    """Move the missing pixels of ``guide[0]`` by ``share`` of the way to their prediction."""
+def predict(canvas: Canvas, search: Search, guide: np.ndarray, absence: np.ndarray) -> None:
+    """Move the missing pixels of ``guide[0]`` most of the way to their prediction."""
     size = search.grouping.size
     whole = footprint(np.ones((1, size, size)), canvas.width, canvas.size)
     vote = footprint(window(size, TUNING.vote_taper)[None], canvas.width, canvas.size)
@@ -47,7 +47,7 @@ def predict(canvas: Canvas, search: Search, guide: np.ndarray, absence: np.ndarr
     votes, weights = np.split(np.sum(parallel_map(predict_piece, search.references(0)), axis=0), 2)
     current = canvas.take(guide[:1])
     change = (votes - weights * current) / np.maximum(weights, 1e-12)
-    canvas.put(guide[:1], current + np.float32(share) * canvas.unknown * change)
+    canvas.put(guide[:1], current + np.float32(TUNING.prediction_share) * canvas.unknown * change)
     canvas.mirror(guide[:1])
 
 

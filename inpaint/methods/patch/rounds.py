@@ -1,5 +1,7 @@
 """The rounds of ``patch`` on one tile: group, threshold, solve for the missing pixels, and again."""
 
+from functools import reduce
+
 import numpy as np
 
 from inpaint.methods.canvas import RIM, Canvas
@@ -36,44 +38,45 @@ def refine(
     planes, guides = channels.planes, min(TUNING.guides, len(channels.planes))
     absence = canvas.planes_of(missing.mean(axis=3, keepdims=True, dtype=np.float32))[0]
     focus = canvas.planes_of(wanted[..., None])[0]
-    penalty = Penalty(canvas, Search(canvas, plan.grouping, absence, focus, guides, motion), guides)
-    solver = _Solver(canvas, channels, penalty)
+    searches = [
+        Search(canvas, each, absence, focus, guides, motion) for each in (plan.grouping, plan.second) if each
+    ]
+    solver = _Solver(canvas, channels, [Penalty(canvas, search, guides) for search in searches])
     first_turn = int(np.random.default_rng(seed).integers(1000))
     for done, level in enumerate(np.geomspace(*plan.levels, plan.rounds)):
         in_colour = channels.coupled or (plan.rounds - 1 - done) % plan.colour_every == 0
-        solver.run_round(len(planes) if in_colour else 1, level, first_turn + done, plan.steps)
+        solver.run_round(len(planes) if in_colour else 1, float(level), first_turn + done, plan.steps)
         tick((done + 1) / (plan.rounds + 1))
     if plan.prediction and not channels.coupled:
-        for _ in range(plan.predictions):
-            search = Search(canvas, plan.prediction, absence, focus, guides, motion)
-            predict(canvas, search, planes, absence, plan.prediction_share)
+        predict(canvas, Search(canvas, plan.prediction, absence, focus, guides, motion), planes, absence)
     return channels.values()
 
 
 class _Solver:
-    """Lowers the penalty of the whitened planes."""
+    """Lowers the sum of the penalties of the whitened planes."""
 
-    def __init__(self, canvas: Canvas, channels: Channels, penalty: Penalty) -> None:
-        self.canvas, self.channels, self.penalty = canvas, channels, penalty
+    def __init__(self, canvas: Canvas, channels: Channels, penalties: list[Penalty]) -> None:
+        self.canvas, self.channels, self.penalties = canvas, channels, penalties
         self.stencil = canvas.stencil(_whitening_filter())
         self.whitened, self.change, self.charged, self.result = (
             np.zeros_like(channels.planes) for _ in range(4)
         )
-        self.stale = np.arange(canvas.position(*np.zeros(3, int)) // 16, (canvas.origin + canvas.area) // 16)
+        self.stale = canvas.everywhere  # the spans whose whitened values are out of date
 
     def run_round(self, count: int, level: float, turn: int, steps: int) -> None:
         """Move the first ``count`` planes."""
         canvas, planes = self.canvas, self.channels.planes
         canvas.filter(planes, self.stencil, self.stale, self.whitened)
         self.stale = canvas.near
-        diagonal = self.penalty.fit(planes, self.whitened, float(level), turn)
+        diagonal = reduce(np.add, (each.fit(planes, self.whitened, level, turn) for each in self.penalties))
         gains = self.channels.gains(self.whitened)[:count]
 
         def pull_back(whitened: np.ndarray, only_moving: bool) -> np.ndarray:
-            charged = self.penalty.apply(whitened, self.charged[:count], only_moving=only_moving)
-            return gains * canvas.take(
-                canvas.filter(charged, self.stencil, canvas.inside, self.result[:count])
-            )
+            def part(penalty: Penalty) -> np.ndarray:
+                charged = penalty.apply(whitened, self.charged[:count], only_moving=only_moving)
+                return canvas.take(canvas.filter(charged, self.stencil, canvas.inside, self.result[:count]))
+
+            return gains * reduce(np.add, map(part, self.penalties))
 
         def curvature(direction: np.ndarray) -> np.ndarray:
             return pull_back(canvas.filter(direction, self.stencil, canvas.near, self.change[:count]), True)

@@ -11,12 +11,13 @@ class Tuning:
 
     # Patches are compared after a mild high-pass filter, with the response (Laplacian + floor)^order.
     # What a group fails to explain is smooth, not white; unfiltered, the fill would be flat and blocky.
-    whitening_order: float = 0.2
-    whitening_floor: float = 0.02
+    whitening_order: float = 0.25
+    whitening_floor: float = 0.05
+    prediction_share: float = 0.65  # the closing pass's weight beside the rounds': their errors differ
     taper: float = 0.4  # a patch's edge counts exp(-taper) as much as its middle
     vote_taper: float = 1.5  # the same, for a predicted patch
-    trust: float = 0.3  # a filled pixel's weight in matching, beside a known one's
-    colour: float = 1.5  # the gain on colour differences: they are small, but tell objects apart
+    trust: float = 0.25  # a filled pixel's weight in matching, beside a known one's
+    colour: float = 2.0  # the gain on colour differences: they are small, but tell objects apart
     guides: int = 3  # the principal components that the groups are made on; the others follow
     wide_depth: float = 5.5  # pixels from the nearest known one, beyond which damage needs larger patches
     wide_share: float = 0.02  # the share of the damage that must be so deep
@@ -46,39 +47,40 @@ class Plan:
     steps: int  # conjugate-gradient steps in a round
     levels: tuple[float, float] = (20.0, 2.0)  # the threshold of the first and last round, per pixel
     colour_every: int = 99  # rounds between those that move the colour too; the last always does
+    second: Grouping | None = None  # of another size: small patches follow edges, large ones texture
     prediction: Grouping | None = None  # the groups of the closing pass, if there is one
-    prediction_share: float = 0.7
-    predictions: int = 1
 
     @property
     def extent(self) -> tuple[int, int]:
         """The height and width that a search window takes up."""
-        groupings = [self.grouping, self.prediction or self.grouping]
+        groupings = [each for each in (self.grouping, self.second, self.prediction) if each]
         rows, columns = (max(each.window[axis] + each.size for each in groupings) for axis in (0, 1))
         return rows, columns
 
 
 THIN = {
-    Quality.FAST: Plan(Grouping(10, 16, 8, (16, 16)), rounds=4, steps=5),
+    Quality.FAST: Plan(Grouping(11, 16, 9, (16, 16)), rounds=4, steps=5, levels=(16, 3)),
     Quality.BALANCED: Plan(
-        Grouping(10, 32, 7, (32, 32)),
+        Grouping(12, 32, 10, (24, 32)),
         rounds=9,
-        steps=7,
-        colour_every=4,
+        steps=6,
+        colour_every=5,
         prediction=Grouping(7, 96, 3, (32, 32)),
     ),
     Quality.BEST: Plan(
-        Grouping(10, 32, 5, (48, 48)),
-        rounds=16,
-        steps=8,
+        Grouping(7, 16, 4, (80, 80)),
+        rounds=20,
+        steps=6,
+        levels=(30, 2),
         colour_every=4,
+        second=Grouping(12, 32, 15, (32, 32)),
         prediction=Grouping(7, 192, 2, (64, 64)),
     ),
 }
 WIDE = {
     Quality.FAST: Plan(Grouping(16, 16, 10, (32, 32), 80), rounds=5, steps=8),
     Quality.BALANCED: Plan(Grouping(16, 32, 7, (48, 48), 80), rounds=9, steps=10, colour_every=2),
-    Quality.BEST: Plan(Grouping(16, 48, 4, (64, 64), 80), rounds=16, steps=12, colour_every=1),
+    Quality.BEST: Plan(Grouping(16, 48, 6, (64, 64), 80), rounds=14, steps=12, colour_every=2),
 }
 CLIP = {
     Quality.FAST: Plan(Grouping(16, 16, 15, (4, 16), frames=7), rounds=4, steps=5, levels=(12, 2)),

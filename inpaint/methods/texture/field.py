@@ -179,7 +179,7 @@ def _nearest(points: np.ndarray, choices: np.ndarray) -> np.ndarray:
 
 @kernel
 def _cost(scene: _Scene, size: int, row: int, column: int, down: int, across: int, limit: float) -> float:
-    """The cost of copying the target at ``row``, ``column`` from a shift away; any larger number if over ``limit``."""
+    """The cost of a shift for the target at ``row``, ``column``. Past ``limit`` it is not summed in full."""
     features, weights, fees, remoteness = scene
     if not (0 <= row + down < fees.shape[0] and 0 <= column + across < fees.shape[1]):
         return np.inf
@@ -214,7 +214,7 @@ def _sweep(
     shifts: np.ndarray,
     costs: np.ndarray,
 ) -> None:
-    """Visit the grid's rows ``first`` to ``end`` forwards, then backwards. Other bands are read in ``before``."""
+    """Visit rows ``first`` to ``end`` forwards, then backwards. Other bands are read in ``before``."""
     rows, columns, live, size = grid
     cells = (end - first) * len(columns)
     state = seed

@@ -13,6 +13,7 @@ from inpaint.methods.texture.synthesis import synthesise
 from inpaint.methods.threads import Tick, report_between, run_tasks
 from inpaint.methods.tiles import cut_tiles
 
+_SMALL_HOLE = 400**2  # pixels in its box: larger holes would take too much memory with a thread each
 _LEAST_PIECE = 640  # pixels
 _PIECE_DEPTHS = 12  # a hole that is longer than this many times its depth is filled in pieces
 
@@ -28,8 +29,9 @@ def fill_texture(picture: Damaged, regions: list[Region], quality: Quality, seed
         return own.read(region.box.within(context))
 
     costs = [np.count_nonzero(region.missing) for region in regions]
+    small = max(region.box.area for region in regions) <= _SMALL_HOLE
     # Nothing is written until all is read: a hole must not see whether its neighbours are done.
-    fills = list(run_tasks(fill_region, regions, costs, report))
+    fills = list(run_tasks(fill_region, regions, costs, report, side_by_side=small))
     for values, region in zip(fills, regions, strict=True):
         picture.write(region.box, values, region.missing)
 

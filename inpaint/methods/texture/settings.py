@@ -16,7 +16,7 @@ class Tuning:
     )
     context: float = 5  # the margin searched around a hole, in hole depths
     context_range: tuple[int, int] = (48, 1000)  # the limits of that margin in pixels, for time and memory
-    colour: float = 1.5  # the gain on colour differences
+    colour: float = 2.0  # the gain on colour differences
     grain: tuple[float, float] = (1.5, 3.0)  # the gains on the fine and the broader grain
     grain_lift: float = 1.18  # asks for more grain than is wanted: a blurred target favours calm sources
     filled_weight: float = 0.5  # in a comparison, a filled pixel's weight beside a known one's

@@ -21,7 +21,7 @@ def find_structure(level: Level, plan: Plan, seed: int, tick: Tick) -> np.ndarra
     start = smooth_fill(level.features, level.tainted)
     start[..., GRAIN:] = spread(level.features[..., GRAIN:], ~level.tainted)
     if _alignment(start[..., 0], level) > TUNING.alignment:
-        start[..., :GRAIN] = _continue_lines(start[..., :GRAIN], level.tainted)
+        start = _continue_lines(start, level.tainted)
         # A high threshold would wash those lines out again: only tidy them.
         plan = replace(plan, rounds=2, levels=(4, plan.levels[1]))
     filled = refine(start[None], level.tainted[None, ..., None], level.hole[None], plan, seed, tick)

@@ -23,8 +23,8 @@ def synthesise(
 ) -> None:
     """Fill the (H, W) ``hole`` of (H, W, C) ``values`` in place, from its pixels that are not ``tainted``."""
     levels = build_pyramid(values, hole, tainted)
-    marks = np.cumsum([_STRUCTURE_COST, *(np.count_nonzero(level.hole) for level in levels)], dtype=float)
-    marks /= marks[-1]
+    marks = np.cumsum([_STRUCTURE_COST, *(int(level.hole.sum()) for level in levels)])
+    marks = marks / marks[-1]
     structure = find_structure(levels[0], effort.structure, seed, lambda share: tick(share * marks[0]))
     structure[..., GRAIN] *= TUNING.grain_lift
     random = np.random.default_rng(seed)
@@ -42,7 +42,7 @@ def synthesise(
 
 
 class _Stage:
-    """The synthesis at one scale, which is ``zoom`` times the coarsest and 1 / ``shrink`` of the full size."""
+    """The synthesis at one scale: ``zoom`` times the coarsest, and 1 / ``shrink`` of the full size."""
 
     def __init__(
         self, level: Level, structure: np.ndarray, zoom: int, shrink: int, coarser: "_Stage | None"
@@ -88,7 +88,7 @@ class _Stage:
         self.vote(self.features, TUNING.vote_taper, TUNING.selectivity)
 
     def vote(self, values: np.ndarray, taper: float, selectivity: float) -> None:
-        """Set the hole in ``values`` to the mean of its sources, shifted smoothly so that the rim has no seam."""
+        """Set the hole in ``values`` to the mean of its sources, with no seam at the rim."""
         costs = self.field.costs
         typical = np.percentile(costs[self.field.grid.live], 75) + 1e-3
         strengths = np.exp(-np.minimum(selectivity * costs / typical, 20), dtype=np.float32)
