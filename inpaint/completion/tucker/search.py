@@ -33,6 +33,7 @@ class Search:
         # The latest fit whose held-out error is as good as any. It is the result if the run is cut short.
         self.best = first_fit(Split.drawn(problem, self.rng), self.limit, self.rng)
         self.least_error = inf
+        self.patience = TUNING.patience_with_rank if settings.rank else TUNING.patience
         self.refuted: set[Rank] = set()  # lower ranks that were tried, and fit worse
 
     def run(self) -> Stage:
@@ -66,7 +67,7 @@ class Search:
 
     def explore(self, fit: Fit, slowly: bool = False) -> Stage:
         """Grow the rank until the fit is exact, the rank is at its limit, or growing no longer helps."""
-        patience = Patience()
+        patience = Patience(self.patience)
         while True:
             fit = yield from self.settle(fit)
             rounding = fit.residual < min(TUNING.rounding, 10 * self.tol)
@@ -90,7 +91,7 @@ class Search:
 
     def polish(self, fit: Fit) -> Stage:
         """Step until the fit is exact, or nothing but noise is left to gain."""
-        patience = Patience()
+        patience = Patience(self.patience)
         while not self.exact(fit):
             before = fit.residual
             fit = yield from self.simplify((yield from self.step(fit)))
@@ -129,10 +130,10 @@ class Search:
 class Patience:
     """Counts the fits since the held-out error last improved."""
 
-    def __init__(self) -> None:
-        self.record, self.failures = inf, 0
+    def __init__(self, allowed: int) -> None:
+        self.allowed, self.record, self.failures = allowed, inf, 0
 
     def runs_out(self, fit: Fit) -> bool:
         self.failures = self.failures + 1 if fit.held_out_error > TUNING.improvement * self.record else 0
         self.record = min(self.record, fit.held_out_error)
-        return self.failures >= TUNING.patience
+        return self.failures >= self.allowed

@@ -21,7 +21,7 @@ class Tuning:
     # The prior. Without it, recovery from under 1% of the entries mostly fails.
     decay: float = 0.3  # times the squared held-out error
     decay_cap: float = 1.5  # residuals; one large held-out entry must not stall the fit
-    search_shrinkage: float = 1.0  # times the squared residual; more would smother new components
+    search_shrinkage: float = 0.3  # times the squared residual; more would smother new components
     final_shrinkage: float = 4.0  # gains 2 dB on photos, and costs 2% of the error under pure noise
 
     # A rank is kept while each step leaves less than this share of the residual.
@@ -37,6 +37,7 @@ class Tuning:
     bold_budget: float = 0.6  # degrees of freedom per measurement, beyond which the rank grows by one
     rounding: float = 1e-7  # a residual so small is float32's rounding, which a higher rank would only chase
     patience: int = 4  # growths, or final steps, without a better held-out error
+    patience_with_rank: int = 10  # a given rank bounds the cost, and suggests that there is more to find
     improvement: float = 0.995  # the ratio that counts as better
 
     # Cutting back.
