@@ -17,7 +17,7 @@ def sheet(original: np.ndarray, instance: Instance, results: Sequence[tuple[Row,
         ("Rank " + ",".join(map(str, case.rank)), instance.truth),
         (f"Input, {100 * case.ratio:g}% known", instance.observed),
         *(
-            (f"{row.run.contender.label}: {row.trials[0].relative_error:.1e}", pixels)
+            (f"{row.run.contender.label}: error {row.trials[0].relative_error:.1e}", pixels)
             for row, pixels in results
         ),
     ]

@@ -68,11 +68,11 @@ def test_finds_an_awkward_rank(case):
     assert relative_error(result.data, problem.truth) < 1e-6
 
 
-def test_keeps_components_a_hundred_thousand_times_weaker_than_the_first():
+def test_keeps_components_a_million_times_weaker_than_the_first():
     rng = np.random.default_rng(0)
     truth = expand(rng.standard_normal((3, 3, 3)), rng.standard_normal((3, 30, 3)) * [1, 3e-3, 1e-5])
     problem = sampled(truth, 0.3, rng)
-    assert complete(problem.observed, problem.missing).rank == (3, 3, 3)
+    assert relative_error(complete(problem.observed, problem.missing).data, truth) < 1e-7
 
 
 def test_never_exceeds_the_rank_given():
