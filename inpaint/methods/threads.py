@@ -7,6 +7,7 @@ number of threads never changes a pixel.
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import cache, partial
@@ -47,16 +48,40 @@ def limit_threads(count: int) -> None:
 
 
 def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-    """``function`` of each item, in order, computed on all threads."""
-    return list(parallel_results(function, items))
+    """``function`` of each item, in order, computed on all threads. A nested call stays on its thread.
+
+    The calling thread works too: pieces may take under a millisecond, and waking a thread is not free.
+    """
+    waiting = deque(enumerate(items))
+    helpers = min(thread_count(), len(waiting)) - 1
+    if helpers < 1 or getattr(_worker, "busy", False):
+        return [function(item) for _, item in waiting]
+    results: dict[int, Value] = {}
+
+    def work() -> None:
+        try:
+            while (piece := _take(waiting)) is not None:
+                results[piece[0]] = function(piece[1])
+        finally:
+            waiting.clear()  # after a failure or Ctrl-C, the others stop too
+
+    futures = [_pool(thread_count(), os.getpid()).submit(work) for _ in range(helpers)]
+    _worker.busy = True
+    try:
+        work()
+    finally:
+        _worker.busy = False
+    for future in futures:
+        if not future.cancel():
+            future.result()
+    return [results[index] for index in range(len(results))]
 
 
-def parallel_results(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
-    """Like ``parallel_map``, but yield each result as it is ready. A nested call stays on its thread."""
-    pieces = list(items)
-    if len(pieces) < 2 or thread_count() == 1 or hasattr(_worker, "in_pool"):
-        return map(function, pieces)
-    return _pool(thread_count(), os.getpid()).map(function, pieces)
+def _take(waiting: deque[Item]) -> Item | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 def run_tasks(
@@ -76,7 +101,7 @@ def run_tasks(
     marks = np.append(0, np.cumsum(costs)) / (np.sum(costs) or 1)
     if side_by_side is None:
         side_by_side = len(items) >= _TASKS_PER_THREAD * thread_count()
-    if not side_by_side or min(len(items), thread_count()) < 2:
+    if not side_by_side or min(len(items), thread_count()) < 2 or getattr(_worker, "busy", False):
         for item, start, end in zip(items, marks, marks[1:], strict=False):
             yield task(item, partial(report_between, report, start, end))
             report(float(end))
@@ -87,14 +112,14 @@ def run_tasks(
         if given_up.is_set():
             raise CancelledError
 
+    results = _pool(thread_count(), os.getpid()).map(lambda item: task(item, check), items)
     try:
-        for end, value in zip(
-            marks[1:], parallel_results(lambda item: task(item, check), items), strict=True
-        ):
+        for end, value in zip(marks[1:], results, strict=True):
             yield value
             report(float(end))
     finally:
         given_up.set()
+        del results  # which cancels the tasks that have not begun
 
 
 def report_between(report: Tick, start: float, end: float, share: float) -> None:
@@ -105,4 +130,4 @@ def report_between(report: Tick, start: float, end: float, share: float) -> None
 @cache
 def _pool(count: int, process: int) -> ThreadPoolExecutor:
     """One pool per ``process``: a forked child inherits its parent's pool, but not the threads."""
-    return ThreadPoolExecutor(count, "inpaint", lambda: setattr(_worker, "in_pool", True))
+    return ThreadPoolExecutor(count, "inpaint", lambda: setattr(_worker, "busy", True))

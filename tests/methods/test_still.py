@@ -104,8 +104,12 @@ def test_holes_at_the_border_follow_a_ramp(method, shape):
 
 
 def test_threads_do_not_change_a_pixel(monkeypatch, photo, mixed):
-    missing = mixed | (np.random.default_rng(0).random(mixed.shape) < 0.3)
-    monkeypatch.setattr(patch_picture, "_SIDE", 64)  # nine tiles: a thread each on 2 threads, shared on 5
+    missing = mixed.copy()
+    missing[:64, :56] |= np.random.default_rng(0).random((64, 56)) < 0.3
+    missing[150, ::8] = missing[70, 150] = True
+    monkeypatch.setattr(
+        patch_picture, "_SIDE", 64
+    )  # tiles enough for a thread each on 2 threads, but not on 5
     results = []
     for count in "125":
         monkeypatch.setenv("INPAINT_THREADS", count)

@@ -5,6 +5,7 @@ current Y that is bounded by tr(Yᵀ P Y) with P = (Y Yᵀ + tI)⁻¹: P lets th
 at t would keep, and charges for the rest.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,16 @@ class _Groups(NamedTuple):
     penalties: np.ndarray  # (groups, K, K)
 
 
+class _Room(NamedTuple):
+    """The memory of one piece of work."""
+
+    sums: np.ndarray  # a plane
+    rows: np.ndarray  # Y
+    products: np.ndarray  # P Y
+    guide_rows: np.ndarray  # Y with its colour
+    guide_columns: np.ndarray  # the transpose of that
+
+
 class Penalty:
     """The sum of all groups' penalties, on planes that have been through the whitening filter."""
 
@@ -49,42 +60,57 @@ class Penalty:
         self.guide_shape = footprint(gains * bell, canvas.width, canvas.size)
         self.area = float(np.square(bell).sum())
         self.pieces: list[_Groups] = []
-        self.sums = np.zeros((0, canvas.size), np.float32)
+        self.sums = canvas.zeros(0)
+        self.rooms: list[_Room] = []
 
     def fit(self, guide: np.ndarray, whitened: np.ndarray, level: float, turn: int) -> np.ndarray:
         """Group anew on ``guide`` and threshold ``whitened`` at ``level``. Return the Hessian's diagonal."""
-        references = self.search.references(turn)
-        self.pieces = []
-        if len(self.sums) < len(references):
-            self.sums = self.canvas.zeros(len(references))
 
-        def fit_piece(piece: tuple[References, np.ndarray]) -> _Groups:
-            members, _ = self.search.groups(guide, piece[0])
+        def fit_piece(references: References, room: _Room) -> _Groups:
+            members, _ = self.search.groups(guide, references)
             count, size = members.shape
             groups = _Groups(members, np.empty(count, np.intp), aligned_zeros(count, size, size))
             _put_moving_first(self.touches, groups)
-            rows, columns = workspace(size, self.guide_shape), aligned_zeros(self.guide_shape.length, size)
-            _fit(whitened, groups, self.guide_shape, self.area * level**2, rows, columns)
-            _add_diagonals(groups, self.shape, piece[1])
+            _fit(
+                whitened, groups, self.guide_shape, self.area * level**2, room.guide_rows, room.guide_columns
+            )
+            _add_diagonals(groups, self.shape, room.sums)
             return groups
 
-        self.pieces = parallel_map(fit_piece, zip(references, self.sums, strict=False))
+        references = self.search.references(turn)
+        self.pieces.clear()
+        if len(self.rooms) != len(references):
+            self._make_rooms(len(references))
+        self.pieces = parallel_map(lambda pair: fit_piece(*pair), zip(references, self.rooms, strict=True))
         diagonal = self.canvas.zeros(1)
-        _collect(self.sums[: len(self.pieces)], self.canvas.near, diagonal[0])
+        _collect(self.sums, self.canvas.near, diagonal[0])
         return self.canvas.take(diagonal)
 
     def apply(self, planes: np.ndarray, out: np.ndarray, *, only_moving: bool) -> np.ndarray:
         """The Hessian times ``planes``, near the damage. With ``only_moving`` they are zero elsewhere."""
-        size = self.search.grouping.members
+
+        def apply_piece(plane: np.ndarray, piece: int) -> None:
+            room = self.rooms[piece]
+            _apply(plane, self.pieces[piece], self.shape, only_moving, room.rows, room.products, room.sums)
+
         for plane, target in zip(planes, out, strict=True):
-
-            def apply_piece(piece: tuple[_Groups, np.ndarray], plane: np.ndarray = plane) -> None:
-                rows, products = workspace(size, self.shape), workspace(size, self.shape)
-                _apply(plane, piece[0], self.shape, only_moving, rows, products, piece[1])
-
-            parallel_map(apply_piece, zip(self.pieces, self.sums, strict=False))
-            _collect(self.sums[: len(self.pieces)], self.canvas.near, target)
+            parallel_map(partial(apply_piece, plane), range(len(self.pieces)))
+            _collect(self.sums, self.canvas.near, target)
         return out
+
+    def _make_rooms(self, count: int) -> None:
+        size = self.search.grouping.members
+        self.sums = self.canvas.zeros(count)
+        self.rooms = [
+            _Room(
+                sums,
+                workspace(size, self.shape),
+                workspace(size, self.shape),
+                workspace(size, self.guide_shape),
+                aligned_zeros(self.guide_shape.length, size),
+            )
+            for sums in self.sums
+        ]
 
 
 @kernel
