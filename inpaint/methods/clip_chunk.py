@@ -110,7 +110,10 @@ def _piece(
     is_key = back is None or (chunk.start + index) % SETTINGS[chunk.recipe.quality].key_every == 0
     box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole.shape)
     pixels, missing, hole = (array[box.index].copy() for array in (frames[index], missing, holes[index]))
-    flow_back, flow_ahead = [link.over(box) if link and linked else None for link in (back, ahead)]
+    # Half floats are good to a thousandth of the step, and dozens of pieces wait in memory.
+    flow_back, flow_ahead = [
+        link.over(box).astype(np.float16) if link and linked else None for link in (back, ahead)
+    ]
     return Piece(
         box.moved(region.box.top, region.box.left),
         pixels,

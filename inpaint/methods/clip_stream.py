@@ -87,7 +87,8 @@ class Stream:
         for chunk in self._mapper(work, self._chunks(frames)):
             self._prepared += len(chunk)
             self._report()
-            for pieces in chunk:
+            while chunk:  # so that nothing here holds on to a frame that is done
+                pieces = chunk.pop(0)
                 for piece in pieces:
                     self._note(piece)
                 boxes.append([piece.box for piece in pieces])

@@ -34,7 +34,7 @@ class Piece:
     hole: np.ndarray  # (h, w): what other frames are to fill
     linked: bool = False  # whether this frame or a neighbour has a hole here
     is_key: bool = False  # whether it holds enough of its surroundings to make up a fill from
-    back: np.ndarray | None = None  # (h, w, 2) flow to the frame before; None at a cut or an end
+    back: np.ndarray | None = None  # (h, w, 2) float16 flow to the frame before; None at a cut or an end
     ahead: np.ndarray | None = None
 
 
@@ -63,6 +63,7 @@ class Carrier:
         trace = np.zeros((*piece.box.shape, SHIFT + picture.shape[2]), np.float32)
         trace[..., SOURCE] = LOST
         if flow is not None and piece.hole.any():
+            flow = flow.astype(np.float32)
             width = 2 * self._settings.rim + 1
             wanted = cv2.dilate(piece.hole.view(np.uint8), np.ones((width, width), np.uint8)).view(bool)
             for layer in self._previous:

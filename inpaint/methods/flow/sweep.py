@@ -14,7 +14,7 @@ from inpaint.methods.flow.invention import Invent, Inventor
 from inpaint.methods.flow.layers import Carrier, Piece
 from inpaint.methods.flow.settings import FlowSettings
 
-_PIXELS_HELD = 12_000_000  # in the waiting pieces, at about 50 bytes each; large holes shorten the reach
+_PIXELS_HELD = 12_000_000  # in the waiting pieces, at about 30 bytes each; large holes shorten the reach
 
 
 def sweep(
@@ -25,21 +25,19 @@ def sweep(
     for stretch, count in _stretches(frames, settings.reach):
         reach = len(stretch) - count if count < len(stretch) else settings.reach
         futures = _from_the_future(stretch, count, settings)
-        for pieces in stretch[:count]:
-            yield _fill_frame(pieces, futures.pop(), past, inventor, reach)
+        for _ in range(count):
+            yield _fill_frame(stretch.pop(0), futures.pop(), past, inventor, reach)
 
 
 def _stretches(frames: Iterable[list[Piece]], reach: int) -> Iterator[tuple[list[list[Piece]], int]]:
-    """Yield overlapping runs of frames, each with the number at its start that are to be filled now."""
+    """Yield the waiting frames again and again, with the number that the caller is to take off the front."""
     waiting: list[list[Piece]] = []
     for pieces in frames:
         waiting.append(pieces)
         if not any(piece.hole.any() for piece in pieces):  # the frames before it need none after it
             yield waiting, len(waiting)
-            waiting = []
-        elif len(waiting) >= 2 * reach or (len(waiting) > 3 and _area(waiting) > _PIXELS_HELD):
-            yield waiting, len(waiting) // 2
-            waiting = waiting[len(waiting) // 2 :]
+        elif len(waiting) >= reach + reach // 2 or (len(waiting) > 3 and _area(waiting) > _PIXELS_HELD):
+            yield waiting, len(waiting) // 3  # more at once would hold more memory, fewer repeat more work
     yield waiting, len(waiting)
 
 
