@@ -89,7 +89,7 @@ def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
     """Fill smoothly in place. ``patch`` gains from care; ``flow`` paints over it, and wants it quick."""
     extent = bounds(by_pixel(missing))
     if extent and not missing.all():
-        near = extent.grown(_RIM, missing.shape).index
+        near = extent.grown(_RIM, missing.shape).slices
         is_quick = missing.ndim == 2 and not careful
         pixels[near] = (
             spread(pixels[near], ~missing[near]) if is_quick else smooth_fill(pixels[near], missing[near])
@@ -109,7 +109,7 @@ def _piece(
     step = max((link.longest for link in (back, ahead) if link), default=0)
     is_key = back is None or (chunk.start + index) % SETTINGS[chunk.recipe.quality].key_every == 0
     box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole.shape)
-    pixels, missing, hole = (array[box.index].copy() for array in (frames[index], missing, holes[index]))
+    pixels, missing, hole = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
     # Half floats are good to a thousandth of the step, and dozens of pieces wait in memory.
     flow_back, flow_ahead = [
         link.over(box).astype(np.float16) if link and linked else None for link in (back, ahead)

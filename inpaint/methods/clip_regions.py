@@ -42,7 +42,7 @@ def regions(marked: np.ndarray, margin: int) -> list[Box]:
     extent = bounds(marked)
     if extent is None:
         return []
-    cells = marked[extent.index]
+    cells = marked[extent.slices]
     for axis in (0, 1):
         cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], _CELL), axis=axis)
     _, _, found, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(cells).view(np.uint8))

@@ -50,17 +50,17 @@ def fill_scattered(
     whole = whole_box(frames.shape[1:])
     parts = list(product(_shots(links), _tiles(whole)))
     for done, (shot, tile) in enumerate(parts):
-        if not missing[shot, *tile.index].any():
+        if not missing[shot, *tile.slices].any():
             continue
 
         def report(step: Progress, done: int = done) -> None:
             callback(Progress(step.stage, done + (step.done / step.total if step.total else 0), len(parts)))
 
         box = tile.grown(_TILE_MARGIN, whole.shape)
-        start, unknown = (np.ascontiguousarray(array[shot, *box.index]) for array in (frames, missing))
+        start, unknown = (np.ascontiguousarray(array[shot, *box.slices]) for array in (frames, missing))
         motion = _stacked(links.ahead[shot], box), _stacked(links.back[shot], box)
         result = fill_patch_clip(start, unknown, quality, seed, report, start=start, motion=motion)
-        frames[shot, *tile.index] = result[:, *tile.within(box).index]
+        frames[shot, *tile.slices] = result[:, *tile.within(box).slices]
 
 
 def _shots(links: Links) -> list[slice]:

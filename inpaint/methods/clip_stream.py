@@ -153,9 +153,9 @@ def _region(frames: list[Damaged], box: Box, scale: Scale) -> Region:
     per_channel = any(frame.missing.ndim == 3 for frame in frames)
     missing = np.empty(pixels.shape if per_channel else pixels.shape[:3], bool)
     for index, frame in enumerate(frames):
-        unknown = np.atleast_3d(frame.missing[box.index])
+        unknown = np.atleast_3d(frame.missing[box.slices])
         if frame.unusable is not None:
-            unknown = unknown | frame.unusable[box.index][..., None]
+            unknown = unknown | frame.unusable[box.slices][..., None]
         missing[index] = unknown if per_channel else unknown[..., 0]
         pixels[index] = scale.to_work(frame.read(box) if index else first, unknown)
     return Region(box, pixels, missing)

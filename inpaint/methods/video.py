@@ -104,13 +104,13 @@ def fill_frames(frames: np.ndarray, missing: np.ndarray, recipe: Recipe, callbac
     damaged = (Damaged(partial(_crop, frame), mask) for frame, mask in pairs)
     for frame, mask, repairs in zip(filled, missing, stream.fill(damaged), strict=True):
         for box, values in repairs:
-            chosen = mask[box.index]
-            frame[box.index][chosen] = cast_like(values[chosen], frames.dtype)
+            chosen = mask[box.slices]
+            frame[box.slices][chosen] = cast_like(values[chosen], frames.dtype)
     return Result(data=filled.reshape(frames.shape), method=stream.method, warnings=stream.warnings)
 
 
 def _crop(frame: np.ndarray, box: Box) -> np.ndarray:
-    return frame[box.index]
+    return frame[box.slices]
 
 
 def _checked_frames(frames: ArrayLike) -> np.ndarray:

@@ -215,10 +215,10 @@ def test_regions_hold_all_the_damage_and_never_meet(points, margin):
     for point in points:
         marked[point] = True
     for box in regions(marked, margin):
-        covered[box.index] += 1
+        covered[box.slices] += 1
     assert covered.max() <= 1
     for y, x in points:
-        assert covered[Box(y, x, y + 1, x + 1).grown(margin, marked.shape).index].all()
+        assert covered[Box(y, x, y + 1, x + 1).grown(margin, marked.shape).slices].all()
 
 
 def test_two_logos_far_apart_are_both_removed():

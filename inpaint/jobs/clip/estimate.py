@@ -39,8 +39,8 @@ def estimate_streamed(plan: Plan, callback: Callback) -> dict[str, Any]:
     filled, true = [], []
     for (frame, _), extra, repairs in zip(pairs, hidden, stream.fill(damaged_frames(harder)), strict=True):
         for box, values in repairs:
-            filled.append(values[extra[box.index]])
-            true.append(frame.colours(box)[extra[box.index]])
+            filled.append(values[extra[box.slices]])
+            true.append(frame.colours(box)[extra[box.slices]])
     figure = psnr(np.concatenate(filled), np.concatenate(true), peak_of(pairs[0][0].pixels()))
     return {"psnr_missing": figure, "note": f"from one trial in {len(pairs)} frames, so only a rough guide"}
 

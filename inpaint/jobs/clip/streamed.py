@@ -35,7 +35,7 @@ def repaired_frames(plan: Plan, stream: Stream) -> Generator[tuple[Frame, np.nda
             bits, shape = waiting.popleft()
             missing = np.unpackbits(bits, count=int(np.prod(shape))).view(bool).reshape(shape)
             for box, values in found:
-                if (chosen := missing[box.index]).any():
+                if (chosen := missing[box.slices]).any():
                     frame.paste(box, values, chosen, exact=plan.job.settings.lossless)
             yield frame, missing
 

@@ -50,10 +50,10 @@ def _overlay(pixels: np.ndarray, previous: np.ndarray | None, box: Box) -> tuple
 
     Where that is exact, unchanged pixels are made transparent, which compresses far better.
     """
-    drawn = pixels[box.index]
+    drawn = pixels[box.slices]
     if previous is None or pixels.shape[2] != 4 or pixels.dtype != np.uint8:
         return drawn, False
-    changed = (drawn != previous[box.index]).any(axis=2)
+    changed = (drawn != previous[box.slices]).any(axis=2)
     blends = bool((drawn[changed, 3] == 255).all())
     return drawn * changed[..., None] if blends else drawn, blends
 

@@ -56,7 +56,7 @@ class ArrayFrame(Frame):
         return self.values
 
     def colours(self, box: Box) -> np.ndarray:
-        return self.values[*box.index, : self.values.shape[2] - self.has_alpha]
+        return self.values[*box.slices, : self.values.shape[2] - self.has_alpha]
 
     def alpha(self) -> np.ndarray | None:
         return self.values[..., -1] if self.has_alpha else None

@@ -90,8 +90,8 @@ def _unpacked(colours: np.ndarray) -> np.ndarray:
 def _draw(picture: _Picture, canvas: np.ndarray, erase: bool, has_alpha: bool) -> bytes:
     """Encode what turns ``canvas`` into the picture, and update the canvas as a player would."""
     box = changed_box(picture.colours, None if erase or (canvas == _CLEAR).all() else canvas)
-    wanted, shown = picture.colours[box.index], canvas[box.index]
-    filled = np.zeros(box.shape, bool) if picture.filled is None else picture.filled[box.index]
+    wanted, shown = picture.colours[box.slices], canvas[box.slices]
+    filled = np.zeros(box.shape, bool) if picture.filled is None else picture.filled[box.slices]
     drawn = wanted != shown
     if not has_alpha and (drawn.all() or len(np.unique(wanted[drawn & ~filled])) == _COLOURS):
         drawn[:] = True  # no entry is spent on transparency

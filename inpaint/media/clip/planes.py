@@ -163,8 +163,8 @@ class PlanarFrame(Frame):
         blocks, shared = self._blocks_around(stored)
         rows, columns = self.layout.block
         luma, *chroma = planes_of(self.picture)[:3]
-        samples = [luma[stored.index]] + [
-            plane[shared.index].repeat(rows, axis=0).repeat(columns, axis=1)[stored.within(blocks).index]
+        samples = [luma[stored.slices]] + [
+            plane[shared.slices].repeat(rows, axis=0).repeat(columns, axis=1)[stored.within(blocks).slices]
             for plane in chroma
         ]
         colours = cv2.transform(cv2.merge(samples).astype(np.float32), self._maps[0])
@@ -182,13 +182,13 @@ class PlanarFrame(Frame):
         luma, *chroma = zip(
             planes_of(self.picture), cv2.split(cv2.transform(colours, self._maps[1])), strict=False
         )
-        self._write(luma[0][stored.index], luma[1], chosen)
+        self._write(luma[0][stored.slices], luma[1], chosen)
         _, shared = self._blocks_around(stored)
         count = self._block_sums(stored, chosen)
         replaced = count >= (self._block_sizes(stored) if exact else 1)
         for plane, values in chroma:
             self._write(
-                plane[shared.index],
+                plane[shared.slices],
                 self._block_sums(stored, values * chosen) / np.maximum(count, 1),
                 replaced,
             )
@@ -205,10 +205,10 @@ class PlanarFrame(Frame):
         extent = extent.grown(max(rows, columns), self._size)
         blocks, _ = self._blocks_around(extent)
         inside = overlap(blocks, whole_box(self._size))
-        samples = (self._block_sums(extent, stored[extent.index]) > 0).view(np.uint8)
+        samples = (self._block_sums(extent, stored[extent.slices]) > 0).view(np.uint8)
         touched = cv2.dilate(samples, np.ones((3, 3), np.uint8)).repeat(rows, 0).repeat(columns, 1)
         grown = np.zeros_like(missing)
-        self.orientation.stored(grown)[inside.index] = touched[inside.within(blocks).index]
+        self.orientation.stored(grown)[inside.slices] = touched[inside.within(blocks).slices]
         return grown
 
     def turned_upright(self) -> av.VideoFrame:
@@ -246,7 +246,7 @@ class PlanarFrame(Frame):
         blocks, _ = self._blocks_around(box)
         rows, columns = self.layout.block
         padded = np.zeros(blocks.shape, np.float32)
-        padded[box.within(blocks).index] = values
+        padded[box.within(blocks).slices] = values
         return np.add.reduce([padded[i::rows, j::columns] for i in range(rows) for j in range(columns)])
 
     def _block_sizes(self, box: Box) -> np.ndarray:

@@ -98,10 +98,10 @@ class Inventor:
             if shared.area and piece.back is None:  # nothing crosses a cut
                 self._dissolves = [other for other in self._dissolves if other is not dissolve]
             elif shared.area:
-                weight = piece.hole[shared.within(piece.box).index] * np.float32(
+                weight = piece.hole[shared.within(piece.box).slices] * np.float32(
                     dissolve.frames_left / self._settings.dissolve
                 )
-                picture[shared.within(piece.box).index] += (
-                    weight[..., None] * dissolve.difference[shared.within(dissolve.box).index]
+                picture[shared.within(piece.box).slices] += (
+                    weight[..., None] * dissolve.difference[shared.within(dissolve.box).slices]
                 )
         return picture

@@ -29,7 +29,9 @@ class Link(NamedTuple):
         flow = np.zeros((*box.shape, 2), np.float32)
         shared = overlap(box, self.box)
         if shared.area and self.flow.any():
-            flow[shared.within(box).index] = resized(self.flow, self.box.shape)[shared.within(self.box).index]
+            flow[shared.within(box).slices] = resized(self.flow, self.box.shape)[
+                shared.within(self.box).slices
+            ]
         return flow
 
     @property
@@ -71,7 +73,7 @@ def link_frames(
 
     @lru_cache(maxsize=4)  # each frame is in two pairs, and under a fixed mask with the same box
     def levels(index: int, box: Box) -> list[np.ndarray]:
-        return pyramid(frames[index][box.index], holes[index][box.index], settings)
+        return pyramid(frames[index][box.slices], holes[index][box.slices], settings)
 
     def motion(pair: tuple[int, int, Box]) -> Motion | None:
         first, last, box = pair
