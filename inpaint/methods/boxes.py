@@ -21,7 +21,7 @@ class Box(NamedTuple):
         return cls(top, left, top + height, left + width)
 
     @property
-    def index(self) -> tuple[slice, slice]:
+    def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
     @property

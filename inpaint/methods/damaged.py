@@ -27,18 +27,18 @@ class Damaged:
     scale: Scale
 
     def read(self, box: Box) -> np.ndarray:
-        return self.scale.to_work(self.pixels[box.index], self.empty[box.index])
+        return self.scale.to_work(self.pixels[box.slices], self.empty[box.slices])
 
     def write(self, box: Box, values: np.ndarray, where: np.ndarray) -> None:
         """Store ``values`` in the missing entries of the (H, W) pixels ``where``."""
-        chosen = self.missing[box.index] & where[..., None]
-        np.copyto(self.pixels[box.index], self.scale.from_work(values, self.pixels.dtype), where=chosen)
-        self.empty[box.index] &= ~chosen
+        chosen = self.missing[box.slices] & where[..., None]
+        np.copyto(self.pixels[box.slices], self.scale.from_work(values, self.pixels.dtype), where=chosen)
+        self.empty[box.slices] &= ~chosen
 
     def cut_out(self, box: Box) -> "Damaged":
         """A copy of the part in ``box``."""
-        index = box.index
-        return Damaged(self.pixels[index].copy(), self.missing[index], self.empty[index].copy(), self.scale)
+        part = box.slices
+        return Damaged(self.pixels[part].copy(), self.missing[part], self.empty[part].copy(), self.scale)
 
 
 def any_channel(marks: np.ndarray) -> np.ndarray:

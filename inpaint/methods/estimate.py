@@ -91,11 +91,11 @@ def _hide_shapes(thin: np.ndarray, holes: np.ndarray, random: np.random.Generato
         for attempt in range(_ATTEMPTS):
             angle, distance = random.uniform(0, 2 * np.pi), 2 * _GAP + 1.5 * attempt
             box = piece.box.moved(round(distance * np.sin(angle)), round(distance * np.cos(angle)))
-            if box.grown(0, holes.shape) != box or crowded[box.index][piece.missing].mean() > 0.1:
+            if box.grown(0, holes.shape) != box or crowded[box.slices][piece.missing].mean() > 0.1:
                 continue
-            hidden[box.index] |= thin[piece.box.index] & piece.missing[..., None]
+            hidden[box.slices] |= thin[piece.box.slices] & piece.missing[..., None]
             around = box.grown(_GAP, holes.shape)
-            crowded[around.index] |= cv2.dilate(
+            crowded[around.slices] |= cv2.dilate(
                 Region(box, piece.missing).within(around).view(np.uint8), gap
             ).view(bool)
             copies += 1
@@ -110,4 +110,4 @@ def _pieces(missing: np.ndarray) -> Iterator[Region]:
             for left in range(0, box.shape[1], _PIECE):
                 cell = marks[top : top + _PIECE, left : left + _PIECE]
                 if (tight := Box.around(cell)).area:
-                    yield Region(tight.moved(box.top + top, box.left + left), cell[tight.index])
+                    yield Region(tight.moved(box.top + top, box.left + left), cell[tight.slices])

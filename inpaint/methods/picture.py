@@ -1,5 +1,6 @@
 """Filling a picture region by region: thin damage by ``patch``, wide holes by ``texture``."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ def fill_picture(
     textured, smoothed = _share_out(picture, Method(method))
     thin = any_channel(picture.missing).copy()
     for region in textured:
-        thin[region.box.index] &= ~region.missing
+        thin[region.box.slices] &= ~region.missing
 
     def reporter(stage: Method) -> Tick:
         callback(Progress(stage.value, 0, 1))
@@ -54,7 +55,7 @@ def fill_picture(
         if thin.any():
             used.append(Method.PATCH)
             report = reporter(Method.PATCH)
-            _start_smoothly(picture, smoothed)
+            _start_smoothly(picture, smoothed + _wide_in_some_channel(picture, thin))
             fill_patch(picture, thin, level, seed, report)
         if textured:
             used.append(Method.TEXTURE)
@@ -94,15 +95,21 @@ def _share_out(picture: Damaged, method: Method) -> tuple[list[Region], list[Reg
 def _has_sources(picture: Damaged, region: Region) -> bool:
     shape = picture.pixels.shape
     context = context_of(region.box, region.depth(shape), shape)
-    known = int(np.count_nonzero(~every_channel(picture.empty[context.index])))
+    known = int(np.count_nonzero(~every_channel(picture.empty[context.slices])))
     return min(context.shape) >= SMALLEST and known >= _LEAST_KNOWN * context.area
+
+
+def _wide_in_some_channel(picture: Damaged, thin: np.ndarray) -> list[Region]:
+    if picture.missing.shape[2] == 1:
+        return []
+    return separate(thin & reduce(np.logical_or, map(wide_part, np.moveaxis(picture.missing, 2, 0))))
 
 
 def _start_smoothly(picture: Damaged, regions: list[Region]) -> None:
     """Give wide holes a first fill: a tile inside one would see nothing to start from."""
     for region in regions:
         box = region.box.grown(SMALLEST, picture.pixels.shape)
-        picture.write(box, smooth_fill(picture.read(box), picture.empty[box.index]), region.within(box))
+        picture.write(box, smooth_fill(picture.read(box), picture.empty[box.slices]), region.within(box))
 
 
 def _warnings(picture: Damaged) -> tuple[str, ...]:
@@ -126,4 +133,4 @@ def _describe(thin: np.ndarray, textured: list[Region]) -> list[dict[str, Any]]:
         (entry(Method.TEXTURE, *region) for region in textured), key=lambda each: -each["pixels"]
     )
     around = Box.around(thin)
-    return [entry(Method.PATCH, around, thin[around.index])] * bool(around.area) + entries[:_MOST_LISTED]
+    return [entry(Method.PATCH, around, thin[around.slices])] * bool(around.area) + entries[:_MOST_LISTED]

@@ -21,7 +21,7 @@ class Region(NamedTuple):
     def within(self, outer: Box) -> np.ndarray:
         """This hole as a mask of the size of ``outer``, which holds it."""
         mask = np.zeros(outer.shape, bool)
-        mask[self.box.within(outer).index] = self.missing
+        mask[self.box.within(outer).slices] = self.missing
         return mask
 
     def depth(self, shape: tuple[int, ...]) -> float:
@@ -44,18 +44,18 @@ def wide_part(missing: np.ndarray) -> np.ndarray:
     damage = damage.grown(1, missing.shape)
     # The square fits in a disc of that depth, and is far quicker to look for.
     suspects = cv2.erode(
-        missing[damage.index].astype(np.uint8), _square(2 * int(WIDE_DEPTH / np.sqrt(2)) - 1)
+        missing[damage.slices].astype(np.uint8), _square(2 * int(WIDE_DEPTH / np.sqrt(2)) - 1)
     )
     for suspect in separate(suspects.view(bool)):
         placed = suspect._replace(box=suspect.box.moved(damage.top, damage.left))
         box = placed.box.grown(4 * WIDE_DEPTH, missing.shape)
-        holes = missing[box.index]
+        holes = missing[box.slices]
         core = placed.within(box) & (depth_of(holes) > WIDE_DEPTH)
         if core.any():
             limbs = cv2.dilate(
                 cv2.erode(holes.astype(np.uint8), _square(_LIMB_WIDTH)), _square(2 * _LIMB_WIDTH + 1)
             )
-            wide[box.index] |= holes & limbs.view(bool) & (depth_of(~core) <= 3 * WIDE_DEPTH)
+            wide[box.slices] |= holes & limbs.view(bool) & (depth_of(~core) <= 3 * WIDE_DEPTH)
     return wide
 
 
@@ -64,16 +64,16 @@ def separate(missing: np.ndarray, gap: int = 0) -> list[Region]:
     whole = Box.around(missing)
     if not whole.area:
         return []
-    holes = missing[whole.index]
+    holes = missing[whole.slices]
     _, labels, measures, _ = cv2.connectedComponentsWithStats(
         cv2.dilate(holes.astype(np.uint8), _square(gap + 1))
     )
     regions = []
     for label, (left, top, width, height, _) in enumerate(measures.tolist()[1:], start=1):
         box = Box(top, left, top + height, left + width)
-        own = holes[box.index] & (labels[box.index] == label)
+        own = holes[box.slices] & (labels[box.slices] == label)
         tight = Box.around(own)
-        regions.append(Region(tight.moved(whole.top + top, whole.left + left), own[tight.index]))
+        regions.append(Region(tight.moved(whole.top + top, whole.left + left), own[tight.slices]))
     return sorted(regions, key=lambda region: region.box)
 
 

@@ -32,10 +32,10 @@ def cut_tiles(wanted: np.ndarray, side: int, context: int) -> list[Tile]:
     for top, bottom in _spans(whole.top, whole.bottom, side):
         for left, right in _spans(whole.left, whole.right, side):
             core = Box(top, left, bottom, right)
-            if not wanted[core.index].any():
+            if not wanted[core.slices].any():
                 continue
             reach = Box(max(top - _OVERLAP, 0), max(left - _OVERLAP, 0), bottom, right)
-            kept = Box.around(wanted[reach.index]).moved(reach.top, reach.left)
+            kept = Box.around(wanted[reach.slices]).moved(reach.top, reach.left)
             tiles.append(Tile(core, kept, kept.grown(context, wanted.shape)))
     return tiles
 

@@ -136,3 +136,11 @@ def test_no_estimate_where_it_would_mean_nothing(photo, hole, reason):
     estimate = estimate_quality(photo, missing, quick_fill, 0)
     assert estimate["psnr_missing"] is None
     assert reason in estimate["reason"]
+
+
+def test_a_hole_in_one_channel_may_be_wider_than_a_tile(photo, monkeypatch):
+    monkeypatch.setattr(patch_picture, "_SIDE", 40)
+    image = np.full_like(photo, 150)
+    missing = np.zeros(image.shape, bool)
+    missing[5:-5, 5:-5, 1] = True
+    assert (quick_fill(image * ~missing, missing) == 150).all()

@@ -40,7 +40,7 @@ def fill_patch_clip(
         first = np.where(holes, start, frames).astype(np.float32, copy=False)
 
         def fill_tile(tile: Tile, tick: Tick) -> np.ndarray:
-            crop, kept = (slice(None), *tile.crop.index), (slice(None), *tile.kept.within(tile.crop).index)
+            crop, kept = (slice(None), *tile.crop.slices), (slice(None), *tile.kept.within(tile.crop).slices)
             wanted = np.zeros_like(anywhere[crop])
             wanted[kept] = anywhere[crop][kept]
             flows = None if motion is None else (motion[0][crop], motion[1][crop])
@@ -51,6 +51,6 @@ def fill_patch_clip(
         fills = run_tasks(fill_tile, tiles, costs, lambda share: callback(Progress("patch", share, 1)))
         result = first.copy()
         for own, tile in zip(fills, tiles, strict=True):
-            kept = (slice(None), *tile.kept.index)
+            kept = (slice(None), *tile.kept.slices)
             np.copyto(result[kept], tile.blend(result[kept], own), where=holes[kept])
     return result

@@ -20,19 +20,19 @@ def fill_patch(picture: Damaged, wanted: np.ndarray, quality: Quality, seed: int
     tiles = cut_tiles(wanted, _SIDE, _CONTEXT)
 
     def fill_tile(tile: Tile, tick: Tick) -> np.ndarray:
-        crop, kept = tile.crop.index, tile.kept.within(tile.crop).index
+        crop, kept = tile.crop.slices, tile.kept.within(tile.crop).slices
         unknown = picture.missing[crop] | picture.empty[crop]
         focus = np.zeros(tile.crop.shape, bool)
-        focus[kept] = wanted[tile.kept.index]
+        focus[kept] = wanted[tile.kept.slices]
         start = smooth_fill(picture.read(tile.crop), picture.empty[crop])
         plan = _plan(every_channel(unknown) & wanted[crop], focus, quality)
         return refine(start[None], unknown[None], focus[None], plan, seed, tick)[0][kept].copy()
 
-    costs = [np.count_nonzero(wanted[tile.kept.index]) for tile in tiles]
+    costs = [np.count_nonzero(wanted[tile.kept.slices]) for tile in tiles]
     # Nothing is written until all is read: a tile must not see whether its neighbours are done.
     fills = list(run_tasks(fill_tile, tiles, costs, report))
     for own, tile in zip(fills, tiles, strict=True):
-        picture.write(tile.kept, tile.blend(picture.read(tile.kept), own), wanted[tile.kept.index])
+        picture.write(tile.kept, tile.blend(picture.read(tile.kept), own), wanted[tile.kept.slices])
 
 
 def _plan(missing: np.ndarray, focus: np.ndarray, quality: Quality) -> Plan:

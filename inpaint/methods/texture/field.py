@@ -112,15 +112,14 @@ class Field:
         edges = np.linspace(0, count, min(_BANDS, 2 ** int(np.log2(max(count / _LEAST_BAND, 1)))) + 1).astype(
             int
         )
+        before = np.empty_like(self.shifts)
+
+        def sweep(band: tuple[int, int, int]) -> None:
+            _sweep(scene, self.grid, before, *band, reach, self.shifts, self.costs)
+
         for _ in range(sweeps):
-            before = self.shifts.copy()
-            bands = zip(edges, edges[1:], random.integers(1, 2**31, len(edges)), strict=False)
-            parallel_map(
-                lambda band, before=before: _sweep(
-                    scene, self.grid, before, *band, reach, self.shifts, self.costs
-                ),
-                bands,
-            )
+            before[...] = self.shifts
+            parallel_map(sweep, zip(edges, edges[1:], random.integers(1, 2**31, len(edges)), strict=False))
 
     def vote(
         self, values: np.ndarray, bell: np.ndarray, strengths: np.ndarray
@@ -159,7 +158,7 @@ def _fees(tainted: np.ndarray, size: int) -> tuple[np.ndarray, bool]:
     """Sources are wholly known patches. If those are scarce, say so, and allow the best-known ones."""
     counts = _patch_counts(tainted, size)
     allowed = counts == 0
-    scarce = np.count_nonzero(allowed) < min(size**2, allowed.size / 10)
+    scarce = int(np.count_nonzero(allowed)) < min(size**2, allowed.size / 10)
     if scarce:
         allowed = counts <= np.percentile(counts, 10)
     return np.where(allowed, np.float32(0), np.float32(np.inf)), scarce

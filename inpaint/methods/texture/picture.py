@@ -48,12 +48,12 @@ def _fill_in_pieces(
     pieces = cut_tiles(hole, max(_LEAST_PIECE, int(_PIECE_DEPTHS * depth)), int(2 * depth))
     for index, piece in enumerate(pieces):
         context = context_of(piece.crop, depth, hole.shape)
-        tainted = any_channel(picture.empty[context.index]).copy()
-        target = Region(piece.crop, hole[piece.crop.index]).within(context) & tainted
-        if not target.any():
+        tainted = any_channel(picture.empty[context.slices]).copy()
+        target = Region(piece.crop, hole[piece.crop.slices]).within(context) & tainted
+        if not target.any() or tainted.all():
             continue
         values = picture.read(context)
         report = partial(report_between, tick, index / len(pieces), (index + 1) / len(pieces))
         synthesise(values, target, tainted, EFFORT[quality], seed, report)
-        kept = piece.kept.within(context).index
+        kept = piece.kept.within(context).slices
         picture.write(piece.kept, values[kept], target[kept])

@@ -53,19 +53,19 @@ class _Stage:
         stride = 1 if self.depth <= 2 * TUNING.coarse_depth and shrink > 1 else 3
         self.field = Field(level.hole, level.tainted, TUNING.size, stride)
         self.box = self.field.grid.box
-        self.hole, tainted = level.hole[self.box.index], level.tainted[self.box.index]
+        self.hole, tainted = level.hole[self.box.slices], level.tainted[self.box.slices]
         self.rim = cv2.dilate(self.hole.astype(np.uint8), None).view(bool) & ~tainted
         self.structure = _enlarge(structure, zoom, self.box)
         self.weights = np.zeros(self.features.shape, np.float32)
-        self.weights[self.box.index] = np.where(tainted, np.float32(TUNING.filled_weight), np.float32(1))[
+        self.weights[self.box.slices] = np.where(tainted, np.float32(TUNING.filled_weight), np.float32(1))[
             ..., None
         ]
 
         start = Box(0, 0, *level.hole.shape) if self.field.scarce else self.box
         np.copyto(
-            self.features[start.index],
+            self.features[start.slices],
             _enlarge(structure, zoom, start),
-            where=level.tainted[start.index][..., None],
+            where=level.tainted[start.slices][..., None],
         )
         if coarser is None:
             self.field.start_nearby()
@@ -93,7 +93,7 @@ class _Stage:
         typical = np.percentile(costs[self.field.grid.live], 75) + 1e-3
         strengths = np.exp(-np.minimum(selectivity * costs / typical, 20), dtype=np.float32)
         voted, covered = self.field.vote(values, window(TUNING.size, taper), strengths)
-        current = values[self.box.index]
+        current = values[self.box.slices]
         voted += self._bridge(current - voted, self.rim & covered)
         np.copyto(current, voted, where=self.hole[..., None])
 
@@ -116,7 +116,7 @@ class _Stage:
 
     def _anchor(self) -> None:
         """Pull the fill towards the structure, from which copying would otherwise drift."""
-        current = self.features[self.box.index]
+        current = self.features[self.box.slices]
         drift = (self.structure - current) * self.hole[..., None]
         coarse = tuple(max(1, side // self.zoom) for side in self.box.shape[::-1])
         broad = cv2.GaussianBlur(
@@ -131,5 +131,5 @@ def _enlarge(coarse: np.ndarray, zoom: int, box: Box) -> np.ndarray:
     """The part ``box`` of ``coarse`` at ``zoom`` times its size."""
     top, left, bottom, right = box
     source = Box(top // zoom, left // zoom, bottom // zoom + 1, right // zoom + 1).grown(2, coarse.shape)
-    enlarged = cv2.resize(coarse[source.index], None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
-    return enlarged[box.moved(-source.top * zoom, -source.left * zoom).index]
+    enlarged = cv2.resize(coarse[source.slices], None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
+    return enlarged[box.moved(-source.top * zoom, -source.left * zoom).slices]
