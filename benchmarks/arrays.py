@@ -24,7 +24,7 @@ from inpaint.metrics import psnr, relative_error
 from inpaint.paper.problems import Instance, sampled
 from inpaint.progress import ignore
 
-RANK_SHARES = (0.04, 0.06, 0.09, 0.15)  # of each axis; these bracket its best
+RANK_SHARES = (0.04, 0.06, 0.09, 0.15)  # of each axis; higher ranks only overfit
 STAGES, SWEEPS = 5, 20
 
 

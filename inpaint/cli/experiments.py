@@ -59,7 +59,7 @@ Trials = Annotated[
     option(EXPERIMENT, "--trials", "N", f"Draws to average over. Default: {_TRIALS}, or 1 with --quick."),
 ]
 Quick = Annotated[
-    bool, option(EXPERIMENT, "--quick", None, "Fewer and smaller problems: seconds, not hours.")
+    bool, option(EXPERIMENT, "--quick", None, "Fewer and smaller problems: minutes, not hours.")
 ]
 
 
