@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from inpaint.choices import Method, Quality, SolverOptions, choose
+from inpaint.choices import Quality, SolverOptions, choose
 from inpaint.errors import InputError
+from inpaint.methods.arguments import as_missing, as_rank, check_seed, with_non_finite
 from inpaint.methods.choice import resolve_method
 from inpaint.methods.picture import fill_picture
 from inpaint.methods.values import paste
@@ -72,38 +73,25 @@ def fill(
     200
     """
     pixels, unknown = _checked(image, missing)
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"The seed is {seed!r}. Use a whole number from 0.")
-    solver = SolverOptions(_as_tuple(rank), tau, xi, tol, max_iter, svd)
+    check_seed(seed)
+    solver = SolverOptions(as_rank(rank), tau, xi, tol, max_iter, svd)
     chosen = resolve_method(method, quality, solver)
     if not chosen.solves_whole_tensor:
         level = choose(Quality, quality or Quality.BALANCED)
         return fill_picture(pixels, unknown, chosen, level, seed, callback or ignore)
-    result = solve_picture(pixels, unknown, Method(chosen), solver, seed, callback or ignore)
+    result = solve_picture(pixels, unknown, chosen, solver, seed, callback or ignore)
     return replace(result, data=paste(pixels, result.data, unknown))
-
-
-def _as_tuple(rank: Sequence[int] | None) -> tuple[int, ...] | None:
-    if rank is not None and np.ndim(rank) != 1:
-        raise InputError(f"The rank is {rank!r}. Give one number per axis, such as (30, 30, 3).")
-    return None if rank is None else tuple(rank)
 
 
 def _checked(image: ArrayLike, missing: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """Return both as arrays, with the values that are not finite added to ``missing``."""
-    pixels, unknown = np.asarray(image), np.asarray(missing)
+    pixels, unknown = np.asarray(image), as_missing(missing)
     if pixels.ndim not in (2, 3) or pixels.size == 0:
         raise InputError(
             f"The image has shape {pixels.shape}. It must be (H, W) or (H, W, C), and not empty."
         )
     if pixels.dtype.kind not in "buif":
         raise InputError(f"The image has type {pixels.dtype}. It must hold real numbers.")
-    if unknown.dtype != bool:
-        raise InputError(f"missing has type {unknown.dtype}. It must be boolean: pass `mask > 0`, say.")
     if unknown.shape not in (pixels.shape, pixels.shape[:2]):
         raise InputError(f"missing has shape {unknown.shape} but the image has shape {pixels.shape}.")
-    if pixels.dtype.kind == "f" and not (finite := np.isfinite(pixels)).all():
-        unknown = ~finite | (unknown if unknown.ndim == pixels.ndim else unknown[..., None])
-    if unknown.all():
-        raise InputError("Every pixel is missing, so there is nothing to fill from.")
-    return pixels, unknown
+    return pixels, with_non_finite(unknown, pixels)

@@ -3,9 +3,8 @@
 import numpy as np
 
 
-def cast_like(values: np.ndarray, dtype: np.typing.DTypeLike) -> np.ndarray:
-    """Convert floats to ``dtype``, rounding them and holding them to its range."""
-    kind = np.dtype(dtype)
+def cast_like(values: np.ndarray, kind: np.dtype) -> np.ndarray:
+    """Convert floats to ``kind``, rounding them and holding them to its range."""
     if kind.kind == "b":
         return values >= 0.5
     if kind.kind == "f":

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from inpaint.choices import Quality, SolverOptions, choose
 from inpaint.errors import InputError
+from inpaint.methods.arguments import as_missing, as_rank, check_seed, with_non_finite
 from inpaint.methods.boxes import Box
 from inpaint.methods.choice import resolve_method
 from inpaint.methods.clip_chunk import Recipe
@@ -77,11 +78,8 @@ def fill_video(
     >>> int(fill_video(frames * ~missing, missing).data.min())
     200
     """
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"The seed is {seed!r}. Use a whole number from 0.")
-    if rank is not None and np.ndim(rank) != 1:
-        raise InputError(f"The rank is {rank!r}. Give one number per axis, such as (30, 30, 3, 5).")
-    solver = SolverOptions(None if rank is None else tuple(rank), tau, xi, tol, max_iter, svd)
+    check_seed(seed)
+    solver = SolverOptions(as_rank(rank), tau, xi, tol, max_iter, svd)
     chosen = resolve_method(method, quality, solver, clip=True)
     pixels = _checked_frames(frames)
     if chosen.solves_whole_tensor:
@@ -129,15 +127,9 @@ def _checked_frames(frames: ArrayLike) -> np.ndarray:
 
 def _checked_missing(missing: ArrayLike, pixels: np.ndarray) -> np.ndarray:
     """``missing`` with its time axis, and with the values that are not finite added."""
-    unknown, shape = np.asarray(missing), pixels.shape
-    if unknown.dtype != bool:
-        raise InputError(f"missing has type {unknown.dtype}. It must be boolean: pass `mask > 0`, say.")
+    unknown, shape = as_missing(missing), pixels.shape
     if unknown.shape not in (shape, shape[:3]):
         if unknown.shape not in (shape[1:], shape[1:3]):
             raise InputError(f"missing has shape {unknown.shape} but the frames have shape {shape}.")
         unknown = np.broadcast_to(unknown, (len(pixels), *unknown.shape))
-    if pixels.dtype.kind == "f" and not (finite := np.isfinite(pixels)).all():
-        unknown = ~finite | (unknown if unknown.ndim == pixels.ndim else unknown[..., None])
-    if unknown.all():
-        raise InputError("Every pixel is missing, so there is nothing to fill from.")
-    return unknown
+    return with_non_finite(unknown, pixels)
