@@ -3,8 +3,9 @@
 import numpy as np
 
 
-def cast_like(values: np.ndarray, kind: np.dtype) -> np.ndarray:
-    """Convert floats to ``kind``, rounding them and holding them to its range."""
+def cast_like(values: np.ndarray, dtype: np.dtype | type[np.generic]) -> np.ndarray:
+    """Convert floats to ``dtype``, rounding them and holding them to its range."""
+    kind: np.dtype = np.dtype(dtype)
     if kind.kind == "b":
         return values >= 0.5
     if kind.kind == "f":
