@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from inpaint.completion.api import complete
+    from inpaint.completion.api import complete, recover
     from inpaint.errors import InpaintError, InputError
     from inpaint.methods.still import fill
     from inpaint.methods.video import fill_video
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from inpaint.result import Result
 
 __version__ = "0.1.0"
-__all__ = ["InpaintError", "InputError", "Progress", "Result", "complete", "fill", "fill_video"]
+__all__ = ["InpaintError", "InputError", "Progress", "Result", "complete", "fill", "fill_video", "recover"]
 
 # Loaded on first use, so that `inpaint --help` imports neither NumPy nor Numba.
 _HOMES = {
@@ -26,6 +26,7 @@ _HOMES = {
     "complete": "completion.api",
     "fill": "methods.still",
     "fill_video": "methods.video",
+    "recover": "completion.api",
 }
 
 

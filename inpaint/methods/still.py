@@ -50,7 +50,7 @@ def fill(
     seed : int
         The same seed gives the same pixels, on any number of threads.
     callback : callable, optional
-        Called with a `Progress` now and then, on the calling thread.
+        Called with a `Progress` now and then. The notice of a compilation may come from any thread.
     rank, tau, xi, tol, max_iter, svd : optional
         For the whole-tensor solvers: see `inpaint.complete`. Here ``xi`` defaults to 1e-4.
 
