@@ -33,7 +33,7 @@ def show_warning(message: object) -> None:
 
 @contextmanager
 def live_progress(quiet: bool) -> Iterator[Callback]:
-    """Yield a callback that shows the stage, a bar, the time left, and a solver's rank and residual.
+    """Yield a callback that shows the stage, a bar, the time left, and frames or a rank and residual.
 
     Away from a terminal, only a long wait for something other than the work is mentioned.
     """
@@ -51,7 +51,7 @@ def batch_progress(total: int, quiet: bool) -> Iterator[tuple[Callback, Callable
         yield ignore if quiet else _WaitNotes(), lambda: None
         return
     with _progress_bar() as bar:
-        files, stage = bar.add_task(f"0 of {total} files", total=total, solver=""), _StageBar(bar)
+        files, stage = bar.add_task(f"0 of {total} files", total=total, figures=""), _StageBar(bar)
 
         def advance() -> None:
             stage.clear()
@@ -85,7 +85,7 @@ def _progress_bar() -> "rich.progress.Progress":
         progress.BarColumn(bar_width=24),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(compact=True),
-        progress.TextColumn("{task.fields[solver]}", style="cyan", markup=False),
+        progress.TextColumn("{task.fields[figures]}", style="cyan", markup=False),
         console=console,
         transient=True,
         redirect_stdout=False,
@@ -102,12 +102,12 @@ class _StageBar:
         self.task: rich.progress.TaskID | None = None
 
     def __call__(self, progress: Progress) -> None:
-        stage, solver = (progress.stage, progress.total is None, progress.rank is None), _solver(progress)
+        stage, figures = (progress.stage, progress.total is None, progress.rank is None), _figures(progress)
         if self.task is None or stage != self.stage:
             self.clear()
             self.stage = stage
-            self.task = self.bar.add_task(printable(progress.stage), total=progress.total, solver=solver)
-        self.bar.update(self.task, completed=progress.done, total=progress.total, solver=solver)
+            self.task = self.bar.add_task(printable(progress.stage), total=progress.total, figures=figures)
+        self.bar.update(self.task, completed=progress.done, total=progress.total, figures=figures)
 
     def clear(self) -> None:
         if self.task is not None:
@@ -115,8 +115,10 @@ class _StageBar:
             self.task = None
 
 
-def _solver(progress: Progress) -> str:
+def _figures(progress: Progress) -> str:
     parts = []
+    if progress.stage.endswith("frames") and progress.total:
+        parts.append(f"{progress.done:.0f} of {progress.total:.0f}")
     if progress.rank is not None:
         parts.append("rank " + ",".join(map(str, progress.rank)))
     if progress.residual is not None:

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.errors import InputError
-from inpaint.masks.adjust import any_channel, stretch
+from inpaint.masks.adjust import stretch
 from inpaint.media.adapt import CAPACITIES
 from inpaint.media.atomic import atomic_output
 from inpaint.media.kinds import format_for
 from inpaint.media.picture import Still, full_scale, rescale, shown_range
 from inpaint.media.still import write_still
+from inpaint.methods.values import any_channel
 
 Panel = tuple[str, np.ndarray]  # a label, and (H, W, 3) uint8
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from inpaint.errors import InputError
 from inpaint.media.kinds import Format, format_for, format_of
+from inpaint.media.order import natural_order
 
 OUTPUT_MARK, MASK_MARK = ".inpainted", ".mask"
 _MASK_OUTPUT = re.compile(r"(.+)\.mask(\.preview)?")
@@ -61,13 +62,11 @@ def real_path(path: Path) -> Path:
 
 def _entries(folder: Path) -> list[Path]:
     try:
-        return sorted((path for path in folder.iterdir() if not path.name.startswith(".")), key=_natural)
+        return sorted(
+            (path for path in sorted(folder.iterdir()) if not path.name.startswith(".")), key=natural_order
+        )
     except OSError as error:
         raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
-
-
-def _natural(path: Path) -> tuple[str, str]:
-    return re.sub(r"\d+", lambda number: number[0].zfill(20), path.name.casefold()), path.name
 
 
 def _by_stem(folder: Path) -> dict[str, list[Path]]:

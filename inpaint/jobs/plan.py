@@ -82,10 +82,6 @@ def _single_job(request: Request) -> Job:
         output = _beside(source)
     elif (request.output_is_folder or output.is_dir()) and not request.frames:
         output = output / source.name
-    if request.compare is not None:
-        from inpaint.jobs.compare import check_picture_name
-
-        check_picture_name(request.compare)
     named = _named(output)
     report = named.with_suffix(".json") if format_for(named) else named.with_name(named.name + ".json")
     job = replace(

@@ -43,9 +43,12 @@ def run_job(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Repo
             write_report(job.report, report)
         return report
 
-    if route is Route.CLIP:
-        return reported(_run_clip(job, callback, mapper))
     # The output takes its name last, so a file that a resumed batch skips is sure to have its report.
+    if route is Route.CLIP:
+        from inpaint.jobs.clip import written_clip
+
+        with announcing(callback), written_clip(job, callback, mapper) as outcome:
+            return reported(outcome)
     with atomic_output(job.output, job.overwrite) as destination:
         return reported(_runner(route)(job, destination, callback))
 
@@ -79,6 +82,10 @@ def _check_fits(job: Job, route: Route) -> None:
     name, mask = job.inputs[0], job.masks.path
     if route is not Route.CLIP and job.settings.time_range is not None:
         raise InputError(f"--time needs a video or an animation, which {name} is not. Leave it out.")
+    if route is not Route.CLIP and job.compare is not None:
+        from inpaint.jobs.compare import check_picture_name
+
+        check_picture_name(job.compare)
     if route is Route.CLIP and not job.frames and kind_of(name) is Kind.CLIP:
         check_something_is_asked(job)
     if route in (Route.STILL, Route.ARRAY) and mask is not None and mask.is_dir():
@@ -89,11 +96,3 @@ def _runner(route: Route) -> Callable[[Job, Path, Callback], Outcome]:
     """Imported only when needed: a photo should not wait for the TIFF and array libraries."""
     name = route.name.lower()
     return getattr(import_module(f"inpaint.jobs.{name}"), f"run_{name}")
-
-
-def _run_clip(job: Job, callback: Callback, mapper: Mapper) -> Outcome:
-    from inpaint.jobs.clip import check_clip, run_clip
-
-    check_clip(job)
-    with announcing(callback):
-        return run_clip(job, callback, mapper)

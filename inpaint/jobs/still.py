@@ -11,13 +11,13 @@ from inpaint.choices import Method, Quality
 from inpaint.errors import InputError
 from inpaint.jobs.job import Job, Outcome, Settings
 from inpaint.jobs.restore import Filler, Restored, announcing, check_solver, concluded, measure, restore
-from inpaint.masks.adjust import any_channel
 from inpaint.masks.still import missing_in_still, read_drawn
 from inpaint.media.kinds import Format, format_for
 from inpaint.media.picture import Model, Still, full_scale, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
 from inpaint.methods.choice import resolve_method
-from inpaint.methods.values import paste
+from inpaint.methods.memory import check_memory
+from inpaint.methods.values import any_channel, paste
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
 
@@ -57,7 +57,7 @@ def repair(
     method = resolve_method(settings.method, settings.quality, settings.solver)
     check_solver(job, method, still.color.shape)
     if method.solves_whole_tensor or settings.tucker_rank is not None:
-        _check_memory(job, still, method)
+        check_memory(str(job.inputs[0]), still.color.shape, method)
     hole = any_channel(missing)
     warnings: tuple[str, ...] = ()
     if job.masks.from_alpha:
@@ -136,18 +136,6 @@ def _fill_without_bleed(fill: Filler, values: np.ndarray, missing: np.ndarray, c
     cleaned = without_bleed(values, any_channel(missing))
     result = fill(cleaned, missing, callback)
     return result if cleaned is values else replace(result, data=paste(values, result.data, missing))
-
-
-def _check_memory(job: Job, still: Still, method: Method) -> None:
-    from inpaint.methods.clip_tensor import check_memory
-
-    try:
-        check_memory(str(job.inputs[0]), still.color.shape, method)
-    except InputError:
-        raise InputError(
-            f"{job.inputs[0]} is too large to solve as one tensor in this much memory. "
-            "Use --method auto with no rank, or crop it."
-        ) from None
 
 
 def _opaque_in(still: Still, hole: np.ndarray) -> Still:

@@ -5,11 +5,6 @@ import numpy as np
 _BAND_ROWS = 1024  # distances take four bytes a pixel, so a huge mask is grown a band at a time
 
 
-def any_channel(missing: np.ndarray) -> np.ndarray:
-    """The (H, W) pixels of which some channel is missing."""
-    return missing if missing.ndim == 2 else np.asarray(missing.any(axis=2))
-
-
 def dilate(missing: np.ndarray, radius: int) -> np.ndarray:
     """Add every pixel whose distance from the hole rounds to ``radius`` or less."""
     if missing.ndim > 2:

@@ -39,13 +39,3 @@ class Damaged:
         """A copy of the part in ``box``."""
         part = box.slices
         return Damaged(self.pixels[part].copy(), self.missing[part], self.empty[part].copy(), self.scale)
-
-
-def any_channel(marks: np.ndarray) -> np.ndarray:
-    """The (H, W) pixels of (H, W, C) ``marks`` that are true in some channel."""
-    return marks[..., 0] if marks.shape[2] == 1 else np.logical_or.reduce(marks, axis=2)
-
-
-def every_channel(marks: np.ndarray) -> np.ndarray:
-    """The (H, W) pixels of (H, W, C) ``marks`` that are true in all channels."""
-    return marks[..., 0] if marks.shape[2] == 1 else np.logical_and.reduce(marks, axis=2)

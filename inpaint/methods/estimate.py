@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from inpaint.methods.boxes import Box
-from inpaint.methods.damaged import any_channel, every_channel
 from inpaint.methods.regions import Region, separate, wide_part
+from inpaint.methods.values import any_channel, every_channel
 from inpaint.metrics import peak_of, psnr
 
 _FEWEST = 100  # hidden pixels, for a figure to mean anything

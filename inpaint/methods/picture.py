@@ -9,7 +9,7 @@ from inpaint.choices import Method, Quality
 from inpaint.errors import InputError
 from inpaint.jit import announce_compilation
 from inpaint.methods.boxes import Box
-from inpaint.methods.damaged import Damaged, any_channel, every_channel
+from inpaint.methods.damaged import Damaged
 from inpaint.methods.patch.picture import fill_patch
 from inpaint.methods.regions import Region, separate, wide_part
 from inpaint.methods.scale import Scale
@@ -17,6 +17,7 @@ from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.texture.picture import context_of, fill_texture
 from inpaint.methods.texture.pyramid import SMALLEST
 from inpaint.methods.threads import Tick
+from inpaint.methods.values import any_channel, every_channel
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
 

@@ -1,4 +1,6 @@
-"""Between the caller's numbers and the floats that the methods work in."""
+"""Between the caller's arrays and those that the methods work on."""
+
+from functools import reduce
 
 import numpy as np
 
@@ -27,3 +29,18 @@ def paste(original: np.ndarray, filled: np.ndarray, missing: np.ndarray) -> np.n
     taken = filled[missing]
     result[missing] = taken if taken.dtype == original.dtype else cast_like(taken, original.dtype)
     return result
+
+
+def any_channel(marks: np.ndarray) -> np.ndarray:
+    """The (H, W) pixels of (H, W[, C]) ``marks`` that are true in some channel."""
+    return _across_channels(np.logical_or, marks)
+
+
+def every_channel(marks: np.ndarray) -> np.ndarray:
+    """The (H, W) pixels of (H, W[, C]) ``marks`` that are true in all channels."""
+    return _across_channels(np.logical_and, marks)
+
+
+def _across_channels(combine: np.ufunc, marks: np.ndarray) -> np.ndarray:
+    """Plane by plane, which is far quicker than reducing a short last axis. One channel gives a view."""
+    return marks if marks.ndim == 2 else reduce(combine, np.moveaxis(marks, 2, 0))

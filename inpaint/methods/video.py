@@ -12,9 +12,10 @@ from inpaint.errors import InputError
 from inpaint.methods.arguments import as_missing, as_rank, check_seed, with_non_finite
 from inpaint.methods.boxes import Box
 from inpaint.methods.choice import resolve_method
-from inpaint.methods.clip_chunk import Recipe
-from inpaint.methods.clip_stream import Damaged, Stream, scale_of
-from inpaint.methods.clip_tensor import check_memory, solve_clip
+from inpaint.methods.clip.chunk import Recipe
+from inpaint.methods.clip.stream import Damaged, Stream, scale_of
+from inpaint.methods.clip.tensor import solve_clip
+from inpaint.methods.memory import check_memory
 from inpaint.methods.scale import Scale
 from inpaint.methods.values import cast_like, paste
 from inpaint.progress import Callback, ignore

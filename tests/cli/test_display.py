@@ -5,6 +5,7 @@ import sys
 from contextlib import suppress
 
 from tests.cli.support import save, scene
+from tests.video.making import pan, read, write_video
 
 
 def on_a_terminal(*arguments):
@@ -31,3 +32,9 @@ def test_a_solver_shows_its_rank_and_residual_and_then_a_summary():
 def test_a_batch_counts_its_files():
     files = [save(f"{name}.png", scene()) for name in "ab"]
     assert "2 of 2 files" in on_a_terminal("run", *files, "--box", "1,1,3,3")
+
+
+def test_a_clip_counts_its_frames_and_can_be_compared_as_a_clip(tmp_path):
+    source = write_video(tmp_path / "a.mp4", pan(6))
+    assert "6 of 6" in on_a_terminal("run", source, "--box", "4,4,8,8", "--compare", "both.mp4")
+    assert len(read(tmp_path / "both.mp4")) == 6

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 
-from inpaint.methods import clip_tensor
+from inpaint.methods import memory
 from tests.cli.support import BOX, refusal, scene
 
 # The peak of this address space alone: the usual figure starts at the parent's.
@@ -39,5 +39,5 @@ def test_a_hole_of_a_million_pixels_takes_bounded_memory_and_shows_progress():
 
 
 def test_a_picture_too_large_for_a_whole_tensor_solver(photo, monkeypatch):
-    monkeypatch.setattr(clip_tensor, "_memory_limit", lambda: 1000)
+    monkeypatch.setattr(memory, "_memory_limit", lambda: 1000)
     assert "too large" in refusal("run", photo, "--box", BOX, "--method", "iht")

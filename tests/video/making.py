@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageSequence
 
-from inpaint.jobs.clip import run_clip
+from inpaint.jobs.clip import written_clip
 from inpaint.jobs.job import Job, Settings
 from inpaint.masks.options import MaskOptions
 from inpaint.media.clip import open_clip
@@ -112,6 +112,11 @@ def job_for(source, output, **options):
     )
     inputs = tuple(source) if isinstance(source, list) else (source,)
     return Job(inputs, output, MaskOptions(**masks or {"boxes": (BOX,)}), Settings(**settings), **options)
+
+
+def run_clip(job, callback, mapper=map):
+    with written_clip(job, callback, mapper) as outcome:
+        return outcome
 
 
 def repair(source, output, **options):

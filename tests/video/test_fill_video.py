@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from inpaint import InputError, fill, fill_video
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_regions import regions
-from inpaint.methods.clip_scatter import solid_part
+from inpaint.methods.clip.regions import regions
+from inpaint.methods.clip.scatter import solid_part
 from inpaint.methods.flow.motion import measure, pyramid
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.spread import spread

@@ -15,7 +15,7 @@ from PIL import Image
 
 from inpaint.choices import Method, Quality, SolverOptions
 from inpaint.errors import InputError
-from inpaint.jobs.clip import check_clip, run_clip
+from inpaint.jobs.clip.plan import make_plan
 from inpaint.masks.clip import TimeRange
 from inpaint.metrics import psnr
 from inpaint.progress import ignore
@@ -28,6 +28,7 @@ from tests.video.making import (
     pan,
     read,
     repair,
+    run_clip,
     times,
     with_logo,
     write_animation,
@@ -70,7 +71,7 @@ def test_only_the_frames_in_the_range_change(source, tmp_path):
     assert changed_frames(source, output) == [2, 3, 4]
     assert outcome.missing_fraction == pytest.approx(hole().mean() * 3 / 10)
     with pytest.raises(InputError, match=r"holds no frame.*0\.40 seconds"):
-        check_clip(job_for(source, tmp_path / "c.mkv", time_range="5-"))
+        make_plan(job_for(source, tmp_path / "c.mkv", time_range="5-"))
 
 
 def test_a_whole_frame_can_be_masked_for_a_moment(tmp_path):
@@ -107,13 +108,13 @@ def test_a_painted_colour_is_a_mask(source, tmp_path):
 def test_ten_frames_with_nine_masks_is_an_early_error(source, tmp_path):
     masks = write_frames(tmp_path / "masks", [hole()] * 9)
     with pytest.raises(InputError, match=r"10 frames but .* 9 masks"):
-        check_clip(job_for(source, tmp_path / "b.mkv", path=masks))
+        make_plan(job_for(source, tmp_path / "b.mkv", path=masks))
 
 
 def test_a_mask_of_the_wrong_size_is_an_early_error(source, tmp_path):
     Image.fromarray(hole()[::2, ::2]).save(mask := tmp_path / "mask.png")
     with pytest.raises(InputError, match=r"32×24.*64×48.*--resize-mask"):
-        check_clip(job_for(source, tmp_path / "b.mkv", path=mask))
+        make_plan(job_for(source, tmp_path / "b.mkv", path=mask))
 
 
 def test_an_empty_mask_warns_and_a_full_one_is_refused(source, tmp_path):
@@ -122,7 +123,7 @@ def test_an_empty_mask_warns_and_a_full_one_is_refused(source, tmp_path):
     assert "empty" in repair(source, output, path=mask).warnings[0]
     assert output.read_bytes() == source.read_bytes()
     with pytest.raises(InputError, match="covers all"):
-        check_clip(job_for(source, tmp_path / "c.mkv", path=mask, invert=True))
+        make_plan(job_for(source, tmp_path / "c.mkv", path=mask, invert=True))
 
 
 def test_metrics_are_of_the_values_written_and_given_per_frame(source, tmp_path):
@@ -164,7 +165,7 @@ def test_the_comparison_is_a_sheet_or_a_clip(source, tmp_path):
     assert sides.shape[2] > 2 * 64
     assert sheet.height > 6 * sides.shape[1]
     with pytest.raises(InputError, match=r"x\.txt"):
-        check_clip(job_for(source, tmp_path / "d.mkv", compare=tmp_path / "x.txt"))
+        make_plan(job_for(source, tmp_path / "d.mkv", compare=tmp_path / "x.txt"))
 
 
 @pytest.mark.parametrize("method", [Method.IHTR, Method.TUCKER])
@@ -178,9 +179,9 @@ def test_the_papers_problem_is_solved_on_the_fourth_order_tensor(tmp_path, metho
 
 
 def test_a_clip_too_large_for_a_whole_tensor_solver_is_refused_with_its_size(source, tmp_path, monkeypatch):
-    monkeypatch.setattr("inpaint.methods.clip_tensor._memory_limit", lambda: 1e6)
+    monkeypatch.setattr("inpaint.methods.memory._memory_limit", lambda: 1e6)
     with pytest.raises(InputError, match=r"48×64×3×10 tensor.*GB"):
-        check_clip(job_for(source, tmp_path / "b.mkv", method=Method.IHT))
+        make_plan(job_for(source, tmp_path / "b.mkv", method=Method.IHT))
 
 
 def test_pixels_do_not_depend_on_the_mapper(tmp_path):

@@ -1,5 +1,5 @@
 """One clip to one output."""
 
-from inpaint.jobs.clip.run import check_clip, run_clip
+from inpaint.jobs.clip.run import written_clip
 
-__all__ = ["check_clip", "run_clip"]
+__all__ = ["written_clip"]

@@ -11,7 +11,7 @@ from inpaint.jobs.clip.plan import Plan
 from inpaint.jobs.clip.streamed import damaged_frames
 from inpaint.jobs.clip.whole import Solved, fill_whole
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_regions import by_pixel
+from inpaint.methods.values import any_channel
 from inpaint.metrics import peak_of, psnr
 from inpaint.progress import Callback, Progress
 
@@ -28,7 +28,7 @@ def estimate_streamed(plan: Plan, callback: Callback) -> dict[str, Any]:
         pairs = list(islice(dropwhile(lambda pair: not pair[1].any(), plan.masks.paired(frames)), _FRAMES))
     if not pairs:
         return _NO_ROOM
-    hidden = _hidden(np.stack([by_pixel(missing) for _, missing in pairs]), plan.job.settings.seed)
+    hidden = _hidden(np.stack([any_channel(missing) for _, missing in pairs]), plan.job.settings.seed)
     if not hidden.any():
         return _NO_ROOM
     stream = plan.stream(len(pairs), _renamed(callback))
@@ -70,7 +70,7 @@ def _hidden(missing: np.ndarray, seed: int) -> np.ndarray:
 
 def _shifts(missing: np.ndarray, random: np.random.Generator) -> list[tuple[int, int, int]]:
     """Shifts that keep the mask in the picture and clear of itself, the nearest first. Then one in time."""
-    extent = Box.around(by_pixel(np.max(missing, axis=0)))
+    extent = Box.around(any_channel(np.max(missing, axis=0)))
     size = np.array(extent.shape)
     places = random.integers(np.array(missing.shape[1:3]) - size + 1, size=(_TRIES, 2)) - extent[:2]
     in_space = sorted(places.tolist(), key=lambda shift: abs((np.abs(shift) / size.clip(1)).max() - _APART))

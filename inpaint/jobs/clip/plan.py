@@ -15,10 +15,10 @@ from inpaint.masks.clip import ClipMasks
 from inpaint.media.atomic import check_writable
 from inpaint.media.clip import Clip, Destination, destination_for, open_clip
 from inpaint.methods.choice import resolve_method
-from inpaint.methods.clip_chunk import Recipe
-from inpaint.methods.clip_regions import whole_box
-from inpaint.methods.clip_stream import Mapper, Stream, scale_of
-from inpaint.methods.clip_tensor import check_memory
+from inpaint.methods.clip.chunk import Recipe
+from inpaint.methods.clip.regions import whole_box
+from inpaint.methods.clip.stream import Mapper, Stream, scale_of
+from inpaint.methods.memory import check_memory
 from inpaint.methods.scale import Scale
 from inpaint.progress import Callback
 

@@ -2,8 +2,8 @@
 
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,20 +20,19 @@ from inpaint.masks.build import check_coverage
 from inpaint.media.atomic import atomic_folder, atomic_output
 from inpaint.media.clip import open_clip
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_regions import by_pixel
-from inpaint.methods.clip_stream import Mapper
+from inpaint.methods.clip.stream import Mapper
+from inpaint.methods.values import any_channel
 from inpaint.metrics import nrmse, relative_error
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result
 
 
-def check_clip(job: Job) -> None:
-    """Raise any error that can be found before the work starts."""
-    make_plan(job)
+@contextmanager
+def written_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Iterator[Outcome]:
+    """Write the job's output and comparison, which take their names when the block ends.
 
-
-def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
-    """Write the job's output and comparison. ``mapper`` may prepare chunks elsewhere, to the same pixels."""
+    ``mapper`` may prepare chunks elsewhere, to the same pixels.
+    """
     plan, tally = make_plan(job), _Tally()
     clip, destination = plan.clip, plan.destination
     stream = plan.stream(len(clip), callback, mapper)
@@ -51,9 +50,13 @@ def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
             None if job.compare is None else stack.enter_context(atomic_output(job.compare, job.overwrite))
         )
         metrics = _review(plan, solved, output, sheet, tally.damaged, callback)
-    result = (
-        solved.result if solved else Result(data=np.empty(0), method=stream.method, warnings=stream.warnings)
-    )
+        streamed = Result(data=np.empty(0), method=stream.method, warnings=stream.warnings)
+        outcome = _outcome(plan, tally, solved.result if solved else streamed, coverage)
+        yield replace(outcome, metrics=metrics, estimate=estimate)
+
+
+def _outcome(plan: Plan, tally: "_Tally", result: Result, coverage: Iterable[str]) -> Outcome:
+    clip, destination = plan.clip, plan.destination
     return Outcome(
         method=result.method,
         shape=(tally.frames, *(clip.shape if clip.shape[2] > 1 else clip.shape[:2])),
@@ -61,8 +64,6 @@ def run_clip(job: Job, callback: Callback, mapper: Mapper = map) -> Outcome:
         rank=result.rank,
         iterations=result.iterations,
         stop_reason=result.stop_reason,
-        metrics=metrics,
-        estimate=estimate,
         warnings=(
             *clip.warnings,
             *coverage,
@@ -102,11 +103,11 @@ class _Tally:
                 self.missing += count / missing.size
                 self.damaged.append(self.frames)
             if frame.changed is None:
-                frame.changed = by_pixel(missing)
+                frame.changed = any_channel(missing)
             if plan.job.masks.from_alpha and frame.alpha() is not None:
-                frame.make_opaque(by_pixel(missing))
+                frame.make_opaque(any_channel(missing))
             if count and not self.shows:
-                self.shows = (alpha := frame.alpha()) is None or bool(alpha[by_pixel(missing)].any())
+                self.shows = (alpha := frame.alpha()) is None or bool(alpha[any_channel(missing)].any())
             self.frames += 1
             yield frame
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from inpaint.jobs.clip.plan import Plan
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_regions import by_pixel
-from inpaint.methods.clip_stream import Damaged, Stream
+from inpaint.methods.clip.stream import Damaged, Stream
+from inpaint.methods.values import any_channel
 
 # Scattered loss taints nearly every pixel, and those are then still the best there is.
 _MOST_TAINTED = 2.0  # times the damage
@@ -55,7 +55,7 @@ def damaged_frames(pairs: Iterable[tuple[Frame, np.ndarray]]) -> Iterator[Damage
 
 def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:
     """A hole and the pixels around it that hold some of its colour, and would tint the whole fill."""
-    hole = by_pixel(missing)
+    hole = any_channel(missing)
     grown = frame.tainted(hole)
     count = np.count_nonzero(hole)
     added = np.count_nonzero(grown) - count

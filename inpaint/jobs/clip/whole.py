@@ -9,8 +9,8 @@ import numpy as np
 from inpaint.jobs.clip.plan import Plan
 from inpaint.masks.build import check_coverage
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip_regions import whole_box
-from inpaint.methods.clip_tensor import solve_clip
+from inpaint.methods.clip.regions import whole_box
+from inpaint.methods.clip.tensor import solve_clip
 from inpaint.methods.video import fill_frames
 from inpaint.progress import Callback, Progress
 from inpaint.result import Result

@@ -20,7 +20,7 @@ from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.media.clip.source import Clip
 from inpaint.media.picture import rescale
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_regions import bounds, whole_box
+from inpaint.methods.clip.regions import bounds, whole_box
 
 _WEBP_QUALITY = 92  # where the source was lossy too; no further loss can be seen
 _WEBP_LARGEST_SIDE = 16383

@@ -13,6 +13,7 @@ from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline
 from inpaint.media.kinds import Format, format_for, format_of
+from inpaint.media.order import natural_order
 from inpaint.media.picture import Metadata, Model, Still, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
 
@@ -67,11 +68,6 @@ class FrameFiles(Clip):
 def _described(still: Still) -> str:
     height, width, channels = np.atleast_3d(still.color).shape
     return f"{width}×{height} with {channels} × {still.pixels.dtype.name}"
-
-
-def natural_order(path: Path) -> list[tuple[str, int]]:
-    """A key that puts 2 before 10."""
-    return [(text, int(number or -1)) for text, number in re.findall(r"(\D*)(\d*)", str(path).casefold())]
 
 
 def picture_files(folder: Path, also: Iterable[Format] = ()) -> list[Path]:

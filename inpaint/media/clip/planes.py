@@ -16,8 +16,8 @@ from av.video.reformatter import ColorRange
 
 from inpaint.media.clip.frame import Frame
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_regions import bounds, by_pixel, overlap, whole_box
-from inpaint.methods.values import cast_like
+from inpaint.methods.clip.regions import bounds, overlap, whole_box
+from inpaint.methods.values import any_channel, cast_like
 
 RGB, BT709, UNSPECIFIED = 0, 1, 2  # colour matrices, as H.273 numbers them
 
@@ -175,7 +175,7 @@ class PlanarFrame(Frame):
 
     def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
         if missing.ndim == 3:
-            colours, missing = np.where(missing, colours, self.colours(box)), by_pixel(missing)
+            colours, missing = np.where(missing, colours, self.colours(box)), any_channel(missing)
         self.picture.make_writable()  # the decoder still predicts other frames from its own copy
         stored, chosen = self.orientation.stored_box(box, self._size), self.orientation.stored(missing)
         colours = np.ascontiguousarray(self.orientation.stored(colours), np.float32)

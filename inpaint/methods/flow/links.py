@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_regions import bounds, overlap, whole_box
+from inpaint.methods.clip.regions import bounds, overlap, whole_box
 from inpaint.methods.flow.motion import best_shift, measure, pyramid, resized, warped
 from inpaint.methods.flow.settings import FlowSettings
 from inpaint.methods.threads import parallel_map

@@ -3,13 +3,14 @@
 import numpy as np
 
 from inpaint.choices import Quality
-from inpaint.methods.damaged import Damaged, every_channel
+from inpaint.methods.damaged import Damaged
 from inpaint.methods.patch.rounds import refine
 from inpaint.methods.patch.settings import THIN, TUNING, WIDE, Plan
 from inpaint.methods.regions import depth_of
 from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.threads import Tick, run_tasks
 from inpaint.methods.tiles import Tile, cut_tiles
+from inpaint.methods.values import every_channel
 
 _SIDE = 384  # pixels: a tile's planes then stay in the processor's cache
 _CONTEXT = 32  # pixels around a tile in which similar patches are sought

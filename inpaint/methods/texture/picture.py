@@ -6,12 +6,13 @@ import numpy as np
 
 from inpaint.choices import Quality
 from inpaint.methods.boxes import Box
-from inpaint.methods.damaged import Damaged, any_channel
+from inpaint.methods.damaged import Damaged
 from inpaint.methods.regions import Region
 from inpaint.methods.texture.settings import EFFORT, TUNING
 from inpaint.methods.texture.synthesis import synthesise
 from inpaint.methods.threads import Tick, report_between, run_tasks
 from inpaint.methods.tiles import cut_tiles
+from inpaint.methods.values import any_channel
 
 _SMALL_HOLE = 400**2  # pixels in its box: larger holes would take too much memory with a thread each
 _LEAST_PIECE = 640  # pixels

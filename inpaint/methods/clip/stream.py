@@ -10,14 +10,15 @@ import numpy as np
 
 from inpaint.choices import Method, Quality
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_chunk import Chunk, Recipe, Region, prepare
-from inpaint.methods.clip_regions import by_pixel, regions
+from inpaint.methods.clip.chunk import Chunk, Recipe, Region, prepare
+from inpaint.methods.clip.regions import regions
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.sweep import sweep
 from inpaint.methods.picture import fill_picture
 from inpaint.methods.scale import Scale
 from inpaint.methods.smooth import smooth_fill
+from inpaint.methods.values import any_channel
 from inpaint.progress import Callback, Progress, ignore
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # ordered and lazy, like `map`
@@ -48,7 +49,7 @@ class Repair(NamedTuple):
 
 def scale_of(frames: Iterable[tuple[np.ndarray, np.ndarray]]) -> Scale:
     """The scale of the known values of some (H, W, C) frames, each given with its mask."""
-    known = (values[~by_pixel(missing)] for values, missing in frames)
+    known = (values[~any_channel(missing)] for values, missing in frames)
     sample = np.concatenate([pixels[:: len(pixels) // _SCALE_PIXELS + 1].copy() for pixels in known])[None]
     return Scale.of(sample, np.zeros(sample.shape, bool)) if sample.size else Scale()
 
@@ -112,7 +113,7 @@ class Stream:
     def _note(self, piece: Piece) -> None:
         if piece.hole.any():
             self._used.add(Method.FLOW)
-        if (by_pixel(piece.missing) & ~piece.hole).any():
+        if (any_channel(piece.missing) & ~piece.hole).any():
             self._used.add(Method.PATCH)
 
     def _invent(self, piece: Piece, picture: np.ndarray, unseen: np.ndarray) -> np.ndarray:
@@ -140,7 +141,7 @@ class Stream:
 def _cut(frames: list[Damaged], core: range, start: int, recipe: Recipe, scale: Scale) -> Chunk:
     """Copy out of ``frames`` the boxes around the damage of the core and of the frames next to it."""
     near = {id(frame.missing): frame.missing for frame in frames[max(core.start - 1, 0) : core.stop + 1]}
-    marked = np.logical_or.reduce([by_pixel(missing) for missing in near.values()])
+    marked = np.logical_or.reduce([any_channel(missing) for missing in near.values()])
     margin = max(_MARGIN, int(_MARGIN_SHARE * max(marked.shape)))
     return Chunk(
         [_region(frames, box, scale) for box in regions(marked, margin)], core, start, margin, recipe

@@ -9,14 +9,15 @@ import numpy as np
 
 from inpaint.choices import Method, Quality
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_regions import bounds, by_pixel, whole_box
-from inpaint.methods.clip_scatter import fill_scattered, solid_part
+from inpaint.methods.clip.regions import bounds, whole_box
+from inpaint.methods.clip.scatter import fill_scattered, solid_part
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.links import Links, link_frames
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.spread import spread
 from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.threads import parallel_map
+from inpaint.methods.values import any_channel
 from inpaint.progress import Callback, Progress, ignore
 
 _RIM = 6  # pixels kept around a hole: its rim, and what interpolation reads beyond that
@@ -64,7 +65,7 @@ def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[Piece]]:
 
 def _prepare_region(region: Region, chunk: Chunk, callback: Callback) -> list[Piece | None]:
     recipe, missing = chunk.recipe, region.missing
-    damaged = np.stack([by_pixel(mask) for mask in missing])
+    damaged = np.stack([any_channel(mask) for mask in missing])
     solid = np.stack(parallel_map(solid_part, missing))
     holes = _holes(recipe.method, damaged, solid)
     scattered = missing & ~(holes if missing.ndim == 3 else holes[..., None])
@@ -87,7 +88,7 @@ def _holes(method: Method, damaged: np.ndarray, solid: np.ndarray) -> np.ndarray
 
 def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
     """Fill smoothly in place. ``patch`` gains from care; ``flow`` paints over it, and wants it quick."""
-    extent = bounds(by_pixel(missing))
+    extent = bounds(any_channel(missing))
     if extent and not missing.all():
         near = extent.grown(_RIM, missing.shape).slices
         is_quick = missing.ndim == 2 and not careful
@@ -102,7 +103,7 @@ def _piece(
     """Cut out of one frame its own damage, and all that its neighbours' holes may be filled from."""
     whole, missing = whole_box(holes.shape[1:]), region.missing[index]
     nearby = holes[max(index - 1, 0) : index + 2].any(axis=0)
-    extent, linked = bounds(nearby | by_pixel(missing)), bool(nearby.any())
+    extent, linked = bounds(nearby | any_channel(missing)), bool(nearby.any())
     if extent is None:
         return None
     back, ahead = links.back[index], links.ahead[index]

@@ -8,7 +8,7 @@ import numpy as np
 
 from inpaint.choices import Quality
 from inpaint.methods.boxes import Box
-from inpaint.methods.clip_regions import whole_box
+from inpaint.methods.clip.regions import whole_box
 from inpaint.methods.flow.links import Link, Links
 from inpaint.progress import Callback, Progress
 

@@ -32,11 +32,6 @@ def _enclosing(boxes: Iterable[Box]) -> Box:
     return Box(min(tops), min(lefts), max(bottoms), max(rights))
 
 
-def by_pixel(missing: np.ndarray) -> np.ndarray:
-    """An (H, W[, C]) mask as (H, W): the pixels with any channel missing."""
-    return missing if missing.ndim == 2 else np.max(missing, axis=2)
-
-
 def regions(marked: np.ndarray, margin: int) -> list[Box]:
     """Boxes that do not meet, and hold every true pixel of ``marked`` with ``margin`` around it."""
     extent = bounds(marked)

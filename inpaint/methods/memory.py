@@ -1,17 +1,11 @@
-"""A whole clip as one tensor (height, width, channel, time), for the paper's solvers."""
+"""Whether a whole-tensor solver would fit in memory."""
 
 import math
 import os
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from inpaint.choices import Method, SolverOptions
+from inpaint.choices import Method
 from inpaint.errors import InputError
-from inpaint.methods.whole import solve_picture
-from inpaint.progress import Callback
-from inpaint.result import Result
 
 # Peak bytes for each entry of the tensor, with some to spare. The baselines hold copies for every mode.
 _BYTES_PER_ENTRY = {Method.IHTR: 96, Method.IHT: 96, Method.TUCKER: 128}
@@ -20,13 +14,13 @@ _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def check_memory(name: str, shape: tuple[int, ...], method: Method) -> None:
-    """Refuse a clip whose tensor of this ``shape`` ``method`` could not hold."""
+    """Refuse a picture or clip whose tensor of this ``shape`` ``method`` could not hold."""
     needed, limit = math.prod(shape) * _BYTES_PER_ENTRY.get(method, _BASELINE_BYTES), _memory_limit()
     if needed > limit:
         raise InputError(
             f"{name} is a {'×'.join(map(str, shape))} tensor. Solving it whole needs about "
             f"{needed / 1e9:.1f} GB, and there are {limit / 1e9:.1f} GB. "
-            "Use --method auto, or a shorter clip."
+            "Use --method auto with no rank, or a smaller part of it."
         )
 
 
@@ -43,17 +37,3 @@ def _memory_limit() -> float:
     if os.access(_CONTAINER_LIMIT, os.R_OK) and (text := _CONTAINER_LIMIT.read_text().strip()).isdecimal():
         limits.append(int(text))
     return min(limit for limit in limits if limit > 0)
-
-
-def solve_clip(
-    frames: np.ndarray,
-    missing: np.ndarray,
-    method: Method,
-    solver: SolverOptions,
-    seed: int,
-    callback: Callback,
-) -> Result:
-    """The float low-rank estimate of (T, H, W[, C]) ``frames``. ``missing`` has the same shape."""
-    tensor, unknown = np.moveaxis(frames, 0, -1), np.moveaxis(missing, 0, -1)
-    result = solve_picture(tensor, unknown, method, solver, seed, callback)
-    return replace(result, data=np.moveaxis(result.data, -1, 0))
