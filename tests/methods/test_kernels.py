@@ -116,7 +116,7 @@ def test_the_field_finds_a_copy_and_votes_it_in(random):
     field.improve(features, np.ones_like(features), 0.0, 64, 20, random)
     assert_array_equal(np.unique(field.shifts.reshape(-1, 2), axis=0), [[0, 32]])
     voted, _ = field.vote(features * ~hole[..., None], np.ones((8, 8), "f4"), np.ones_like(field.costs))
-    assert_allclose(voted, features[field.grid.box.index], rtol=1e-5)
+    assert_allclose(voted, features[field.grid.box.slices], rtol=1e-5)
 
 
 def test_the_fields_cost_is_the_mean_squared_difference(random):
