@@ -6,6 +6,7 @@ from numbers import Integral
 import numpy as np
 
 from inpaint.completion.algebra import attainable_rank, expand
+from inpaint.completion.blas import one_blas_thread
 from inpaint.errors import InputError
 
 
@@ -22,6 +23,7 @@ def check_rank(rank: Sequence[int], shape: Sequence[int]) -> None:
             )
 
 
+@one_blas_thread()
 def tucker_approximation(tensor: np.ndarray, rank: Sequence[int]) -> np.ndarray:
     """Approximate ``tensor`` at ``rank`` by TensorLy's HOOI. The result is float64, and not clipped."""
     check_rank(rank, tensor.shape)

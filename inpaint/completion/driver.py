@@ -8,6 +8,7 @@ import numpy as np
 
 from inpaint.choices import Method, StopReason
 from inpaint.completion.algebra import attainable_rank, degrees_of_freedom, norm
+from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.operators import Problem
 from inpaint.completion.solvers import SOLVERS
 from inpaint.completion.step import Settings, Step
@@ -19,6 +20,7 @@ _DIVERGED_RESIDUAL = 1e4
 _USELESS_ERROR = 0.9  # relative, on held-out measurements: hardly better than guessing zero
 
 
+@one_blas_thread()
 def solve(
     problem: Problem,
     method: Method,

@@ -11,6 +11,7 @@ import numpy as np
 from inpaint.choices import Method, Quality, SolverOptions
 from inpaint.completion.algebra import degrees_of_freedom
 from inpaint.completion.api import complete
+from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.checks import known_entries
 from inpaint.errors import InputError
 from inpaint.methods.array_blocks import TUNING, fill_blocks
@@ -25,6 +26,7 @@ _FEW_KNOWN = 20_000  # entries; with so few, hiding any may cost the exact answe
 _LEAST_SHARE = 0.1  # of a fill in a blend; less gains nothing worth having
 
 
+@one_blas_thread()
 def fill_array(
     tensor: np.ndarray,
     missing: np.ndarray,

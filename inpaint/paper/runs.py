@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from inpaint.choices import Method
+from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.driver import solve
 from inpaint.completion.operators import Problem, Sampling
 from inpaint.completion.step import Settings
@@ -54,7 +54,7 @@ def perform(run: Run, instance: Instance, callback: Callback) -> tuple[Measureme
     if run.contender.method == Method.NWAY:
         import_module("tensorly.decomposition")  # before the clock starts
     # One thread's processor time compares methods fairly, on a busy machine too.
-    with threadpool_limits(1):
+    with one_blas_thread():
         start = time.thread_time()
         result = solve(problem, run.contender.method, settings, callback, trace if run.traced else None)
         seconds = time.thread_time() - start
