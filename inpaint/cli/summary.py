@@ -47,11 +47,9 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
         if scores["relative_error"] is not None:
             yield "Relative error", f"{scores['relative_error']:.2e}"
     if estimate := report["estimate"]:
-        reason = estimate.get("reason")
-        yield (
-            "Estimate",
-            f"none: {reason}" if reason else f"{_decibels(estimate['psnr_missing'])} in the hole",
-        )
+        figure = f"{_decibels(estimate['psnr_missing'])} in the hole"
+        note = f" ({estimate['note']})" if "note" in estimate else ""
+        yield "Estimate", f"none: {estimate['reason']}" if "reason" in estimate else figure + note
     yield "Time", f"{report['seconds']:.1f} s"
 
 

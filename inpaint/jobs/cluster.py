@@ -116,7 +116,9 @@ def connect(address: str, callback: Callback) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install the extra inpaint[cluster].") from None
+        raise InputError(
+            "--scheduler needs Dask. Install the cluster extra, or run: pip install distributed"
+        ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # its failures reach us as exceptions
     callback(Progress("connecting"))
     try:

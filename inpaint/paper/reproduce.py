@@ -73,7 +73,7 @@ class Reproduction:
         if any(name in _PLOTS for name in self.runs) and find_spec("matplotlib") is None:
             raise InputError(
                 "Figures 1 to 3 need Matplotlib. Install inpaint with its plots extra, "
-                "inpaint[plots], or run: pip install matplotlib"
+                "or run: pip install matplotlib"
             )
         # Beside stored runs, a table or figure is this command's own, and can be made again from them.
         resuming = any(self.store.folder.glob("*_seed*_trial*.json"))

@@ -141,4 +141,4 @@ def test_an_unreachable_scheduler(photo, monkeypatch, listening):
 
 def test_without_its_extra_it_says_what_to_install(photo, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "inpaint[cluster]" in refusal("run", photo, "--box", BOX, "--scheduler", "unused")
+    assert "cluster extra" in refusal("run", photo, "--box", BOX, "--scheduler", "unused")

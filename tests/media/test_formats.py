@@ -199,7 +199,7 @@ def test_heic_keeps_its_depth(bits):
 
 def test_heic_without_its_extra_says_what_to_install(photo, monkeypatch):
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    assert "inpaint[heif]" in refusal("run", photo, "--box", BOX, "-o", "a.heic")
+    assert "heif extra" in refusal("run", photo, "--box", BOX, "-o", "a.heic")
 
 
 def test_lossless_makes_a_lossy_webp_exact():

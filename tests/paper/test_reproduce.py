@@ -119,7 +119,7 @@ def test_table_2_runs_every_method(tmp_path):
 
 def test_says_what_to_install_before_any_work(tmp_path, monkeypatch):
     monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"inpaint\[plots\]"):
+    with pytest.raises(InputError, match="plots extra"):
         Reproduction(Request(list(PLANS), tmp_path))
     assert not list(tmp_path.iterdir())
 

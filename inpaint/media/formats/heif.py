@@ -22,9 +22,7 @@ def library(path: Path) -> ModuleType:
     try:
         import pillow_heif
     except ImportError:
-        raise InputError(
-            f"{path} is HEIF, which needs pillow-heif. Install the extra inpaint[heif]."
-        ) from None
+        raise InputError(f"{path} is HEIF. Install the heif extra, or run: pip install pillow-heif") from None
     return pillow_heif
 
 
