@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-INSTALL = -m pip install --quiet --disable-pip-version-check
+INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # OpenCV's contrib wheel, which has the peers, overwrites the plain one: it gets its own environment.
 PEERS = .venv-benchmark
 

@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import chdir
 from pathlib import Path
 
@@ -20,6 +20,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from benchmarks.tables import print_table
 from inpaint.jobs.job import Job
 from inpaint.jobs.plan import Request, make_plan
 from inpaint.jobs.run import run_job
@@ -44,7 +45,7 @@ def start(photos: list[np.ndarray]) -> None:
     rows = [
         (f"`{name}`", f"{own:.3f}", f"{own / times[0]:.2f}") for name, own in zip(lines, times, strict=True)
     ]
-    table(["Command", "Seconds, best of 15", "Ratio"], rows)
+    print_table(["Command", "Seconds, best of 15", "Ratio"], rows)
 
 
 def batch(photos: list[np.ndarray]) -> None:
@@ -68,7 +69,7 @@ def batch(photos: list[np.ndarray]) -> None:
         rows.append(
             (f"The command on {name}", f"{own:.1f}", f"{own / alone:.2f}", f"{times['one core'] / own:.2f}")
         )
-    table(
+    print_table(
         [f"{BATCH_FILES} scratched PNGs of {BATCH_SIDE}×{BATCH_SIDE}", "Seconds", "Over the sum", "Speed-up"],
         rows,
     )
@@ -94,7 +95,7 @@ def large(photos: list[np.ndarray], size: tuple[int, int] = (6144, 4096), repeat
         rows.append(
             (suffix, f"{small_time:.2f}", f"{big_time:.2f}", f"{big_time / small_time:.2f}", f"{peak:.2f}")
         )
-    table(["Format", "768×512, seconds", f"{size[0]}×{size[1]}, seconds", "Ratio", "Peak GB"], rows)
+    print_table(["Format", "768×512, seconds", f"{size[0]}×{size[1]}, seconds", "Ratio", "Peak GB"], rows)
 
 
 def huge(photos: list[np.ndarray]) -> None:
@@ -120,7 +121,9 @@ def jpeg(photos: list[np.ndarray]) -> None:
             ("inpaint", "Pillow, same tables"), np.mean(figures, axis=0), strict=True
         ):
             rows.append((name, way, f"{share:.1%}", f"{levels:.1f}", f"{reach:.0f}", f"{size:.0%}"))
-    table(["Mask", "Written by", "Known pixels changed", "By, levels", "Farthest, pixels", "File size"], rows)
+    print_table(
+        ["Mask", "Written by", "Known pixels changed", "By, levels", "Farthest, pixels", "File size"], rows
+    )
 
 
 def changes(source: Path, output: Path, missing: np.ndarray) -> tuple[float, ...]:
@@ -164,12 +167,6 @@ def timed(line: Sequence[object], cores: Sequence[int] | None = None) -> float:
     started = time.perf_counter()
     subprocess.run(list(map(str, line)), check=True, stdout=subprocess.DEVNULL, preexec_fn=pin)
     return time.perf_counter() - started
-
-
-def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    for row in (heads, ["---"] * len(heads), *rows):
-        print("| " + " | ".join(row) + " |")
-    print(flush=True)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Holding BLAS to one thread."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -14,12 +15,11 @@ def one_blas_thread() -> Iterator[None]:
     The solvers' matrices are small, so threads gain little. On a busy machine they wait for each other
     and make a run many times slower, and their number would change the rounding.
     """
-    with _controller().limit(limits=1, user_api="blas"):
+    with _controller("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"):
         yield
 
 
 @cache
-def _controller() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401  (it brings its own BLAS, and only a loaded one can be held)
-
+def _controller(has_scipy: bool) -> ThreadpoolController:
+    """Finding the libraries is slow, so it is done again only once SciPy has brought its own BLAS."""
     return ThreadpoolController()

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from inpaint import InputError, complete
 from inpaint.completion import api
@@ -141,3 +142,13 @@ def test_a_dense_problem_loads_no_heavy_library():
         "print(*{'numba', 'scipy', 'tensorly'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+def test_blas_has_one_thread_while_solving_and_its_own_number_after():
+    def counts():
+        return {library["num_threads"] for library in threadpool_info() if "numpy" in library["filepath"]}
+
+    during = []
+    with threadpool_limits(2):
+        inpaint.complete(np.ones((9, 9)), np.eye(9, dtype=bool), callback=lambda _: during.append(counts()))
+        assert (during[0], counts()) == ({1}, {2})
