@@ -150,5 +150,5 @@ def test_blas_has_one_thread_while_solving_and_its_own_number_after():
 
     during = []
     with threadpool_limits(2):
-        inpaint.complete(np.ones((9, 9)), np.eye(9, dtype=bool), callback=lambda _: during.append(counts()))
+        complete(np.ones((9, 9)), np.eye(9, dtype=bool), callback=lambda _: during.append(counts()))
         assert (during[0], counts()) == ({1}, {2})
