@@ -9,7 +9,8 @@ from inpaint.errors import InputError
 from inpaint.jobs.job import Job
 from inpaint.jobs.report import Report
 from inpaint.jobs.route import Route, route_of
-from inpaint.jobs.run import Attempt, Mapper, attempt, run_job
+from inpaint.jobs.run import Attempt, attempt, run_job
+from inpaint.methods.threads import Mapper
 from inpaint.progress import Callback, Progress
 
 

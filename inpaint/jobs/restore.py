@@ -16,6 +16,8 @@ from inpaint.methods.values import cast_like, paste
 from inpaint.progress import Callback, Progress, ignore
 from inpaint.result import Result
 
+TRANSPARENT_HOLE = "The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque."
+
 Filler = Callable[[np.ndarray, np.ndarray, Callback], Result]  # of values, missing and a callback
 
 

@@ -1,11 +1,10 @@
 """One job to its output and report."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from inpaint.choices import Method, StopReason
 from inpaint.errors import InpaintError, InputError
@@ -16,9 +15,8 @@ from inpaint.jobs.restore import announcing, check_something_is_asked
 from inpaint.jobs.route import Route, route_of
 from inpaint.media.atomic import atomic_output
 from inpaint.media.kinds import Kind, kind_of
+from inpaint.methods.threads import Mapper
 from inpaint.progress import Callback, ignore
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]  # ordered and lazy, like map
 
 
 @dataclass(frozen=True)

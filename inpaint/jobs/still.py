@@ -7,10 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from inpaint.choices import Method, Quality
+from inpaint.choices import Method
 from inpaint.errors import InputError
 from inpaint.jobs.job import Job, Outcome, Settings
-from inpaint.jobs.restore import Filler, Restored, announcing, check_solver, concluded, measure, restore
+from inpaint.jobs.restore import (
+    TRANSPARENT_HOLE,
+    Filler,
+    Restored,
+    announcing,
+    check_solver,
+    concluded,
+    measure,
+    restore,
+)
 from inpaint.masks.still import missing_in_still, read_drawn
 from inpaint.media.kinds import Format, format_for
 from inpaint.media.picture import Model, Still, full_scale, rescale
@@ -64,9 +73,7 @@ def repair(
         still = _opaque_in(still, hole)
     unusable = _hidden(still, missing, hole)
     if still.alpha is not None and hole.any() and not still.alpha[hole].any():
-        warnings = (
-            "The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque.",
-        )
+        warnings = (TRANSPARENT_HOLE,)
     fill: Filler = partial(_fill, settings, method, unusable)
     if _may_bleed(job, still, method):
         fill = partial(_fill_without_bleed, fill)
@@ -113,10 +120,9 @@ def _fill(
     callback: Callback,
 ) -> Result:
     if not method.solves_whole_tensor:
-        from inpaint.methods.still import fill_picture
+        from inpaint.methods.picture import fill_picture
 
-        quality = settings.quality or Quality.BALANCED
-        return fill_picture(values, missing, method, quality, settings.seed, callback, unusable)
+        return fill_picture(values, missing, method, settings.quality, settings.seed, callback, unusable)
     from inpaint.methods.whole import solve_picture
 
     if unusable is not None:

@@ -16,8 +16,6 @@ from inpaint.methods.whole import solve_picture
 from inpaint.progress import Callback, ignore
 from inpaint.result import Result
 
-__all__ = ["fill", "fill_picture"]
-
 
 def fill(
     image: ArrayLike,

@@ -11,13 +11,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import cache, partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # ordered and lazy, like `map`
 Tick = Callable[[float], object]  # told the share of some work that is done
 
 _LIMIT = "INPAINT_THREADS"

@@ -17,6 +17,7 @@ import inpaint
 from inpaint.choices import Method
 from inpaint.methods import still
 from inpaint.methods.patch import picture as patch_picture
+from inpaint.methods.picture import fill_picture
 from inpaint.metrics import psnr
 from inpaint.progress import ignore
 
@@ -158,7 +159,7 @@ def test_unusable_pixels_are_neither_read_nor_written(mixed, method):
     unusable[:20] = unusable[:, 140:] = True
     unusable &= ~mixed
     image = np.where(unusable, np.uint8(255), np.uint8(40))
-    assert_array_equal(still.fill_picture(image, mixed, method, None, 0, ignore, unusable).data, image)
+    assert_array_equal(fill_picture(image, mixed, method, None, 0, ignore, unusable).data, image)
 
 
 def test_a_rank_solves_the_whole_picture():

@@ -17,9 +17,10 @@ from inpaint.media.clip import Clip, Destination, destination_for, open_clip
 from inpaint.methods.choice import resolve_method
 from inpaint.methods.clip.chunk import Recipe
 from inpaint.methods.clip.regions import whole_box
-from inpaint.methods.clip.stream import Mapper, Stream, scale_of
+from inpaint.methods.clip.stream import Stream, scale_of
 from inpaint.methods.memory import check_memory
 from inpaint.methods.scale import Scale
+from inpaint.methods.threads import Mapper
 from inpaint.progress import Callback
 
 _FRAMES_FOR_SCALE = 16  # enough to get past a few lost or black frames at the start

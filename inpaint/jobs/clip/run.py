@@ -16,11 +16,12 @@ from inpaint.jobs.clip.review import Scores, View, colours_like, peak_of_clip, v
 from inpaint.jobs.clip.streamed import repaired_frames
 from inpaint.jobs.clip.whole import Solved, solve, solved_frames
 from inpaint.jobs.job import Job, Outcome
+from inpaint.jobs.restore import TRANSPARENT_HOLE
 from inpaint.masks.build import check_coverage
 from inpaint.media.atomic import atomic_folder, atomic_output
 from inpaint.media.clip import open_clip
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.clip.stream import Mapper
+from inpaint.methods.threads import Mapper
 from inpaint.methods.values import any_channel
 from inpaint.metrics import nrmse, relative_error
 from inpaint.progress import Callback, Progress
@@ -93,7 +94,7 @@ class _Tally:
     @property
     def warnings(self) -> list[str]:
         if self.damaged and not self.shows:
-            return ["The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque."]
+            return [TRANSPARENT_HOLE]
         return []
 
     def finished(self, pairs: Iterable[tuple[Frame, np.ndarray]], plan: Plan) -> Iterator[Frame]:

@@ -14,6 +14,7 @@ from PIL import AvifImagePlugin, GifImagePlugin, Image, PngImagePlugin, WebPImag
 from inpaint.errors import InputError
 from inpaint.media.clip.frame import ArrayFrame
 from inpaint.media.clip.source import Clip, Timeline
+from inpaint.media.formats.webp import has_chunk
 from inpaint.media.kinds import Format, check_size, decoding, read_head
 
 _READERS: dict[Format, Callable[[Path], Image.Image]] = {
@@ -87,7 +88,8 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
         alpha_is_unused=not shows_through,
         is_timed=True,
         timeline=Timeline.of_durations(durations),
-        is_lossy=format is Format.AVIF or (format is Format.WEBP and _is_lossy_webp(path)),
+        is_lossy=format is Format.AVIF
+        or (format is Format.WEBP and has_chunk(path, b"VP8 ", in_frames=True)),
         plays=(1 if loop is None else loop and loop + 1)
         if format is Format.GIF
         else loop or 0,  # GIF counts repeats
@@ -147,14 +149,3 @@ def _ends_as_gif(path: Path) -> bool:
             while length := int.from_bytes(file.read(1)):
                 file.seek(length, 1)
         return mark != b""
-
-
-def _is_lossy_webp(path: Path) -> bool:
-    with path.open("rb") as file:
-        file.seek(12)
-        while len(header := file.read(8)) == 8:
-            name, length = struct.unpack("<4sI", header)
-            if name == b"VP8 ":
-                return True
-            file.seek(16 if name == b"ANMF" else length + length % 2, 1)  # a frame's chunks follow its header
-    return False

@@ -16,7 +16,7 @@ def read(path: Path, max_pixels: int) -> Still:
     """The layout says whether the file is lossless."""
     check_size(path, *_size(read_head(path, 30)), max_pixels)  # opening it would reserve the memory
     with open_image(path, Format.WEBP) as image:
-        metadata, lossless = metadata_of(image.info), _is_lossless(path)
+        metadata, lossless = metadata_of(image.info), has_chunk(path, b"VP8L")
         return Still(pixels_of(image), Format.WEBP, metadata, subsampled=not lossless, layout=lossless)
 
 
@@ -39,12 +39,14 @@ def _size(head: bytes) -> tuple[int, int]:
     return width & 0x3FFF, height & 0x3FFF
 
 
-def _is_lossless(path: Path) -> bool:
+def has_chunk(path: Path, wanted: bytes, *, in_frames: bool = False) -> bool:
+    """Whether the file holds such a chunk. ``in_frames`` also looks inside an animation's frames."""
     with path.open("rb") as file:
         file.seek(12)
         while len(header := file.read(8)) == 8:
             name, length = struct.unpack("<4sI", header)
-            if name == b"VP8L":
+            if name == wanted:
                 return True
-            file.seek(length + length % 2, 1)
+            # A frame's chunks follow its header.
+            file.seek(16 if in_frames and name == b"ANMF" else length + length % 2, 1)
     return False

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,9 @@ from inpaint.methods.flow.sweep import sweep
 from inpaint.methods.picture import fill_picture
 from inpaint.methods.scale import Scale
 from inpaint.methods.smooth import smooth_fill
+from inpaint.methods.threads import Mapper
 from inpaint.methods.values import any_channel
 from inpaint.progress import Callback, Progress, ignore
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # ordered and lazy, like `map`
 
 STAGE = "filling frames"
 _CHUNK_FRAMES = (4, 24)  # fewest and most; more spreads the cost of the context, fewer holds less memory
