@@ -3,6 +3,7 @@
 import logging
 import re
 import struct
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -70,6 +71,13 @@ _SIGNATURES = {
 }
 _PLAYLIST = rb"(?i)(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|\[playlist\]|file\s+\S|(<\?xml.*)?<(MPD|smil|asx)\b)"
 _HEAD_BYTES = 1024
+_COMPILER = ("numba", "llvmlite")
+_TRUSTING_LIBRARIES = ("tifffile", "PIL", "numpy.lib")  # they use a header's values without checking them
+_OWN_PARSERS = (
+    "inpaint.media.formats",
+    "inpaint.media.exif",
+    "inpaint.media.palette",
+)  # they index raw bytes
 
 # These log remarks on odd files, which Python would print. What matters reaches us as an exception.
 for _library in ("imagecodecs", "tifffile", "PIL"):
@@ -167,14 +175,29 @@ def check_entries(path: Path, entries: int, max_pixels: int) -> None:
         )
 
 
+def is_fault_of_file(error: Exception) -> bool:
+    """Whether a file's content explains ``error``, going by its type and by the module that raised it."""
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    module = frame.f_globals.get("__name__", "")
+    if isinstance(error, InpaintError | MemoryError | NameError | ImportError) or module.startswith(
+        _COMPILER
+    ):
+        return False
+    if isinstance(error, TypeError | AttributeError | AssertionError):
+        return module.startswith(_TRUSTING_LIBRARIES)
+    if isinstance(error, LookupError | ArithmeticError) and module.startswith("inpaint."):
+        return module.startswith(_OWN_PARSERS)
+    return True
+
+
 @contextmanager
 def decoding(path: Path, format: Format) -> Iterator[None]:
-    """Turn whatever a decoder raises on a damaged file into one clear error."""
+    """Turn what a decoder raises on a damaged file into one clear error. A bug is left as it is."""
     try:
         yield
-    except (InpaintError, MemoryError):
-        raise
     except Exception as error:
+        if not is_fault_of_file(error):
+            raise
         cause = " ".join(str(error).split())[:120] or type(error).__name__
         raise InputError(
             f"{path} is a damaged or unsupported {format} file ({cause}). Try another copy, or convert it."

@@ -2,6 +2,7 @@
 
 import io
 import resource
+import shutil
 import struct
 import zipfile
 import zlib
@@ -15,6 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+from inpaint.cli import main
 from inpaint.media.still import Still, write_still
 from tests.cli.support import BOX, invoke, load, names, refusal, save
 from tests.media.test_metadata import ICC, camera_exif
@@ -131,3 +133,17 @@ def test_giants_are_refused_within_a_gigabyte(command):
         "run", ".", "--box", BOX, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
     )
     assert run.returncode == 1 and run.stderr.count("--max-pixels") == len(names())
+
+
+@pytest.mark.parametrize(
+    ("target", "source"),
+    [("av.open", PHOTO.with_name("coffee-pan.mp4")), ("imagecodecs.png_decode", PHOTO)],
+)
+@pytest.mark.parametrize("mistake", [lambda: None, lambda *_, **__: None], ids=["arguments", "result"])
+def test_a_library_that_has_changed_is_not_blamed_on_the_file(monkeypatch, capsys, target, source, mistake):
+    copy = shutil.copy(source, ".")
+    monkeypatch.setattr(target, mistake)
+    with pytest.raises(SystemExit) as stop:
+        main(["run", copy, "--box", BOX])
+    message = capsys.readouterr().err
+    assert stop.value.code == 1 and "This is a bug" in message and "damaged" not in message

@@ -54,8 +54,8 @@ def write_video(
     options = {"libx264": {"crf": "8"}, "libx265": {"x265-params": "log-level=none"}}.get(codec, {"b": "5M"})
     with av.open(f"file:{path}", "w") as container:
         stream = container.add_stream(codec, Fraction(rate), options, time_base=tick)
-        stream.height, stream.width = frames[0].shape[:2]
-        stream.pix_fmt = pix_fmt
+        stream.codec_context.height, stream.codec_context.width = frames[0].shape[:2]
+        stream.codec_context.pix_fmt = pix_fmt
         for name, value in (tags or {}).items():
             setattr(stream.codec_context, name, value)
         tracks = [container.add_stream(sound, 48000, layout="mono") for sound in sounds]

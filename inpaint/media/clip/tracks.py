@@ -140,18 +140,18 @@ def _trim(packet: Any) -> None:
         and "matroska" in packet.stream.container.format.name
     ):
         padding = int.from_bytes(bytes(packet.get_sidedata("skip_samples"))[4:8], "little")
-        packet.duration = max(1, packet.duration - round(padding / packet.stream.rate / packet.time_base))
+        seconds = padding / packet.stream.codec_context.sample_rate
+        packet.duration = max(1, packet.duration - round(seconds / packet.time_base))
 
 
 def _sound_converter(output: OutputContainer, stream: Any, codec: str) -> tuple[Stream, Convert]:
     rates = av.Codec(codec, "w").audio_rates
-    channels = stream.codec_context.layout.nb_channels
-    target: Any = output.add_stream(
-        codec, rate=stream.rate if not rates or stream.rate in rates else _SOUND_RATE
-    )
-    target.layout = f"{channels}c"  # the usual layout for that many, which every encoder knows
-    target.bit_rate = _BITS_PER_CHANNEL * channels
-    target.codec_context.time_base = Fraction(1, target.rate)
+    channels, rate = stream.codec_context.layout.nb_channels, stream.codec_context.sample_rate
+    target: Any = output.add_stream(codec, rate=rate if not rates or rate in rates else _SOUND_RATE)
+    encoder = target.codec_context
+    encoder.layout = f"{channels}c"  # the usual layout for that many, which every encoder knows
+    encoder.bit_rate = _BITS_PER_CHANNEL * channels
+    encoder.time_base = Fraction(1, encoder.sample_rate)
 
     def convert(packet: av.Packet) -> Iterator[av.Packet]:
         for frame in packet.decode():

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -25,6 +26,8 @@ _SUFFIXES = {"mov": (".mp4", ".m4v", ".mov"), "matroska": (".mkv", ".webm"), "av
 _MOST_DECODER_THREADS = 4  # each holds frames, and decoding is seldom what takes the time
 _PROBE_PIXELS = 40_000_000  # FFmpeg decodes while it opens a file; a larger frame waits for the size check
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own leave a WebM's alpha out
+# PyAV 18 refuses a title that is not UTF-8 unless told otherwise. From 19 it takes any, and no such argument.
+_LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
 
 
 def location(path: Path) -> str:
@@ -39,7 +42,7 @@ def open_container(path: Path) -> InputContainer:
             "r",
             options={"max_pixels": str(_PROBE_PIXELS)},
             container_options={"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"},
-            metadata_errors="replace",
+            **_LENIENT_TAGS,
         )
     except av.error.MemoryError:  # how FFmpeg turns down a table of absurd size
         raise InputError(f"{path} is damaged: its header cannot be right. Try another copy.") from None
@@ -125,8 +128,8 @@ def open_video(path: Path, max_pixels: int) -> Video:
             raise InputError(f"{path} is truncated: it ends before its own header says. Fetch it again.")
         with open_container(path) as container:
             stream = _main_stream(container, path)
-            if stream.width and stream.height:
-                check_size(path, stream.width, stream.height, max_pixels)
+            if (decoder := stream.codec_context).width and decoder.height:
+                check_size(path, decoder.width, decoder.height, max_pixels)
             with closing(_decode(container, stream.index, max_pixels)) as pictures:
                 first = next(pictures, None)
             if first is None:

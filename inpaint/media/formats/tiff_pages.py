@@ -15,7 +15,7 @@ from inpaint.media.atomic import CheckedFile
 from inpaint.media.exif import clean_xmp
 from inpaint.media.formats import tiff_exif
 from inpaint.media.formats.jpeg_segments import without_photoshop_previews
-from inpaint.media.kinds import Format, check_entries, check_size, decoding
+from inpaint.media.kinds import Format, check_entries, check_size, decoding, is_fault_of_file
 
 Tag = tuple[int, int, int, Any, bool]  # code, type, count, value, first page only
 
@@ -102,6 +102,8 @@ def write_pages(path: Path, pages: list[Page]) -> list[str]:
                 more_tags = [] if index else tiff_exif.placeholders(directories)
                 writer.write(page.values, **_write_options(page, more_tags))
     except (ValueError, LookupError, TypeError, NotImplementedError, struct.error) as error:
+        if not is_fault_of_file(error):
+            raise
         raise InputError(f"This kind of TIFF cannot be written ({error}). Write .png or .npy.") from error
     if any(map(_has_small_palette, pages)):
         with path.open("r+b") as handle, tifffile.TiffFile(handle) as written:
