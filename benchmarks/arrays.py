@@ -18,11 +18,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.tables import print_table
 from benchmarks.tensors import solve, timed
-from inpaint.choices import Method, Quality, SolverOptions
+from inpaint.core.choices import Method, Quality, SolverOptions
+from inpaint.core.metrics import psnr, relative_error
+from inpaint.core.progress import ignore
 from inpaint.methods.array import fill_array
-from inpaint.metrics import psnr, relative_error
 from inpaint.paper.problems import Instance, sampled
-from inpaint.progress import ignore
 
 RANK_SHARES = (0.04, 0.06, 0.09, 0.15)  # of each axis; higher ranks only overfit
 STAGES, SWEEPS = 5, 20

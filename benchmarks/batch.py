@@ -21,10 +21,10 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.tables import print_table
-from inpaint.jobs.job import Job
-from inpaint.jobs.plan import Request, make_plan
-from inpaint.jobs.run import run_job
+from inpaint.batch.plan import Request, make_plan
 from inpaint.masks.options import MaskOptions
+from inpaint.pipeline.job import Job
+from inpaint.pipeline.run import run_job
 
 COMMAND = [sys.executable, "-m", "inpaint"]
 BATCH_FILES, BATCH_SIDE = 200, 128

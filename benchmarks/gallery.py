@@ -12,7 +12,7 @@ from skimage import data
 
 from benchmarks import damage
 from benchmarks.fillers import FILLERS, TITLES, measure
-from inpaint.metrics import psnr
+from inpaint.core.metrics import psnr
 
 SAMPLES, IMAGES = Path("sample_images"), Path("docs/images")
 PEERS = ("telea", "biharmonic", "fsr-fast", "gmic")

@@ -19,8 +19,8 @@ from PIL import Image, ImageOps
 from benchmarks.damage import KINDS
 from benchmarks.fillers import FILLERS, OURS, TITLES, measure, ours
 from benchmarks.tables import print_table
-from inpaint.methods.estimate import estimate_quality
-from inpaint.metrics import psnr, texture_ratio
+from inpaint.core.metrics import psnr, texture_ratio
+from inpaint.review.estimate import estimate_quality
 
 SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp"}
 

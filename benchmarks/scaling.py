@@ -23,7 +23,7 @@ from benchmarks.damage import KINDS
 from benchmarks.fillers import FILLERS, TITLES, measure
 from benchmarks.photos import SUFFIXES
 from benchmarks.tables import print_table
-from inpaint.metrics import psnr, texture_ratio
+from inpaint.core.metrics import psnr, texture_ratio
 
 COMPILE = """
 import time, inpaint
@@ -101,7 +101,7 @@ def compile_afresh(_: np.ndarray) -> None:
 
 def print_vector_widths() -> None:
     """Count the x86 multiply-adds in the hot kernels, which must have been compiled in this process."""
-    from inpaint.methods import canvas
+    from inpaint.methods.kernels import canvas
     from inpaint.methods.patch import matrices, predict, search
     from inpaint.methods.texture import field
 

@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.tables import print_table
 from inpaint import Result, complete
-from inpaint.metrics import nrmse, relative_error
+from inpaint.core.metrics import nrmse, relative_error
 from inpaint.paper.problems import PICTURE_ROWS, TABLE_ROWS, Case, Instance
 
 GOAL = 1e-7  # relative error

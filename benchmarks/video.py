@@ -27,7 +27,7 @@ from skimage.restoration import inpaint_biharmonic
 
 from benchmarks.tables import print_table
 from inpaint import fill_video
-from inpaint.metrics import psnr
+from inpaint.core.metrics import psnr
 
 Filler = Callable[[np.ndarray, np.ndarray], np.ndarray]  # (T, H, W, 3) uint8 and (T, H, W) missing
 

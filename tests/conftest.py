@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.pictures import painted, save, scene
+
 settings.register_profile(
     "quick",
     max_examples=25,
@@ -25,7 +27,7 @@ def data():
     folder = os.environ.get("INPAINT_TEST_DATA")
     if not folder or not Path(folder).is_dir():
         pytest.skip("INPAINT_TEST_DATA does not name a folder")
-    return Path(folder)
+    return Path(folder).absolute()
 
 
 @pytest.fixture(scope="session")
@@ -37,3 +39,14 @@ def command():
         return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=300, **options)
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def photo(in_empty_folder):
+    """64×48, with the usual box painted over."""
+    return save("photo.png", painted(scene()))

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from inpaint import __version__
 from inpaint.cli import experiments, mask, run
 from inpaint.cli.help import Command, Group
+from inpaint.core.version import __version__
 
 _EXAMPLES = """
     inpaint run photo.png --mask mask.png

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
-from inpaint.progress import Callback, Progress, ignore
+from inpaint.core.progress import Callback, Progress, ignore
 
 if TYPE_CHECKING:
     import rich.progress

@@ -7,12 +7,12 @@ from itertools import chain
 
 import typer
 
+from inpaint.batch.plan import Plan, Request, make_plan
+from inpaint.batch.run import run_batch, run_single
 from inpaint.cli.display import batch_progress, console, live_progress, printable, show_error, show_warning
-from inpaint.errors import InpaintError
-from inpaint.jobs.batch import run_batch, run_single
-from inpaint.jobs.plan import Plan, Request, make_plan
-from inpaint.jobs.report import Report, failure_report, to_json
-from inpaint.jobs.run import Attempt, failure_in
+from inpaint.core.errors import InpaintError
+from inpaint.pipeline.report import Report, failure_report, to_json
+from inpaint.pipeline.run import Attempt, failure_in
 
 
 def execute(

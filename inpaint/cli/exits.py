@@ -8,8 +8,8 @@ from contextlib import contextmanager
 import typer
 
 from inpaint.cli.app import app
-from inpaint.errors import InpaintError
-from inpaint.jobs.failure import describe, is_debugging, library_warnings_hidden
+from inpaint.core.errors import InpaintError
+from inpaint.core.failure import describe, is_debugging, library_warnings_hidden
 
 INTERRUPTED = 130
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from inpaint.choices import Method
 from inpaint.cli import options as shared
 from inpaint.cli.options import EXPERIMENT, FILES, option
-from inpaint.errors import InputError
+from inpaint.core.choices import Method
+from inpaint.core.errors import InputError
 
 DEMO_EXAMPLES = """
     inpaint demo -o out/

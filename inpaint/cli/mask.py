@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from inpaint.choices import MAX_PIXELS
 from inpaint.cli import options as shared
 from inpaint.cli.options import FILES, option
+from inpaint.core.choices import MAX_PIXELS
 
 EXAMPLES = """
     inpaint mask photo.png --mask-color red --dilate 2
@@ -52,9 +52,9 @@ def mask(
     """Write the mask that run would use, and a preview, without filling."""
     options = shared.mask_options(locals())
 
+    from inpaint.batch.mask import write_mask
     from inpaint.cli.display import console, printable, show_warning
     from inpaint.cli.summary import percent
-    from inpaint.jobs.mask import write_mask
 
     written = write_mask(source, options, output, preview, overwrite=overwrite, max_pixels=max_pixels)
     if not quiet:

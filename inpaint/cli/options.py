@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from inpaint.choices import MAX_PIXELS, SampleUnit
-from inpaint.errors import InputError
+from inpaint.core.choices import MAX_PIXELS, SampleUnit
+from inpaint.core.errors import InputError
 from inpaint.masks.options import COLOR_TOLERANCE, MaskOptions
 
 FILES, HOLE, EXPERIMENT = "Files", "What to fill (sources add up)", "Experiments"

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from inpaint.choices import MAX_PIXELS, Method, Quality, SolverOptions, Svd
 from inpaint.cli import options as shared
 from inpaint.cli.options import EXPERIMENT, FILES, HOLE, option, parse_rank
-from inpaint.errors import InputError
+from inpaint.core.choices import MAX_PIXELS, Method, Quality, SolverOptions, Svd
+from inpaint.core.errors import InputError
 
 EXAMPLES = """
     inpaint run photo.png --mask mask.png
@@ -190,9 +190,9 @@ def run(
     solver = SolverOptions(parse_rank("--rank", rank), tau, xi, tol, max_iter, svd and str(svd))
     approximation = parse_rank("--tucker-rank", tucker_rank)
 
+    from inpaint.batch.plan import Request
     from inpaint.cli.execute import execute
-    from inpaint.jobs.job import Settings
-    from inpaint.jobs.plan import Request
+    from inpaint.pipeline.job import Settings
 
     request = Request(
         tuple(inputs),

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from inpaint.cli.display import console, printable, show_warning
-from inpaint.jobs.job import Job
-from inpaint.jobs.report import Report
+from inpaint.pipeline.job import Job
+from inpaint.pipeline.report import Report
 
 _STOPS = {
     "converged": "converged",

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.choices import Method, SolverOptions
 from inpaint.completion import checks
 from inpaint.completion.checks import check_options
 from inpaint.completion.driver import solve
 from inpaint.completion.operators import Problem, Sampling
 from inpaint.completion.solvers import SOLVERS
 from inpaint.completion.step import Settings
-from inpaint.errors import InputError
-from inpaint.progress import Callback, ignore
-from inpaint.result import Result
+from inpaint.core.choices import Method, SolverOptions
+from inpaint.core.errors import InputError
+from inpaint.core.progress import Callback, ignore
+from inpaint.core.result import Result
 
 __all__ = ["check_options", "complete", "recover"]
 

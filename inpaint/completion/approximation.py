@@ -7,7 +7,7 @@ import numpy as np
 
 from inpaint.completion.algebra import attainable_rank, expand
 from inpaint.completion.blas import one_blas_thread
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 
 
 def check_rank(rank: Sequence[int], shape: Sequence[int]) -> None:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.choices import Method, SolverOptions, Svd, choose
 from inpaint.completion.algebra import norm
 from inpaint.completion.approximation import check_rank
 from inpaint.completion.operators import MatrixOperator
 from inpaint.completion.solvers import SOLVERS
-from inpaint.errors import InputError
+from inpaint.core.choices import Method, SolverOptions, Svd, choose
+from inpaint.core.errors import InputError
 
 _DOT_TEST_TOLERANCE = 1e-4  # relative; loose enough for an operator that computes in float32
 

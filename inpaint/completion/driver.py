@@ -6,14 +6,14 @@ from math import log, prod
 
 import numpy as np
 
-from inpaint.choices import Method, StopReason
 from inpaint.completion.algebra import attainable_rank, degrees_of_freedom, norm
 from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.operators import Problem
 from inpaint.completion.solvers import SOLVERS
 from inpaint.completion.step import Settings, Step
-from inpaint.progress import Callback, Progress, ignore
-from inpaint.result import Result
+from inpaint.core.choices import Method, StopReason
+from inpaint.core.progress import Callback, Progress, ignore
+from inpaint.core.result import Result
 
 # An estimate of zero has a relative residual of 1. One that is this much worse is not coming back.
 _DIVERGED_RESIDUAL = 1e4

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from inpaint.choices import Method
 from inpaint.completion import convex, nway, thresholding
 from inpaint.completion.step import Solver
 from inpaint.completion.tucker import search
+from inpaint.core.choices import Method
 
 
 @dataclass(frozen=True)

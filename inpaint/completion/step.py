@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inpaint.choices import Svd
 from inpaint.completion.algebra import Rank, norm
 from inpaint.completion.operators import Problem
+from inpaint.core.choices import Svd
 
 
 @dataclass(frozen=True, kw_only=True)

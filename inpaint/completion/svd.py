@@ -5,8 +5,8 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from inpaint.choices import Svd
 from inpaint.completion.algebra import leading_vectors
+from inpaint.core.choices import Svd
 
 # From a matrix and a rank to that many left singular vectors and singular values.
 TruncatedSvd = Callable[[np.ndarray, int], tuple[np.ndarray, np.ndarray]]

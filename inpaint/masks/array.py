@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from inpaint.errors import InputError
-from inpaint.masks.adjust import dilate
+from inpaint.core.errors import InputError
+from inpaint.core.morphology import dilate
 from inpaint.masks.build import build_missing, sample_missing
 from inpaint.masks.options import MaskOptions
 from inpaint.masks.still import read_drawn

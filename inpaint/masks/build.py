@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from inpaint.errors import InputError
-from inpaint.masks.adjust import dilate, stretch
+from inpaint.core.errors import InputError
+from inpaint.core.morphology import dilate, stretch
 from inpaint.masks.options import COLOR_TOLERANCE, MaskOptions
 from inpaint.media.picture import Still, full_scale
 

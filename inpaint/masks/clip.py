@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.masks.build import build_missing
 from inpaint.masks.decode import mask_from_pixels, read_mask
 from inpaint.masks.options import MaskOptions

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.kinds import Kind, kind_of
 from inpaint.media.palette import Palette
 from inpaint.media.still import MAX_PIXELS, read_still

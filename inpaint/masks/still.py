@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.masks.build import build_missing
 from inpaint.masks.decode import read_mask
 from inpaint.masks.options import MaskOptions

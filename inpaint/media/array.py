@@ -10,8 +10,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from inpaint.choices import MAX_PIXELS
-from inpaint.errors import InputError
+from inpaint.core.choices import MAX_PIXELS
+from inpaint.core.errors import InputError
 from inpaint.media.atomic import CheckedFile
 from inpaint.media.kinds import Format, check_entries, decoding, format_of
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from inpaint.errors import InpaintError, InputError
+from inpaint.core.errors import InpaintError, InputError
 
 
 class CheckedFile(io.BufferedWriter):

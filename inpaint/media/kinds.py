@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 
-from inpaint.errors import InpaintError, InputError
+from inpaint.core.errors import InpaintError, InputError
 
 
 class Format(StrEnum):
@@ -97,7 +97,7 @@ def format_of(path: Path) -> Format:
     raise InputError(f"{path} is not a picture, video or array in a known format. Convert it to PNG or MP4.")
 
 
-def format_for(path: Path) -> Format | None:
+def format_of_suffix(path: Path) -> Format | None:
     """The format that the suffix asks for, in any letter case."""
     return SUFFIXES.get(path.suffix.lower())
 

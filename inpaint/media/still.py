@@ -7,11 +7,11 @@ from types import ModuleType
 
 import numpy as np
 
-from inpaint.choices import MAX_PIXELS
-from inpaint.errors import InputError
+from inpaint.core.choices import MAX_PIXELS
+from inpaint.core.errors import InputError
 from inpaint.media.adapt import CAPACITIES, adapt, holds_exactly
 from inpaint.media.exif import to_display, to_stored
-from inpaint.media.kinds import Format, decoding, format_for, format_of
+from inpaint.media.kinds import Format, decoding, format_of, format_of_suffix
 from inpaint.media.picture import Still
 
 __all__ = ["MAX_PIXELS", "Still", "check_still_output", "read_still", "write_still"]
@@ -28,7 +28,7 @@ def read_still(path: Path, max_pixels: int = MAX_PIXELS) -> Still:
 
 def check_still_output(path: Path, still: Still, format: Format | None, lossless: bool) -> Format:
     """Return the format to write, by default the suffix's, or refuse one that could not take the picture."""
-    format = format or format_for(path)
+    format = format or format_of_suffix(path)
     if format is None or format not in CAPACITIES:
         raise InputError(f"{path} does not name a picture format. Use a suffix such as .png, .jpg or .tif.")
     capacity = CAPACITIES[format]

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from inpaint.choices import Method, Quality, SolverOptions
 from inpaint.completion.algebra import degrees_of_freedom
 from inpaint.completion.api import complete
 from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.checks import known_entries
-from inpaint.errors import InputError
-from inpaint.methods.array_blocks import TUNING, fill_blocks
-from inpaint.progress import Callback, Progress
-from inpaint.result import Result
+from inpaint.core.choices import Method, Quality, SolverOptions
+from inpaint.core.errors import InputError
+from inpaint.core.progress import Callback, Progress
+from inpaint.core.result import Result
+from inpaint.methods.blocks import TUNING, fill_blocks
 
 _EXACT = 1e-5  # relative error on held-out entries; float32 data reach about 1e-7
 _HIDDEN_SHARE = 0.03  # of the known entries

@@ -1,7 +1,7 @@
 """Which method the caller's options ask for."""
 
-from inpaint.choices import Method, Quality, SolverOptions, choose
-from inpaint.errors import InputError
+from inpaint.core.choices import Method, Quality, SolverOptions, choose
+from inpaint.core.errors import InputError
 
 
 def resolve_method(method: str, quality: str | None, solver: SolverOptions, *, clip: bool = False) -> Method:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inpaint.methods.boxes import Box
+from inpaint.core.boxes import Box
 from inpaint.methods.scale import Scale
 
 
 @dataclass(frozen=True)
-class Damaged:
+class DamagedPicture:
     """A picture in its own type, which the methods read and write by boxes, as 0-255 floats.
 
     Attributes
@@ -35,7 +35,9 @@ class Damaged:
         np.copyto(self.pixels[box.slices], self.scale.from_work(values, self.pixels.dtype), where=chosen)
         self.empty[box.slices] &= ~chosen
 
-    def cut_out(self, box: Box) -> "Damaged":
+    def cut_out(self, box: Box) -> "DamagedPicture":
         """A copy of the part in ``box``."""
         part = box.slices
-        return Damaged(self.pixels[part].copy(), self.missing[part], self.empty[part].copy(), self.scale)
+        return DamagedPicture(
+            self.pixels[part].copy(), self.missing[part], self.empty[part].copy(), self.scale
+        )

@@ -4,8 +4,8 @@ import math
 import os
 from pathlib import Path
 
-from inpaint.choices import Method
-from inpaint.errors import InputError
+from inpaint.core.choices import Method
+from inpaint.core.errors import InputError
 
 # Peak bytes for each entry of the tensor, with some to spare. The baselines hold copies for every mode.
 _BYTES_PER_ENTRY = {Method.IHTR: 96, Method.IHT: 96, Method.TUCKER: 128}

@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.choices import Method, Quality
-from inpaint.errors import InputError
-from inpaint.jit import announce_compilation
-from inpaint.methods.boxes import Box
-from inpaint.methods.damaged import Damaged
+from inpaint.core.boxes import Box
+from inpaint.core.choices import Method, Quality
+from inpaint.core.errors import InputError
+from inpaint.core.jit import announce_compilation
+from inpaint.core.progress import Callback, Progress
+from inpaint.core.result import Result
+from inpaint.core.threads import Tick
+from inpaint.core.values import any_channel, every_channel
+from inpaint.methods.damaged import DamagedPicture
+from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch.picture import fill_patch
 from inpaint.methods.regions import Region, separate, wide_part
 from inpaint.methods.scale import Scale
-from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.texture.picture import context_of, fill_texture
 from inpaint.methods.texture.pyramid import SMALLEST
-from inpaint.methods.threads import Tick
-from inpaint.methods.values import any_channel, every_channel
-from inpaint.progress import Callback, Progress
-from inpaint.result import Result
 
 _LEAST_KNOWN = 0.1  # the known share of a hole's surroundings, below which there is no texture to copy
 _TEXTURE_GAP = 16  # pixels: where `texture` is asked to fill everything, nearer holes are filled together
@@ -69,7 +69,7 @@ def fill_picture(
     )
 
 
-def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None) -> Damaged:
+def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None) -> DamagedPicture:
     holes = np.atleast_3d(missing)
     if holes.shape[2] > 1 and np.array_equal(any_channel(holes), every_channel(holes)):
         holes = holes[..., :1].copy()
@@ -77,10 +77,10 @@ def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None
     if empty.all():
         raise InputError("No pixel is known, so there is nothing to fill from.")
     pixels = np.atleast_3d(image).copy()
-    return Damaged(pixels, holes, empty, Scale.of(pixels, empty))
+    return DamagedPicture(pixels, holes, empty, Scale.of(pixels, empty))
 
 
-def _share_out(picture: Damaged, method: Method) -> tuple[list[Region], list[Region]]:
+def _share_out(picture: DamagedPicture, method: Method) -> tuple[list[Region], list[Region]]:
     """The holes that go to ``texture``, and the wide ones that go to ``patch`` with all other damage."""
     holes = every_channel(picture.missing)
     regions = separate(holes, _TEXTURE_GAP) if method is Method.TEXTURE else separate(wide_part(holes))
@@ -93,27 +93,27 @@ def _share_out(picture: Damaged, method: Method) -> tuple[list[Region], list[Reg
     return textured, smoothed
 
 
-def _has_sources(picture: Damaged, region: Region) -> bool:
+def _has_sources(picture: DamagedPicture, region: Region) -> bool:
     shape = picture.pixels.shape
     context = context_of(region.box, region.depth(shape), shape)
     known = int(np.count_nonzero(~every_channel(picture.empty[context.slices])))
     return min(context.shape) >= SMALLEST and known >= _LEAST_KNOWN * context.area
 
 
-def _wide_in_some_channel(picture: Damaged, thin: np.ndarray) -> list[Region]:
+def _wide_in_some_channel(picture: DamagedPicture, thin: np.ndarray) -> list[Region]:
     if picture.missing.shape[2] == 1:
         return []
     return separate(thin & reduce(np.logical_or, map(wide_part, np.moveaxis(picture.missing, 2, 0))))
 
 
-def _start_smoothly(picture: Damaged, regions: list[Region]) -> None:
+def _start_smoothly(picture: DamagedPicture, regions: list[Region]) -> None:
     """Give wide holes a first fill: a tile inside one would see nothing to start from."""
     for region in regions:
         box = region.box.grown(SMALLEST, picture.pixels.shape)
         picture.write(box, smooth_fill(picture.read(box), picture.empty[box.slices]), region.within(box))
 
 
-def _warnings(picture: Damaged) -> tuple[str, ...]:
+def _warnings(picture: DamagedPicture) -> tuple[str, ...]:
     if picture.missing.shape[2] > 1 and picture.missing.all(axis=(0, 1)).any():
         return ("A channel has no known value at all, so its fill is a guess.",)
     return ()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.methods.boxes import Box
+from inpaint.core.boxes import Box
 
 # A patch spans damage up to about this depth, in pixels from the nearest known one. Deeper, it blurs.
 WIDE_DEPTH = 12

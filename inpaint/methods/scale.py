@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inpaint.methods.values import cast_like
+from inpaint.core.values import cast_like
 
 _SAMPLES = 250_000  # pixels that the range is measured on
 _OUTLIERS = 0.1  # percent at each end that does not count towards the range

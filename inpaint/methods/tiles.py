@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.methods.boxes import Box
+from inpaint.core.boxes import Box
 
 _OVERLAP = 8  # pixels over which a tile fades in from its neighbours above and to the left
 

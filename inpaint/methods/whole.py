@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from inpaint.choices import Method, SolverOptions
-from inpaint.progress import Callback
-from inpaint.result import Result
+from inpaint.core.choices import Method, SolverOptions
+from inpaint.core.progress import Callback
+from inpaint.core.result import Result
 
 PICTURE_XI = 1e-4  # the paper's: a picture's singular values fall far more steeply than a random tensor's
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from inpaint.choices import Method, Svd
 from inpaint.completion.step import Settings
+from inpaint.core.choices import Method, Svd
 from inpaint.methods.whole import PICTURE_XI
 from inpaint.paper.problems import Case
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from inpaint.completion.algebra import Rank
 from inpaint.completion.approximation import check_rank, tucker_approximation
-from inpaint.errors import InputError
-from inpaint.jobs.compare import write_picture
+from inpaint.core.errors import InputError
+from inpaint.core.progress import Callback, Progress
 from inpaint.media.picture import shown_range
 from inpaint.media.still import read_still
 from inpaint.paper.contenders import CONTENDERS
@@ -17,7 +17,7 @@ from inpaint.paper.problems import PICTURE_ROWS, Case, astronaut, sampled
 from inpaint.paper.reproduce import check_output
 from inpaint.paper.runs import Run, perform
 from inpaint.paper.tables import Row, write_csv
-from inpaint.progress import Callback, Progress
+from inpaint.review.compare import write_picture
 
 _PAPER = PICTURE_ROWS[0]
 _SIDE = _PAPER.shape[0]  # pixels; on a camera's picture the paper's solvers would take hours

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from inpaint.jobs.compare import labelled, shown
 from inpaint.paper.problems import Instance
 from inpaint.paper.tables import Row
+from inpaint.review.compare import labelled, shown
 
 
 def sheet(original: np.ndarray, instance: Instance, results: Sequence[tuple[Row, np.ndarray]]) -> np.ndarray:

@@ -7,18 +7,18 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from inpaint.choices import Method
-from inpaint.errors import InputError
-from inpaint.jobs.compare import write_picture
+from inpaint.core.choices import Method
+from inpaint.core.errors import InputError
+from inpaint.core.progress import Callback, Progress
 from inpaint.media.atomic import check_writable
 from inpaint.paper.contenders import CONTENDERS
+from inpaint.paper.experiments import EXPERIMENTS
 from inpaint.paper.pictures import sheet
-from inpaint.paper.plans import PLANS
 from inpaint.paper.problems import astronaut
 from inpaint.paper.runs import Measurement, Run, perform
 from inpaint.paper.store import Store
 from inpaint.paper.tables import Row, rows_of, write_csv
-from inpaint.progress import Callback, Progress
+from inpaint.review.compare import write_picture
 
 _PLOTS = ("figure1", "figure2", "figure3")
 
@@ -51,7 +51,7 @@ class Reproduction:
         self.runs = {
             name: runs
             for name in request.names
-            if (runs := PLANS[name].runs(request.methods, request.trials, request.seed, request.quick))
+            if (runs := EXPERIMENTS[name].runs(request.methods, request.trials, request.seed, request.quick))
         }
         self._check()
         wanted = () if request.overwrite else {run for runs in self.runs.values() for run in runs}
@@ -63,12 +63,14 @@ class Reproduction:
         runs = self.runs[name]
         rows = rows_of(self._measure(name, runs, callback))
         self._write(name, rows)
-        return Finished(PLANS[name].title, self._path(name), rows, sum(run in self.stored for run in runs))
+        return Finished(
+            EXPERIMENTS[name].title, self._path(name), rows, sum(run in self.stored for run in runs)
+        )
 
     def _check(self) -> None:
         if not self.runs:
             name = self.request.names[0]
-            compared = dict.fromkeys(CONTENDERS[each].method for each in PLANS[name].contenders)
+            compared = dict.fromkeys(CONTENDERS[each].method for each in EXPERIMENTS[name].contenders)
             raise InputError(f"{name} has none of these methods. Choose from {', '.join(compared)}.")
         if any(name in _PLOTS for name in self.runs) and find_spec("matplotlib") is None:
             raise InputError(
@@ -100,7 +102,7 @@ class Reproduction:
         if name in _PLOTS:
             from inpaint.paper.plots import write_plot
 
-            write_plot(name, PLANS[name].title, rows, path)
+            write_plot(name, EXPERIMENTS[name].title, rows, path)
         elif path.suffix == ".png":
             results = [(row, self.store.picture(row.run)) for row in rows]
             pixels = sheet(astronaut(first.case.shape[0]), first.case.draw(first.seed), results)

@@ -6,16 +6,16 @@ from importlib import import_module
 
 import numpy as np
 
-from inpaint.choices import Method
 from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.driver import solve
 from inpaint.completion.operators import Problem, Sampling
 from inpaint.completion.step import Settings
-from inpaint.metrics import nrmse, relative_error
+from inpaint.core.choices import Method
+from inpaint.core.metrics import nrmse, relative_error
+from inpaint.core.progress import Callback
+from inpaint.core.result import Result
 from inpaint.paper.contenders import Contender
 from inpaint.paper.problems import Case, Instance
-from inpaint.progress import Callback
-from inpaint.result import Result
 
 
 @dataclass(frozen=True)

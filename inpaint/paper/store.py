@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from inpaint import __version__
 from inpaint.completion.step import Settings
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
+from inpaint.core.values import cast_like
+from inpaint.core.version import __version__
 from inpaint.media.atomic import atomic_output
-from inpaint.methods.values import cast_like
 from inpaint.paper.runs import Measurement, Run
 
 SCHEMA_VERSION = 1

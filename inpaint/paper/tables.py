@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, mode
 
-from inpaint.choices import StopReason
+from inpaint.core.choices import StopReason
 from inpaint.media.atomic import atomic_output
 from inpaint.paper.printed import Printed, printed
 from inpaint.paper.runs import Measurement, Run

@@ -4,8 +4,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
-from tests.cli.support import save, scene
-from tests.video.making import pan, read, write_video
+from tests.support.clips import pan, read, write_video
+from tests.support.pictures import save, scene
 
 
 def on_a_terminal(*arguments):

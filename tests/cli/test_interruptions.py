@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import inpaint
-from tests.cli.support import BOX, invoke, load, names, noise, save, scene, snapshot, start, wait_until
+from tests.support.pictures import BOX, invoke, load, names, noise, save, scene, snapshot, start, wait_until
 
 # Far from converging, so the run is at work for as long as a test needs.
 ENDLESS = [

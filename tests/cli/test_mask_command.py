@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from tests.cli.support import BOX, hole_mask, invoke, load, names, refusal, repaired, save, scene
+from tests.support.pictures import BOX, hole_mask, invoke, load, names, refusal, repaired, save, scene
 
 
 def test_it_writes_the_mask_that_run_would_use(photo):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.cli.support import BOX, invoke, load, opened, refusal, save, scene
+from tests.support.pictures import BOX, invoke, load, opened, refusal, save, scene
 
 
 @pytest.mark.parametrize(

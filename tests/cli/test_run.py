@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from inpaint.choices import Method
-from tests.cli.support import (
+from inpaint.core.choices import Method
+from tests.support.pictures import (
     BOX,
     HOLE,
     difference,

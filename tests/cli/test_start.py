@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import inpaint
-from tests.cli.support import BOX, invoke, refusal
+from tests.support.pictures import BOX, invoke, refusal
 
 
 def imported_by(*arguments):

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from inpaint import InputError, complete
 from inpaint.completion import api
 from inpaint.completion.solvers import SOLVERS
-from inpaint.metrics import relative_error
+from inpaint.core.metrics import relative_error
 from inpaint.paper.problems import Case
 
 CASE = Case((14, 15, 16), (2, 2, 2), 0.6)

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from inpaint import InputError
 from inpaint.completion.api import recover
 from inpaint.completion.operators import MatrixOperator, Sampling
-from inpaint.metrics import relative_error
+from inpaint.core.metrics import relative_error
 from inpaint.paper.problems import random_tensor
 
 SHAPE, RANK = (8, 9, 10), (2, 2, 2)

@@ -6,7 +6,7 @@ import pytest
 from inpaint import complete
 from inpaint.completion.algebra import fold, unfold
 from inpaint.completion.svd import linear_time_svd
-from inpaint.metrics import nrmse, relative_error
+from inpaint.core.metrics import nrmse, relative_error
 from inpaint.paper.printed import printed
 from inpaint.paper.problems import TABLE_ROWS, Case
 

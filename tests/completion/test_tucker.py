@@ -12,7 +12,7 @@ from inpaint.completion.tucker.chain import DenseChain, back_project, measure
 from inpaint.completion.tucker.model import truncated
 from inpaint.completion.tucker.sparse import SparseChain
 from inpaint.completion.tucker.tangent import TangentSpace
-from inpaint.metrics import nrmse, relative_error
+from inpaint.core.metrics import nrmse, relative_error
 from inpaint.paper.problems import TABLE_ROWS, Case, sampled
 
 table_rows = pytest.mark.parametrize("case", TABLE_ROWS[:5], ids=lambda case: case.title)

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from inpaint.masks import adjust
+from inpaint.core import morphology as adjust
 from inpaint.masks.build import build_missing
 from inpaint.masks.options import MaskOptions
-from tests.cli.support import (
+from tests.support.pictures import (
     BOX,
     HOLE,
     difference,

@@ -8,7 +8,7 @@ import tifffile
 from PIL import Image
 
 from inpaint.masks.decode import mask_from_levels, mask_from_pixels, read_mask
-from tests.cli.support import hole_mask, save
+from tests.support.pictures import hole_mask, save
 
 HOLE = hole_mask()
 LEVELS = HOLE * np.uint8(255)

@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from inpaint.errors import InpaintError, InputError
+from inpaint.core.errors import InpaintError, InputError
 from inpaint.media.array import Array, write_array
 from inpaint.media.atomic import atomic_folder, atomic_output
-from inpaint.media.kinds import Format, format_for
+from inpaint.media.kinds import Format, format_of_suffix
 from inpaint.media.still import Still, write_still
-from tests.cli.support import names, noise
+from tests.support.pictures import names, noise
 
 
 def test_the_name_is_taken_only_on_success():
@@ -51,8 +51,8 @@ def test_a_folder_appears_whole_and_other_files_in_it_stay():
 def test_a_disk_that_fills_at_the_last_byte_is_noticed(suffix):
     def write(path):
         with atomic_output(path, overwrite=False) as temporary:
-            if format_for(path) in (Format.NPY, Format.NPZ) or "stack" in suffix:
-                write_array(temporary, Array(noise((50, 50, 3)).astype(np.int16)), format_for(path))
+            if format_of_suffix(path) in (Format.NPY, Format.NPZ) or "stack" in suffix:
+                write_array(temporary, Array(noise((50, 50, 3)).astype(np.int16)), format_of_suffix(path))
             else:
                 write_still(temporary, Still(noise((50, 50, 3))))
 

@@ -18,8 +18,8 @@ from PIL import Image
 
 from inpaint.cli import main
 from inpaint.media.still import Still, write_still
-from tests.cli.support import BOX, invoke, load, names, refusal, save
 from tests.media.test_metadata import ICC, camera_exif
+from tests.support.pictures import BOX, invoke, load, names, refusal, save
 
 SAMPLES = [
     "a.png",

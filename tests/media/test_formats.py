@@ -15,7 +15,7 @@ from PIL import Image, ImageOps
 from inpaint.media.formats import png
 from inpaint.media.kinds import Format, Kind, format_of, kind_of
 from inpaint.media.still import Still, read_still, write_still
-from tests.cli.support import (
+from tests.support.pictures import (
     BOX,
     HOLE,
     difference,

@@ -13,7 +13,7 @@ from PIL import Image
 from inpaint.media.formats import jpeg_segments
 from inpaint.media.formats.jpeg_coefficients import read_coefficients, write_coefficients
 from inpaint.media.formats.jpeg_huffman import best_table
-from tests.cli.support import (
+from tests.support.pictures import (
     BOX,
     HOLE,
     difference,

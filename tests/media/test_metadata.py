@@ -13,7 +13,7 @@ from PIL.PngImagePlugin import PngInfo
 from inpaint.media.exif import clean_exif, to_stored
 from inpaint.media.formats import jpeg_segments
 from inpaint.media.formats.jpeg_segments import Segment
-from tests.cli.support import BOX, HOLE, difference, hole_mask, opened, painted, repair, save, scene
+from tests.support.pictures import BOX, HOLE, difference, hole_mask, opened, painted, repair, save, scene
 
 pillow_heif.register_heif_opener()
 ICC = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()

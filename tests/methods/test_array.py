@@ -8,11 +8,11 @@ from hypothesis.extra import numpy as arrays
 from scipy.ndimage import gaussian_filter
 
 from inpaint import InputError, complete
-from inpaint.choices import Method, Quality, SolverOptions
+from inpaint.core.choices import Method, Quality, SolverOptions
+from inpaint.core.metrics import nrmse, relative_error
+from inpaint.core.progress import ignore
 from inpaint.methods.array import fill_array
-from inpaint.metrics import nrmse, relative_error
 from inpaint.paper.problems import TABLE_ROWS, Case, astronaut, sampled
-from inpaint.progress import ignore
 
 
 def filled(tensor, missing, method=Method.AUTO, **options):

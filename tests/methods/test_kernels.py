@@ -6,7 +6,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 
-from inpaint.methods.canvas import Canvas
+from inpaint.methods.kernels.canvas import Canvas
 from inpaint.methods.patch import matrices, predict
 from inpaint.methods.patch.penalty import Penalty
 from inpaint.methods.patch.search import Search

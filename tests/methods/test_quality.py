@@ -8,11 +8,11 @@ from skimage.restoration import inpaint_biharmonic
 
 import inpaint
 from benchmarks.damage import KINDS
-from inpaint.methods.estimate import estimate_quality
+from inpaint.core.metrics import psnr, texture_ratio
+from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch import picture as patch_picture
-from inpaint.methods.smooth import smooth_fill
 from inpaint.methods.texture import picture as texture_picture
-from inpaint.metrics import psnr, texture_ratio
+from inpaint.review.estimate import estimate_quality
 
 
 @pytest.fixture(scope="module")

@@ -14,12 +14,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from skimage import data
 
 import inpaint
-from inpaint.choices import Method
-from inpaint.methods import still
+from inpaint.api import picture
+from inpaint.core.choices import Method
+from inpaint.core.metrics import psnr
+from inpaint.core.progress import ignore
 from inpaint.methods.patch import picture as patch_picture
 from inpaint.methods.picture import fill_picture
-from inpaint.metrics import psnr
-from inpaint.progress import ignore
 
 METHODS = ["auto", "patch", "texture"]
 
@@ -193,14 +193,14 @@ def test_bad_arguments_are_explained(change, message):
 
 
 def test_the_example_runs():
-    assert doctest.testmod(still) == (0, 4)
+    assert doctest.testmod(picture) == (0, 4)
 
 
 def test_compiling_is_announced_once_and_then_cached(tmp_path):
     script = """
 import numpy as np
-from inpaint.jit import announce_compilation
-from inpaint.methods.smooth import smooth_fill
+from inpaint.core.jit import announce_compilation
+from inpaint.methods.kernels.smooth import smooth_fill
 with announce_compilation(lambda progress: print(progress.stage)):
     smooth_fill(np.ones((8, 8, 1)), np.eye(8, dtype=bool))
 """

@@ -7,10 +7,10 @@ import pytest
 from PIL import Image
 
 from inpaint import InputError, complete
-from inpaint.metrics import relative_error
+from inpaint.core.metrics import relative_error
+from inpaint.core.progress import ignore
 from inpaint.paper.demo import run_demo
 from inpaint.paper.problems import PICTURE_ROWS, astronaut
-from inpaint.progress import ignore
 
 WITHOUT_MATPLOTLIB = "import sys; sys.modules['matplotlib'] = None; from inpaint.cli import main; main()"
 

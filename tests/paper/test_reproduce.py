@@ -6,13 +6,13 @@ import pytest
 from PIL import Image
 
 from inpaint import InputError
-from inpaint.choices import Method
+from inpaint.core.choices import Method
+from inpaint.core.progress import ignore
 from inpaint.paper import reproduce
-from inpaint.paper.plans import PLANS
+from inpaint.paper.experiments import EXPERIMENTS
 from inpaint.paper.printed import Printed, printed
 from inpaint.paper.problems import TABLE_ROWS
 from inpaint.paper.reproduce import Reproduction, Request
-from inpaint.progress import ignore
 
 FIRST_RUN = "random_20x30x40_rank2-2-2_sr0.6_ihtr_seed0_trial0.json"
 
@@ -120,7 +120,7 @@ def test_table_2_runs_every_method(tmp_path):
 def test_says_what_to_install_before_any_work(tmp_path, monkeypatch):
     monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
     with pytest.raises(InputError, match="plots extra"):
-        Reproduction(Request(list(PLANS), tmp_path))
+        Reproduction(Request(list(EXPERIMENTS), tmp_path))
     assert not list(tmp_path.iterdir())
 
 
@@ -129,4 +129,4 @@ def test_a_problem_has_exactly_its_share_of_known_entries():
 
 
 def test_a_smaller_problem_borrows_no_printed_figure():
-    assert printed(PLANS["table3"].quick_cases[0], "ihtr") == Printed()
+    assert printed(EXPERIMENTS["table3"].quick_cases[0], "ihtr") == Printed()

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from inpaint.completion.operators import Sampling
-from inpaint.jit import kernel
+from inpaint.core.jit import kernel
 
 # In the kernels, ``factor`` is (n, r), ``partial`` is (parents, r, s) and ``expanded`` is (nodes, s).
 # Node i hangs from ``parents[i]`` and takes row ``rows[i]`` of the factor. Each adds to its last argument.

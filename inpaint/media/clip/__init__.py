@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.source import Clip
 from inpaint.media.kinds import SUFFIXES, Format, Kind, format_of, kind_of

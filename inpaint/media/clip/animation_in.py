@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from PIL import AvifImagePlugin, GifImagePlugin, Image, PngImagePlugin, WebPImagePlugin
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.clip.frame import ArrayFrame
 from inpaint.media.clip.source import Clip, Timeline
 from inpaint.media.formats.webp import has_chunk

@@ -14,13 +14,12 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from inpaint.errors import InputError
+from inpaint.core.boxes import Box, bounds, whole_box
+from inpaint.core.errors import InputError
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.media.clip.source import Clip
 from inpaint.media.picture import rescale
-from inpaint.methods.boxes import Box
-from inpaint.methods.clip.regions import bounds, whole_box
 
 _WEBP_QUALITY = 92  # where the source was lossy too; no further loss can be seen
 _WEBP_LARGEST_SIDE = 16383

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.source import Clip
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.adapt import CAPACITIES
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline
-from inpaint.media.kinds import Format, format_for, format_of
+from inpaint.media.kinds import Format, format_of, format_of_suffix
 from inpaint.media.order import natural_order
 from inpaint.media.picture import Metadata, Model, Still, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
@@ -77,7 +77,7 @@ def picture_files(folder: Path, also: Iterable[Format] = ()) -> list[Path]:
     except OSError as error:
         raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
     wanted = {*CAPACITIES, *also}
-    pictures = [path for path in files if format_for(path) in wanted]
+    pictures = [path for path in files if format_of_suffix(path) in wanted]
     originals = [path for path in pictures if not path.stem.endswith(".inpainted")]
     return sorted(sorted(originals or pictures), key=natural_order)
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from inpaint.core.boxes import Box
+from inpaint.core.values import cast_like
 from inpaint.media.picture import full_scale
-from inpaint.methods.boxes import Box
-from inpaint.methods.values import cast_like
 
 
 @dataclass(kw_only=True, eq=False)
@@ -24,7 +24,7 @@ class Frame(ABC):
         """The whole (H, W, C) picture, in the clip's type."""
 
     @abstractmethod
-    def colours(self, box: Box) -> np.ndarray:
+    def color_in(self, box: Box) -> np.ndarray:
         """The (h, w, C) values in ``box``, without alpha."""
 
     @abstractmethod
@@ -55,14 +55,14 @@ class ArrayFrame(Frame):
     def pixels(self) -> np.ndarray:
         return self.values
 
-    def colours(self, box: Box) -> np.ndarray:
+    def color_in(self, box: Box) -> np.ndarray:
         return self.values[*box.slices, : self.values.shape[2] - self.has_alpha]
 
     def alpha(self) -> np.ndarray | None:
         return self.values[..., -1] if self.has_alpha else None
 
     def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
-        self.colours(box)[missing] = cast_like(colours[missing], self.values.dtype)
+        self.color_in(box)[missing] = cast_like(colours[missing], self.values.dtype)
 
     def make_opaque(self, where: np.ndarray) -> None:
         self.values[where, -1] = full_scale(self.values.dtype)

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from PIL import GifImagePlugin, Image
 
+from inpaint.core.boxes import Box
 from inpaint.media.clip.animation_in import Animation
 from inpaint.media.clip.animation_out import changed_box, check_sides, with_delays
 from inpaint.media.clip.destination import Destination
@@ -19,7 +20,6 @@ from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.media.clip.source import Clip
 from inpaint.media.kinds import Format
 from inpaint.media.picture import rescale
-from inpaint.methods.boxes import Box
 
 _CLEAR = -1  # a transparent pixel, among colours packed as 0xBBGGRR
 _KEEP, _ERASE = 1, 2  # what becomes of a frame when the next is drawn

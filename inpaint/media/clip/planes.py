@@ -14,10 +14,9 @@ import cv2
 import numpy as np
 from av.video.reformatter import ColorRange
 
+from inpaint.core.boxes import Box, bounds, overlap, whole_box
+from inpaint.core.values import any_channel, cast_like
 from inpaint.media.clip.frame import Frame
-from inpaint.methods.boxes import Box
-from inpaint.methods.clip.regions import bounds, overlap, whole_box
-from inpaint.methods.values import any_channel, cast_like
 
 RGB, BT709, UNSPECIFIED = 0, 1, 2  # colour matrices, as H.273 numbers them
 
@@ -153,12 +152,12 @@ class PlanarFrame(Frame):
     def pixels(self) -> np.ndarray:
         shape = self._size[::-1] if self.orientation.transposed else self._size
         dtype = np.uint8 if self.layout.bits == 8 else np.uint16
-        values, alpha = cast_like(self.colours(whole_box(shape)), dtype), self.alpha()
+        values, alpha = cast_like(self.color_in(whole_box(shape)), dtype), self.alpha()
         if alpha is not None:
             values = np.dstack([values, cast_like(alpha * (np.iinfo(dtype).max / self._peak), dtype)])
         return np.ascontiguousarray(values)
 
-    def colours(self, box: Box) -> np.ndarray:
+    def color_in(self, box: Box) -> np.ndarray:
         stored = self.orientation.stored_box(box, self._size)
         blocks, shared = self._blocks_around(stored)
         rows, columns = self.layout.block
@@ -175,7 +174,7 @@ class PlanarFrame(Frame):
 
     def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
         if missing.ndim == 3:
-            colours, missing = np.where(missing, colours, self.colours(box)), any_channel(missing)
+            colours, missing = np.where(missing, colours, self.color_in(box)), any_channel(missing)
         self.picture.make_writable()  # the decoder still predicts other frames from its own copy
         stored, chosen = self.orientation.stored_box(box, self._size), self.orientation.stored(missing)
         colours = np.ascontiguousarray(self.orientation.stored(colours), np.float32)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline

@@ -12,7 +12,7 @@ import av
 from av.container import InputContainer, OutputContainer
 from av.stream import Discard, Stream
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.clip.video_in import Video, open_container
 from inpaint.media.kinds import Format, decoding
 

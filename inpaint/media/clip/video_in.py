@@ -13,12 +13,12 @@ import numpy as np
 from av.container import InputContainer
 from av.stream import Discard, Disposition
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
+from inpaint.core.threads import thread_count
 from inpaint.media.clip.containers import is_cut_short
 from inpaint.media.clip.planes import Layout, Orientation, PlanarFrame, is_full_range
 from inpaint.media.clip.source import UNTIMED_RATE, Clip, Timeline
 from inpaint.media.kinds import Format, check_size, decoding
-from inpaint.methods.threads import thread_count
 
 # Only demuxers that read the one file they are given: no playlists, patterns or devices.
 _DEMUXERS = "mov,matroska,avi,mpeg,mpegts,mpegvideo,ogg,flv,asf,yuv4mpegpipe,nut,ivf,mxf,apng"

@@ -16,7 +16,7 @@ from av.container import InputContainer, OutputContainer
 from av.video.frame import PictureType
 from av.video.reformatter import ColorRange, Colorspace, Interpolation
 
-from inpaint.errors import InpaintError, InputError
+from inpaint.core.errors import InpaintError, InputError
 from inpaint.media.clip.containers import ASPECT_ROOM, movie_timescale, set_matroska_aspect
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.encoders import Encoding, encodings, layout_of

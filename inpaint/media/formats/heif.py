@@ -6,7 +6,7 @@ from types import ModuleType
 
 import numpy as np
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.exif import exif_upright, xmp_upright
 from inpaint.media.formats.avif import check_declared_sizes
 from inpaint.media.formats.pillow import metadata_of, save_options

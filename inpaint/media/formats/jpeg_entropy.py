@@ -7,7 +7,7 @@ bytes, at a ``position`` counted in bits. A decoding table maps the next 16 bits
 
 import numpy as np
 
-from inpaint.jit import kernel
+from inpaint.core.jit import kernel
 
 PADDING = 8  # bytes that `data` must have after its last, so that reading ahead stays inside it
 _LOST = 1 << 50  # a position that says the data made no sense

@@ -8,12 +8,12 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
+from inpaint.core.threads import parallel_map
 from inpaint.media.formats import png_chunks
 from inpaint.media.formats.png_chunks import Chunk
 from inpaint.media.kinds import Format, check_size, read_head
 from inpaint.media.palette import Palette, pack_rows
 from inpaint.media.picture import Still, full_scale
-from inpaint.methods.threads import parallel_map
 
 _GREY, _RGB, _INDEXED = 0, 2, 3
 _COLOR_TYPES = {1: _GREY, 2: 4, 3: _RGB, 4: 6}  # by the number of channels

@@ -10,7 +10,7 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
-from inpaint.errors import InputError
+from inpaint.core.errors import InputError
 from inpaint.media.atomic import CheckedFile
 from inpaint.media.exif import clean_xmp
 from inpaint.media.formats import tiff_exif

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.jit import kernel
+from inpaint.core.jit import kernel
 from inpaint.methods.flow.layers import AGE, DOUBT, LOST, SOURCE, Layer, Piece
 from inpaint.methods.flow.motion import measure, pyramid, resized, warped
 from inpaint.methods.flow.settings import FlowSettings

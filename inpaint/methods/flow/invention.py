@@ -9,8 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inpaint.methods.boxes import Box
-from inpaint.methods.clip.regions import overlap
+from inpaint.core.boxes import Box, overlap
 from inpaint.methods.flow.blend import Future, blend
 from inpaint.methods.flow.layers import AGE, DOUBT, HERE, LOST, SOURCE, Layer, Piece
 from inpaint.methods.flow.settings import FlowSettings

@@ -10,10 +10,10 @@ from itertools import count
 import cv2
 import numpy as np
 
-from inpaint.jit import kernel
-from inpaint.methods.boxes import Box
+from inpaint.core.boxes import Box
+from inpaint.core.jit import kernel
 from inpaint.methods.flow.settings import FlowSettings
-from inpaint.methods.flow.spread import spread
+from inpaint.methods.flow.spread import spread_inward
 
 # The last axis of a trace: the source's number; the position in it; the frames since the point was seen;
 # the squared mismatch met on the way; and from SHIFT on, the change of colour since, per channel.
@@ -79,7 +79,7 @@ class Carrier:
         errors, rim = _rim_errors(piece.pixels, picture, piece.hole, trace, self._settings.largest_shift)
         typical = float(np.median(errors[rim, -1])) if rim.any() else 0.0
         tolerance = max(self._settings.tolerance, self._settings.noise_margin * typical) if moves else np.inf
-        _correct(spread(errors, rim), piece.pixels, piece.hole, tolerance, picture, trace)
+        _correct(spread_inward(errors, rim), piece.pixels, piece.hole, tolerance, picture, trace)
 
     def keep(self, layers: list[Layer]) -> None:
         """Make these layers of one frame the ones that the next frame is filled from."""

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.methods.boxes import Box
-from inpaint.methods.clip.regions import bounds, overlap, whole_box
+from inpaint.core.boxes import Box, bounds, overlap, whole_box
+from inpaint.core.threads import parallel_map
 from inpaint.methods.flow.motion import best_shift, measure, pyramid, resized, warped
 from inpaint.methods.flow.settings import FlowSettings
-from inpaint.methods.threads import parallel_map
 
-Motion = tuple[np.ndarray, np.ndarray]  # the flow from one frame to a later one, and the flow back
+FlowPair = tuple[np.ndarray, np.ndarray]  # the flow from one frame to a later one, and the flow back
 _NO_FLOW = np.zeros((1, 1, 2), np.float32)
 
 
@@ -58,7 +57,7 @@ def link_frames(
 ) -> Links:
     """Link the ``core`` frames of a (T, H, W, C) chunk whose (T, H, W) ``holes`` have a first fill.
 
-    Motion is measured within ``margin`` pixels of what is ``wanted``. Frames that show nothing at all
+    FlowPair is measured within ``margin`` pixels of what is ``wanted``. Frames that show nothing at all
     get their share of the motion between the frames around them.
     """
     count, whole = len(frames), whole_box(frames.shape[1:])
@@ -75,7 +74,7 @@ def link_frames(
     def levels(index: int, box: Box) -> list[np.ndarray]:
         return pyramid(frames[index][box.slices], holes[index][box.slices], settings)
 
-    def motion(pair: tuple[int, int, Box]) -> Motion | None:
+    def motion(pair: tuple[int, int, Box]) -> FlowPair | None:
         first, last, box = pair
         return _motion(levels(first, box), levels(last, box), settings)
 
@@ -86,7 +85,7 @@ def link_frames(
     return links
 
 
-def _enter(links: Links, first: int, last: int, box: Box, motion: Motion | None) -> None:
+def _enter(links: Links, first: int, last: int, box: Box, motion: FlowPair | None) -> None:
     """Share the motion from ``first`` to ``last`` among the steps between them."""
     if motion is None:
         middle = (first + last) // 2
@@ -100,7 +99,7 @@ def _enter(links: Links, first: int, last: int, box: Box, motion: Motion | None)
             links.back[index] = Link(box, -step)
 
 
-def _motion(first: list[np.ndarray], second: list[np.ndarray], settings: FlowSettings) -> Motion | None:
+def _motion(first: list[np.ndarray], second: list[np.ndarray], settings: FlowSettings) -> FlowPair | None:
     """The flow there and back between two pyramids, or None if they are of different scenes."""
     here, there = first[-1], second[-1]
     unmoved = _difference(here, there)

@@ -8,7 +8,7 @@ would instead take the hole for an object, and drag the motion around it towards
 import cv2
 import numpy as np
 
-from inpaint.jit import kernel
+from inpaint.core.jit import kernel
 from inpaint.methods.flow.settings import FlowSettings
 
 _OVER_RELAXATION = 1.7  # near the best for grids of this size, and stable below 2

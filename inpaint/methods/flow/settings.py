@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from inpaint.choices import Quality
+from inpaint.core.choices import Quality
 
 
 @dataclass(frozen=True)

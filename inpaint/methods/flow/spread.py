@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from inpaint.jit import kernel
+from inpaint.core.jit import kernel
 
 _SWEEPS = 4  # of smoothing at each size; with none, the blocks show and the fill loses 0.2 dB
 
 
-def spread(values: np.ndarray, measured: np.ndarray) -> np.ndarray:
+def spread_inward(values: np.ndarray, measured: np.ndarray) -> np.ndarray:
     """Interpolate (h, w, C) ``values`` from where they are ``measured``, ever more smoothly inwards.
 
     It is linear in ``values``, so noise that is added in one frame and taken away in the next leaves

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from inpaint.methods.canvas import Canvas
 from inpaint.methods.colour import principal_axes
+from inpaint.methods.kernels.canvas import Canvas
 
 _FLAT = 1e-3  # the variance, on 0-255, below which a component is left as it is
 _LARGEST_GAIN = 30.0  # more would couple the channels better, but slow the solver down

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from inpaint.choices import Quality
-from inpaint.jit import announce_compilation
+from inpaint.core.choices import Quality
+from inpaint.core.jit import announce_compilation
+from inpaint.core.progress import Callback, Progress
+from inpaint.core.threads import Tick, parallel_map, run_tasks
+from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch.rounds import refine
 from inpaint.methods.patch.search import Motion
 from inpaint.methods.patch.settings import CLIP
-from inpaint.methods.smooth import smooth_fill
-from inpaint.methods.threads import Tick, parallel_map, run_tasks
 from inpaint.methods.tiles import Tile, cut_tiles
-from inpaint.progress import Callback, Progress
 
 _TILE_VOLUME = 3_000_000  # pixels of all of a tile's frames, which bounds the memory
 _CONTEXT = 24  # pixels around a tile, for a patch and its motion

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.jit import kernel
-from inpaint.methods.simd import LANES, load, splat, splat_at, store
+from inpaint.core.jit import kernel
+from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store
 
 BLOCK = 8  # the rows of a product that are summed at once
 

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.jit import kernel
-from inpaint.methods.canvas import Canvas
+from inpaint.core.jit import kernel
+from inpaint.core.threads import parallel_map
+from inpaint.methods.kernels.canvas import Canvas
+from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store, total
 from inpaint.methods.patch.matrices import (
     Footprint,
     aligned_zeros,
@@ -26,8 +28,6 @@ from inpaint.methods.patch.matrices import (
 )
 from inpaint.methods.patch.search import References, Search
 from inpaint.methods.patch.settings import TUNING
-from inpaint.methods.simd import LANES, load, splat, splat_at, store, total
-from inpaint.methods.threads import parallel_map
 
 
 class _Groups(NamedTuple):

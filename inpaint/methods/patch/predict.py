@@ -6,8 +6,10 @@ Gaussian is fitted to a patch's neighbours alone, and conditioned on the patch's
 
 import numpy as np
 
-from inpaint.jit import kernel
-from inpaint.methods.canvas import Canvas
+from inpaint.core.jit import kernel
+from inpaint.core.threads import parallel_map
+from inpaint.methods.kernels.canvas import Canvas
+from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store
 from inpaint.methods.patch.matrices import (
     Footprint,
     aligned_zeros,
@@ -21,8 +23,6 @@ from inpaint.methods.patch.matrices import (
 )
 from inpaint.methods.patch.search import References, Search
 from inpaint.methods.patch.settings import TUNING
-from inpaint.methods.simd import LANES, load, splat, splat_at, store
-from inpaint.methods.threads import parallel_map
 
 _SELECTIVITY = 3.0  # a member at the group's mean distance counts exp(-3) as much as the nearest
 _ROUGHNESS = 9.0  # the variance, on 0-255, of the detail that no other patch explains

@@ -4,20 +4,20 @@ from functools import reduce
 
 import numpy as np
 
-from inpaint.methods.canvas import RIM, Canvas
+from inpaint.core.threads import Tick
+from inpaint.methods.kernels.canvas import RIM, Canvas
 from inpaint.methods.patch.channels import Channels
 from inpaint.methods.patch.penalty import Penalty
 from inpaint.methods.patch.predict import predict
 from inpaint.methods.patch.search import Motion, Search
-from inpaint.methods.patch.settings import TUNING, Plan
-from inpaint.methods.threads import Tick
+from inpaint.methods.patch.settings import TUNING, Schedule
 
 
 def refine(
     start: np.ndarray,
     missing: np.ndarray,
     wanted: np.ndarray,
-    plan: Plan,
+    schedule: Schedule,
     seed: int,
     tick: Tick,
     motion: Motion | None = None,
@@ -33,22 +33,24 @@ def refine(
     tick : callable
         Told the share of the work that is done, after each round.
     """
-    canvas = Canvas(missing, plan.extent)
+    canvas = Canvas(missing, schedule.extent)
     channels = Channels(canvas, start)
     planes, guides = channels.planes, min(TUNING.guides, len(channels.planes))
     absence = canvas.planes_of(missing.mean(axis=3, keepdims=True, dtype=np.float32))[0]
     focus = canvas.planes_of(wanted[..., None])[0]
     searches = [
-        Search(canvas, each, absence, focus, guides, motion) for each in (plan.grouping, plan.second) if each
+        Search(canvas, each, absence, focus, guides, motion)
+        for each in (schedule.grouping, schedule.second)
+        if each
     ]
     solver = _Solver(canvas, channels, [Penalty(canvas, search, guides) for search in searches])
     first_turn = int(np.random.default_rng(seed).integers(1000))
-    for done, level in enumerate(np.geomspace(*plan.levels, plan.rounds)):
-        in_colour = channels.coupled or (plan.rounds - 1 - done) % plan.colour_every == 0
-        solver.run_round(len(planes) if in_colour else 1, float(level), first_turn + done, plan.steps)
-        tick((done + 1) / (plan.rounds + 1))
-    if plan.prediction and not channels.coupled:
-        predict(canvas, Search(canvas, plan.prediction, absence, focus, guides, motion), planes, absence)
+    for done, level in enumerate(np.geomspace(*schedule.levels, schedule.rounds)):
+        in_colour = channels.coupled or (schedule.rounds - 1 - done) % schedule.colour_every == 0
+        solver.run_round(len(planes) if in_colour else 1, float(level), first_turn + done, schedule.steps)
+        tick((done + 1) / (schedule.rounds + 1))
+    if schedule.prediction and not channels.coupled:
+        predict(canvas, Search(canvas, schedule.prediction, absence, focus, guides, motion), planes, absence)
     return channels.values()
 
 

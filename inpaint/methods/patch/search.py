@@ -5,11 +5,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.jit import kernel
-from inpaint.methods.canvas import RIM, Canvas
+from inpaint.core.jit import kernel
+from inpaint.methods.kernels.canvas import RIM, Canvas
+from inpaint.methods.kernels.simd import LANES, count_below, load, splat, splat_at, store
 from inpaint.methods.patch.matrices import window
 from inpaint.methods.patch.settings import TUNING, Grouping
-from inpaint.methods.simd import LANES, count_below, load, splat, splat_at, store
 
 Motion = tuple[np.ndarray, np.ndarray]  # (T, H, W, 2) flows, as x and y, to the next and previous frames
 

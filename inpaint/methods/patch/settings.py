@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from inpaint.choices import Quality
+from inpaint.core.choices import Quality
 
 
 @dataclass(frozen=True)
-class Tuning:
+class PatchTuning:
     """What is the same at every quality."""
 
     # Patches are compared after a mild high-pass filter, with the response (Laplacian + floor)^order.
@@ -23,7 +23,7 @@ class Tuning:
     wide_share: float = 0.02  # the share of the damage that must be so deep
 
 
-TUNING = Tuning()
+TUNING = PatchTuning()
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Grouping:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Schedule:
     """The work done on one tile."""
 
     grouping: Grouping
@@ -59,35 +59,59 @@ class Plan:
 
 
 THIN = {
-    Quality.FAST: Plan(Grouping(11, 16, 9, (16, 16)), rounds=4, steps=5, levels=(16, 3)),
-    Quality.BALANCED: Plan(
-        Grouping(12, 32, 10, (24, 32)),
+    Quality.FAST: Schedule(
+        Grouping(size=11, members=16, stride=9, window=(16, 16)), rounds=4, steps=5, levels=(16, 3)
+    ),
+    Quality.BALANCED: Schedule(
+        Grouping(size=12, members=32, stride=10, window=(24, 32)),
         rounds=9,
         steps=6,
         colour_every=5,
-        prediction=Grouping(7, 96, 3, (32, 32)),
+        prediction=Grouping(size=7, members=96, stride=3, window=(32, 32)),
     ),
-    Quality.BEST: Plan(
-        Grouping(7, 16, 4, (80, 80)),
+    Quality.BEST: Schedule(
+        Grouping(size=7, members=16, stride=4, window=(80, 80)),
         rounds=20,
         steps=6,
         levels=(30, 2),
         colour_every=4,
-        second=Grouping(12, 32, 15, (32, 32)),
-        prediction=Grouping(7, 192, 2, (64, 64)),
+        second=Grouping(size=12, members=32, stride=15, window=(32, 32)),
+        prediction=Grouping(size=7, members=192, stride=2, window=(64, 64)),
     ),
 }
 WIDE = {
-    Quality.FAST: Plan(Grouping(16, 16, 10, (32, 32), 80), rounds=5, steps=8),
-    Quality.BALANCED: Plan(Grouping(16, 32, 7, (48, 48), 80), rounds=9, steps=10, colour_every=2),
-    Quality.BEST: Plan(Grouping(16, 48, 6, (64, 64), 80), rounds=14, steps=12, colour_every=2),
+    Quality.FAST: Schedule(
+        Grouping(size=16, members=16, stride=10, window=(32, 32), handicap=80), rounds=5, steps=8
+    ),
+    Quality.BALANCED: Schedule(
+        Grouping(size=16, members=32, stride=7, window=(48, 48), handicap=80),
+        rounds=9,
+        steps=10,
+        colour_every=2,
+    ),
+    Quality.BEST: Schedule(
+        Grouping(size=16, members=48, stride=6, window=(64, 64), handicap=80),
+        rounds=14,
+        steps=12,
+        colour_every=2,
+    ),
 }
 CLIP = {
-    Quality.FAST: Plan(Grouping(16, 16, 15, (4, 16), frames=7), rounds=4, steps=5, levels=(12, 2)),
-    Quality.BALANCED: Plan(
-        Grouping(16, 16, 13, (8, 16), frames=11), rounds=8, steps=6, levels=(15, 1.5), colour_every=4
+    Quality.FAST: Schedule(
+        Grouping(size=16, members=16, stride=15, window=(4, 16), frames=7), rounds=4, steps=5, levels=(12, 2)
     ),
-    Quality.BEST: Plan(
-        Grouping(14, 32, 10, (8, 16), frames=15), rounds=12, steps=8, levels=(15, 1.5), colour_every=3
+    Quality.BALANCED: Schedule(
+        Grouping(size=16, members=16, stride=13, window=(8, 16), frames=11),
+        rounds=8,
+        steps=6,
+        levels=(15, 1.5),
+        colour_every=4,
+    ),
+    Quality.BEST: Schedule(
+        Grouping(size=14, members=32, stride=10, window=(8, 16), frames=15),
+        rounds=12,
+        steps=8,
+        levels=(15, 1.5),
+        colour_every=3,
     ),
 }

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.jit import kernel
-from inpaint.methods.boxes import Box
-from inpaint.methods.simd import LANES, load, splat, total
-from inpaint.methods.threads import parallel_map
+from inpaint.core.boxes import Box
+from inpaint.core.jit import kernel
+from inpaint.core.threads import parallel_map
+from inpaint.methods.kernels.simd import LANES, load, splat, total
 
 FEATURES = 4  # numbers compared at each pixel, so a vector holds 4 pixels
 _BANDS = 8  # pieces of work for the threads

@@ -4,22 +4,24 @@ from functools import partial
 
 import numpy as np
 
-from inpaint.choices import Quality
-from inpaint.methods.boxes import Box
-from inpaint.methods.damaged import Damaged
+from inpaint.core.boxes import Box
+from inpaint.core.choices import Quality
+from inpaint.core.threads import Tick, report_between, run_tasks
+from inpaint.core.values import any_channel
+from inpaint.methods.damaged import DamagedPicture
 from inpaint.methods.regions import Region
 from inpaint.methods.texture.settings import EFFORT, TUNING
 from inpaint.methods.texture.synthesis import synthesise
-from inpaint.methods.threads import Tick, report_between, run_tasks
 from inpaint.methods.tiles import cut_tiles
-from inpaint.methods.values import any_channel
 
 _SMALL_HOLE = 400**2  # pixels in its box: larger holes would take too much memory with a thread each
 _LEAST_PIECE = 640  # pixels
 _PIECE_DEPTHS = 12  # a hole that is longer than this many times its depth is filled in pieces
 
 
-def fill_texture(picture: Damaged, regions: list[Region], quality: Quality, seed: int, report: Tick) -> None:
+def fill_texture(
+    picture: DamagedPicture, regions: list[Region], quality: Quality, seed: int, report: Tick
+) -> None:
     """Fill ``regions``, which are empty in every channel."""
 
     def fill_region(region: Region, tick: Tick) -> np.ndarray:
@@ -43,7 +45,7 @@ def context_of(box: Box, depth: float, shape: tuple[int, ...]) -> Box:
 
 
 def _fill_in_pieces(
-    picture: Damaged, hole: np.ndarray, depth: float, quality: Quality, seed: int, tick: Tick
+    picture: DamagedPicture, hole: np.ndarray, depth: float, quality: Quality, seed: int, tick: Tick
 ) -> None:
     """Each piece continues those before it, and is filled a little further than it is kept."""
     pieces = cut_tiles(hole, max(_LEAST_PIECE, int(_PIECE_DEPTHS * depth)), int(2 * depth))

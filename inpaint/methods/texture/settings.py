@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from inpaint.choices import Quality
-from inpaint.methods.patch.settings import Grouping, Plan
+from inpaint.core.choices import Quality
+from inpaint.methods.patch.settings import Grouping, Schedule
 
 
 @dataclass(frozen=True)
-class Tuning:
+class TextureTuning:
     """What is the same at every quality."""
 
     size: int = 8  # a copied patch's side, in pixels of each scale
@@ -36,20 +36,50 @@ class Tuning:
     rank: int = 8  # of that start
 
 
-TUNING = Tuning()
+TUNING = TextureTuning()
 
 
 @dataclass(frozen=True)
 class Effort:
     """The work done on one hole."""
 
-    structure: Plan  # `patch` at the coarsest scale
+    structure: Schedule  # `patch` at the coarsest scale
     passes: int  # of matching and voting, at each scale
     large_passes: int  # the same at a scale where the hole is large, and its layout long settled
 
 
 EFFORT = {
-    Quality.FAST: Effort(Plan(Grouping(14, 16, 7, (32, 32), 80), 5, 8, (12, 1.5), 2), 2, 1),
-    Quality.BALANCED: Effort(Plan(Grouping(16, 32, 5, (48, 48), 80), 8, 10, (12, 1.5), 1), 3, 2),
-    Quality.BEST: Effort(Plan(Grouping(16, 48, 3, (64, 64), 80), 14, 12, (12, 1.5), 1), 5, 3),
+    Quality.FAST: Effort(
+        Schedule(
+            Grouping(size=14, members=16, stride=7, window=(32, 32), handicap=80),
+            rounds=5,
+            steps=8,
+            levels=(12, 1.5),
+            colour_every=2,
+        ),
+        passes=2,
+        large_passes=1,
+    ),
+    Quality.BALANCED: Effort(
+        Schedule(
+            Grouping(size=16, members=32, stride=5, window=(48, 48), handicap=80),
+            rounds=8,
+            steps=10,
+            levels=(12, 1.5),
+            colour_every=1,
+        ),
+        passes=3,
+        large_passes=2,
+    ),
+    Quality.BEST: Effort(
+        Schedule(
+            Grouping(size=16, members=48, stride=3, window=(64, 64), handicap=80),
+            rounds=14,
+            steps=12,
+            levels=(12, 1.5),
+            colour_every=1,
+        ),
+        passes=5,
+        large_passes=3,
+    ),
 }

@@ -5,26 +5,26 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from inpaint.core.threads import Tick
+from inpaint.methods.kernels.smooth import smooth_fill, spread
 from inpaint.methods.patch.rounds import refine
-from inpaint.methods.patch.settings import Plan
+from inpaint.methods.patch.settings import Schedule
 from inpaint.methods.regions import depth_of
-from inpaint.methods.smooth import smooth_fill, spread
 from inpaint.methods.texture.pyramid import GRAIN, Level
 from inpaint.methods.texture.settings import TUNING
-from inpaint.methods.threads import Tick
 
 _IHT_STEPS = 40
 
 
-def find_structure(level: Level, plan: Plan, seed: int, tick: Tick) -> np.ndarray:
+def find_structure(level: Level, schedule: Schedule, seed: int, tick: Tick) -> np.ndarray:
     """``level``'s features with every tainted pixel filled."""
     start = smooth_fill(level.features, level.tainted)
     start[..., GRAIN:] = spread(level.features[..., GRAIN:], ~level.tainted)
     if _alignment(start[..., 0], level) > TUNING.alignment:
         start = _continue_lines(start, level.tainted)
         # A high threshold would wash those lines out again: only tidy them.
-        plan = replace(plan, rounds=2, levels=(4, plan.levels[1]))
-    filled = refine(start[None], level.tainted[None, ..., None], level.hole[None], plan, seed, tick)
+        schedule = replace(schedule, rounds=2, levels=(4, schedule.levels[1]))
+    filled = refine(start[None], level.tainted[None, ..., None], level.hole[None], schedule, seed, tick)
     return np.ascontiguousarray(filled[0])
 
 

@@ -3,15 +3,15 @@
 import cv2
 import numpy as np
 
-from inpaint.methods.boxes import Box
+from inpaint.core.boxes import Box
+from inpaint.core.threads import Tick
+from inpaint.methods.kernels.smooth import smooth_fill, spread
 from inpaint.methods.patch.matrices import window
 from inpaint.methods.regions import depth_of
-from inpaint.methods.smooth import smooth_fill, spread
 from inpaint.methods.texture.field import Field
 from inpaint.methods.texture.pyramid import GRAIN, Level, build_pyramid
 from inpaint.methods.texture.settings import TUNING, Effort
 from inpaint.methods.texture.structure import find_structure
-from inpaint.methods.threads import Tick
 
 _LARGE_DEPTH = 100  # pixels of a scale: in a deeper hole the layout is settled, and only the detail is sought
 _DETAIL_REACH = 8  # pixels that a source may then still move

@@ -1,0 +1,1 @@
+"""From many inputs to their jobs, and running those here, on processes or on a cluster."""

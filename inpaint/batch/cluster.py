@@ -1,0 +1,183 @@
+"""Running on a Dask cluster whose workers see the same files under the same paths."""
+
+import asyncio
+import logging
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.progress import Callback, Progress
+from inpaint.core.threads import limit_threads
+from inpaint.core.version import __version__
+from inpaint.pipeline.job import Job
+from inpaint.pipeline.report import Report
+from inpaint.pipeline.run import Attempt, attempt, run_job
+
+_CONNECT_SECONDS = 4
+_WORKER_SECONDS = 120  # with no worker at all; long enough for a batch queue or an autoscaler to start one
+_SILENCE_SECONDS = 60  # from a scheduler that was there, before it counts as gone
+_POLL_SECONDS = 1
+_TASKS_PER_THREAD = 2  # in flight: one being filled, one on its way
+
+
+class Cluster:
+    def __init__(self, client: Any, address: str, callback: Callback) -> None:
+        self.client, self.address, self.callback = client, address, callback
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+        """Like the built-in: ordered and lazy, with only a few items on the cluster at a time."""
+        window = _TASKS_PER_THREAD * self.threads()
+        pending: deque[Any] = deque()
+        for item in items:
+            pending.append(self._submit(function, item))
+            if len(pending) >= window:
+                yield self._result(pending.popleft())
+        while pending:
+            yield self._result(pending.popleft())
+
+    def run(self, job: Job) -> Report:
+        """`run_job` on one worker."""
+        self.callback(Progress("filling on the cluster"))
+        return self._result(self._submit(run_job, _for_worker(job)))
+
+    def attempts(self, jobs: list[Job]) -> Iterator[Attempt]:
+        """Run whole jobs on the workers, and yield each one's end as it comes."""
+        waiting = deque(jobs)
+        running: dict[Any, Job] = {}
+        while waiting or running:
+            window = _TASKS_PER_THREAD * self.threads()
+            while waiting and len(running) < window:
+                job = waiting.popleft()
+                running[self._submit(attempt, _for_worker(job))] = job
+            for future in self._finished(list(running)):
+                job = running.pop(future)
+                try:
+                    yield replace(self._result(future), job=job)
+                except InpaintError as error:
+                    yield Attempt(job, error=str(error))
+
+    def threads(self) -> int:
+        """How many tasks the cluster runs at once. Waits a while if it has no worker."""
+        deadline = time.monotonic() + _WORKER_SECONDS
+        while True:
+            with self._reaching():
+                count = sum(self.client.nthreads(callback_timeout=_SILENCE_SECONDS).values())
+            if count:
+                return count
+            if time.monotonic() > deadline:
+                raise InpaintError(
+                    f"The cluster at {self.address} has no workers. Start one with dask worker."
+                )
+            self.callback(Progress("waiting for a worker"))
+            time.sleep(_POLL_SECONDS)
+
+    def _submit(self, function: Callable[[Any], Any], item: Any) -> Any:
+        with self._reaching():
+            return self.client.submit(_Task(function, item), pure=False)
+
+    def _finished(self, futures: list[Any]) -> list[Any]:
+        from distributed import wait
+
+        while not (done := [future for future in futures if future.done()]):
+            try:
+                wait(futures, _POLL_SECONDS, return_when="FIRST_COMPLETED")
+            except TimeoutError:
+                self.threads()  # raises if the scheduler or all the workers are gone
+            except Exception:
+                return futures  # their results say what went wrong
+        return done
+
+    def _result(self, future: Any) -> Any:
+        self._finished([future])
+        with self._reaching():
+            return future.result()
+
+    @contextmanager
+    def _reaching(self) -> Iterator[None]:
+        try:
+            yield
+        except (InpaintError, MemoryError):
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {' '.join(str(error).split())[:160]}"
+            advice = "Check that it is running, and that its workers have inpaint and enough memory."
+            raise InpaintError(f"The cluster at {self.address} failed ({cause}). {advice}") from error
+
+
+@contextmanager
+def connect(address: str, callback: Callback) -> Iterator[Cluster]:
+    """Connect as a client only: nothing here listens on a port."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install the cluster extra, or run: pip install distributed"
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # its failures reach us as exceptions
+    callback(Progress("connecting"))
+    try:
+        asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
+    except Exception:
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check the address, and that it runs."
+        ) from None
+    try:
+        yield Cluster(client, address, callback)
+    finally:
+        with suppress(Exception):
+            client.close(timeout=_CONNECT_SECONDS)
+
+
+async def _greet(address: str) -> None:
+    """The client's own time limit ends once a port accepts: it would wait for ever on one that is silent."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as peer:
+        await peer.ncores()
+
+
+class _Task:
+    """A call that Dask sends as it is, without looking inside the argument for its own collections."""
+
+    def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
+        self.function, self.item, self.version = function, item, __version__
+        self.__name__ = "inpaint"
+
+    def __call__(self) -> Any:
+        if self.version != __version__:
+            raise InpaintError(
+                f"A worker has inpaint {__version__}, not {self.version}. Install the same one."
+            )
+        _use_one_thread()
+        return self.function(self.item)
+
+
+@cache
+def _use_one_thread() -> None:
+    """Once for each worker, which runs one task on each of its own threads."""
+    limit_threads(1)
+
+
+def _for_worker(job: Job) -> Job:
+    """With absolute paths. It may overwrite: its output was free, so only a dead worker can have made one."""
+
+    def absolute(path: Path | None) -> Path | None:
+        return path and path.absolute()
+
+    return replace(
+        job,
+        inputs=tuple(path.absolute() for path in job.inputs),
+        output=job.output.absolute(),
+        masks=replace(job.masks, path=absolute(job.masks.path)),
+        reference=absolute(job.reference),
+        compare=absolute(job.compare),
+        report=absolute(job.report),
+        overwrite=True,
+    )

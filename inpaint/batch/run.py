@@ -1,0 +1,59 @@
+"""Running a plan's jobs here, on local processes, or on a cluster."""
+
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from inpaint.core.errors import InputError
+from inpaint.core.progress import Callback, Progress
+from inpaint.core.threads import Mapper
+from inpaint.pipeline.job import Job
+from inpaint.pipeline.report import Report
+from inpaint.pipeline.route import Route, route_of
+from inpaint.pipeline.run import Attempt, attempt, run_job
+
+
+def run_single(job: Job, scheduler: str | None, callback: Callback) -> Report:
+    """Errors are raised. On a cluster a clip is split into chunks, and anything else goes to one worker."""
+    if scheduler is None:
+        return run_job(job, callback)
+    from inpaint.batch.cluster import connect
+
+    with connect(scheduler, callback) as cluster:
+        return run_job(job, callback, cluster.map) if _is_clip(job) else cluster.run(job)
+
+
+def run_batch(
+    jobs: list[Job], processes: int, scheduler: str | None, callback: Callback
+) -> Generator[Attempt, None, None]:
+    """Yield each job's end, in the order in which they finish."""
+    if not jobs:
+        return
+    if scheduler is not None:
+        from inpaint.batch.cluster import connect
+
+        clips = {job.output: job for job in jobs if _is_clip(job)}
+        with connect(scheduler, callback) as cluster:
+            yield from cluster.attempts([job for job in jobs if job.output not in clips])
+            yield from _here(list(clips.values()), callback, cluster.map)
+    elif processes > 1:
+        from inpaint.batch.pool import run_in_processes
+
+        yield from run_in_processes(jobs, processes, callback)
+    else:
+        yield from _here(jobs, callback, map)
+
+
+def _here(jobs: list[Job], callback: Callback, mapper: Mapper) -> Iterator[Attempt]:
+    return (attempt(job, partial(_named, job, callback), mapper) for job in jobs)
+
+
+def _named(job: Job, callback: Callback, progress: Progress) -> None:
+    callback(replace(progress, stage=f"{progress.stage}: {job.inputs[0].name}"))
+
+
+def _is_clip(job: Job) -> bool:
+    with suppress(InputError):  # the job itself will say what is wrong
+        return route_of(job) is Route.CLIP
+    return False

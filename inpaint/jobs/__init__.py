@@ -1,1 +1,0 @@
-"""One input to one output; batches; executors; the report."""

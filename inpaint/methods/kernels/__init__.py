@@ -1,0 +1,1 @@
+"""What the methods' compiled loops share."""

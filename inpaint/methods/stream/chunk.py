@@ -1,0 +1,128 @@
+"""The work on a clip that needs only a few neighbouring frames, and so can be done anywhere.
+
+That is measuring the motion and filling scattered loss. It leaves pieces for ``flow.sweep``.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inpaint.core.boxes import Box, bounds, whole_box
+from inpaint.core.choices import Method, Quality
+from inpaint.core.progress import Callback, Progress, ignore
+from inpaint.core.threads import parallel_map
+from inpaint.core.values import any_channel
+from inpaint.methods.flow.layers import Piece
+from inpaint.methods.flow.links import Links, link_frames
+from inpaint.methods.flow.settings import SETTINGS
+from inpaint.methods.flow.spread import spread_inward
+from inpaint.methods.kernels.smooth import smooth_fill
+from inpaint.methods.stream.scatter import fill_scattered, solid_part
+
+_RIM = 6  # pixels kept around a hole: its rim, and what interpolation reads beyond that
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: Method
+    quality: Quality
+    seed: int
+
+
+@dataclass(frozen=True)
+class Crop:
+    """One box of consecutive frames."""
+
+    box: Box
+    frames: np.ndarray  # (T, h, w, C) float32 from 0 to 255, and zero where missing
+    missing: np.ndarray  # (T, h, w[, C])
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive frames near their damage. It can be pickled and sent to a worker."""
+
+    crops: list[Crop]
+    core: range  # the frames to prepare; those around them are there to be looked at
+    start: int  # the place in the clip of the first of them all
+    margin: int  # pixels around the damage in which motion is measured
+    recipe: Recipe
+
+
+def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[Piece]]:
+    """The pieces of each core frame. ``callback`` is told the share of the chunk that is done."""
+    pieces: list[list[Piece]] = [[] for _ in chunk.core]
+    for done, crop in enumerate(chunk.crops):
+
+        def report(step: Progress, done: int = done) -> None:
+            callback(Progress(step.stage, (done + step.done / (step.total or 1)) / len(chunk.crops), 1))
+
+        for found, piece in zip(pieces, _prepare_crop(crop, chunk, report), strict=True):
+            found += [piece] if piece else []
+    return pieces
+
+
+def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[Piece | None]:
+    recipe, missing = chunk.recipe, crop.missing
+    damaged = np.stack([any_channel(mask) for mask in missing])
+    solid = np.stack(parallel_map(solid_part, missing))
+    holes = _holes(recipe.method, damaged, solid)
+    scattered = missing & ~(holes if missing.ndim == 3 else holes[..., None])
+    needs_patch = bool(scattered[chunk.core.start : chunk.core.stop].any())
+    linked = range(len(missing)) if needs_patch else chunk.core
+    frames = crop.frames.copy()
+    parallel_map(lambda index: _first_fill(frames[index], missing[index], needs_patch), range(len(frames)))
+    links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[recipe.quality])
+    if needs_patch:
+        fill_scattered(frames, scattered, links, recipe.quality, recipe.seed, callback)
+    return [_piece(chunk, crop, frames, holes, links, index) for index in chunk.core]
+
+
+def _holes(method: Method, damaged: np.ndarray, solid: np.ndarray) -> np.ndarray:
+    """What is left to ``flow``. ``patch`` has nothing to go by in a frame that shows nothing."""
+    if method is Method.PATCH:
+        return damaged & damaged.all(axis=(1, 2), keepdims=True) & solid
+    return solid if method is Method.AUTO else damaged
+
+
+def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
+    """Fill smoothly in place. ``patch`` gains from care; ``flow`` paints over it, and wants it quick."""
+    extent = bounds(any_channel(missing))
+    if extent and not missing.all():
+        near = extent.grown(_RIM, missing.shape).slices
+        is_quick = missing.ndim == 2 and not careful
+        pixels[near] = (
+            spread_inward(pixels[near], ~missing[near])
+            if is_quick
+            else smooth_fill(pixels[near], missing[near])
+        )
+
+
+def _piece(
+    chunk: Chunk, crop: Crop, frames: np.ndarray, holes: np.ndarray, links: Links, index: int
+) -> Piece | None:
+    """Cut out of one frame its own damage, and all that its neighbours' holes may be filled from."""
+    whole, missing = whole_box(holes.shape[1:]), crop.missing[index]
+    nearby = holes[max(index - 1, 0) : index + 2].any(axis=0)
+    extent, linked = bounds(nearby | any_channel(missing)), bool(nearby.any())
+    if extent is None:
+        return None
+    back, ahead = links.back[index], links.ahead[index]
+    step = max((link.longest for link in (back, ahead) if link), default=0)
+    is_key = back is None or (chunk.start + index) % SETTINGS[chunk.recipe.quality].key_every == 0
+    box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole.shape)
+    pixels, missing, hole = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
+    # Half floats are good to a thousandth of the step, and dozens of pieces wait in memory.
+    flow_back, flow_ahead = [
+        link.over(box).astype(np.float16) if link and linked else None for link in (back, ahead)
+    ]
+    return Piece(
+        box.moved(crop.box.top, crop.box.left),
+        pixels,
+        missing,
+        hole,
+        linked,
+        is_key,
+        flow_back,
+        flow_ahead,
+    )

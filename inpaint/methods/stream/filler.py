@@ -1,0 +1,178 @@
+"""Filling a clip of any length as its frames go by."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from inpaint.core.boxes import Box
+from inpaint.core.choices import Method, Quality
+from inpaint.core.progress import Callback, Progress, ignore
+from inpaint.core.result import Result
+from inpaint.core.threads import Mapper
+from inpaint.core.values import any_channel, cast_like
+from inpaint.methods.flow.layers import Piece
+from inpaint.methods.flow.settings import SETTINGS
+from inpaint.methods.flow.sweep import sweep
+from inpaint.methods.kernels.smooth import smooth_fill
+from inpaint.methods.picture import fill_picture
+from inpaint.methods.scale import Scale
+from inpaint.methods.stream.chunk import Chunk, Crop, Recipe, prepare
+from inpaint.methods.stream.regions import regions
+
+STAGE = "filling frames"
+_CHUNK_FRAMES = (4, 24)  # fewest and most; more spreads the cost of the context, fewer holds less memory
+_CHUNK_PIXELS = 24_000_000  # of whole frames in a chunk, between those limits
+_CONTEXT = 3  # frames either side of a chunk: most of what `patch` searches, and the ends of a dropout
+_SCALE_PIXELS = 10_000  # of each frame, to measure the range of values on
+_MARGIN = 40  # pixels around the damage in which motion is measured, at least
+_MARGIN_SHARE = 0.045  # of the frame's longer side: the motion per frame of a brisk pan
+
+
+class DamagedFrame(NamedTuple):
+    """One frame to fill."""
+
+    read: Callable[[Box], np.ndarray]  # gives its (h, w, C) values
+    missing: np.ndarray  # (H, W[, C]); what `read` gives there is never used
+    unusable: np.ndarray | None = None  # (H, W): not to be trusted, but needing no fill
+
+
+class Repair(NamedTuple):
+    """New values for part of a frame. Only the entries that were missing mean anything."""
+
+    box: Box
+    values: np.ndarray  # floats, on the clip's own scale
+
+
+def scale_of(frames: Iterable[tuple[np.ndarray, np.ndarray]]) -> Scale:
+    """The scale of the known values of some (H, W, C) frames, each given with its mask."""
+    known = (values[~any_channel(missing)] for values, missing in frames)
+    sample = np.concatenate([pixels[:: len(pixels) // _SCALE_PIXELS + 1].copy() for pixels in known])[None]
+    return Scale.of(sample, np.zeros(sample.shape, bool)) if sample.size else Scale()
+
+
+class Stream:
+    """Fills one clip, and remembers how."""
+
+    def __init__(
+        self, recipe: Recipe, scale: Scale, count: int, callback: Callback, mapper: Mapper = map
+    ) -> None:
+        self._recipe, self._count, self._callback, self._mapper = recipe, count, callback, mapper
+        self._scale = scale
+        self._used: set[Method] = set()
+        self._prepared = self._finished = 0
+        self._chunk_length = 0
+        self.warnings: tuple[str, ...] = ()
+
+    @property
+    def method(self) -> str:
+        """The methods that have run, joined by ``+``."""
+        return "+".join(sorted(self._used)) or "none"
+
+    def fill(self, frames: Iterable[DamagedFrame]) -> Iterator[list[Repair]]:
+        """Yield each frame's repairs. They do not depend on the mapper."""
+        self._report()
+        boxes: deque[list[Box]] = deque()
+        for pictures in sweep(self._pieces(frames, boxes), SETTINGS[self._recipe.quality], self._invent):
+            self._finished += 1
+            self._report()
+            values = (self._scale.from_work(picture, np.dtype(float)) for picture in pictures)
+            yield [Repair(*pair) for pair in zip(boxes.popleft(), values, strict=True)]
+
+    def _pieces(self, frames: Iterable[DamagedFrame], boxes: deque[list[Box]]) -> Iterator[list[Piece]]:
+        # A callback cannot travel to another process.
+        work = partial(prepare, callback=self._within_chunk) if self._mapper is map else prepare
+        for chunk in self._mapper(work, self._chunks(frames)):
+            self._prepared += len(chunk)
+            self._report()
+            while chunk:  # so that nothing here holds on to a frame that is done
+                pieces = chunk.pop(0)
+                for piece in pieces:
+                    self._note(piece)
+                boxes.append([piece.box for piece in pieces])
+                yield pieces
+
+    def _chunks(self, frames: Iterable[DamagedFrame]) -> Iterator[Chunk]:
+        source = iter(frames)
+        held = list(islice(source, 1))
+        start = before = 0
+        while len(held) > before:
+            shape = held[0].missing.shape[:2]
+            length = int(np.clip(_CHUNK_PIXELS // (shape[0] * shape[1]), *_CHUNK_FRAMES))
+            held += islice(source, before + length + _CONTEXT - len(held))
+            is_last = len(held) < before + length + _CONTEXT
+            core = range(before, len(held) if is_last else before + length)
+            self._chunk_length = len(core)
+            yield _cut(held, core, start, self._recipe, self._scale)
+            passed = max(core.stop - _CONTEXT, 0)
+            held, start, before = held[passed:], start + passed, core.stop - passed
+
+    def _note(self, piece: Piece) -> None:
+        if piece.hole.any():
+            self._used.add(Method.FLOW)
+        if (any_channel(piece.missing) & ~piece.hole).any():
+            self._used.add(Method.PATCH)
+
+    def _invent(self, piece: Piece, picture: np.ndarray, unseen: np.ndarray) -> np.ndarray:
+        """Fill what no frame within reach shows."""
+        if unseen.all():
+            self.warnings = ("Some frames show nothing, and nor does any near them. They are left black.",)
+            return picture
+        if not piece.is_key:  # a sliver that comes in from beyond the picture's border
+            return smooth_fill(picture, unseen)
+        recipe = self._recipe
+        method = recipe.method if recipe.method is Method.TEXTURE else Method.AUTO
+        quality = recipe.quality if piece.ahead is not None or self._count == 1 else Quality.FAST
+        self._used |= {method} - {Method.AUTO}
+        return fill_picture(picture, unseen, method, quality, recipe.seed, ignore).data
+
+    def _within_chunk(self, step: Progress) -> None:
+        self._report(step.done * self._chunk_length)
+
+    def _report(self, under_way: float = 0) -> None:
+        """A frame counts as half done once it is prepared: that runs some way ahead of the finished ones."""
+        done = int(self._prepared + under_way + self._finished) // 2
+        self._callback(Progress(STAGE, min(done, self._count), self._count))
+
+
+def _cut(frames: list[DamagedFrame], core: range, start: int, recipe: Recipe, scale: Scale) -> Chunk:
+    """Copy out of ``frames`` the boxes around the damage of the core and of the frames next to it."""
+    near = {id(frame.missing): frame.missing for frame in frames[max(core.start - 1, 0) : core.stop + 1]}
+    marked = np.logical_or.reduce([any_channel(missing) for missing in near.values()])
+    margin = max(_MARGIN, int(_MARGIN_SHARE * max(marked.shape)))
+    return Chunk([_crop(frames, box, scale) for box in regions(marked, margin)], core, start, margin, recipe)
+
+
+def _crop(frames: list[DamagedFrame], box: Box, scale: Scale) -> Crop:
+    first = frames[0].read(box)
+    pixels = np.empty((len(frames), *first.shape), np.float32)
+    per_channel = any(frame.missing.ndim == 3 for frame in frames)
+    missing = np.empty(pixels.shape if per_channel else pixels.shape[:3], bool)
+    for index, frame in enumerate(frames):
+        unknown = np.atleast_3d(frame.missing[box.slices])
+        if frame.unusable is not None:
+            unknown = unknown | frame.unusable[box.slices][..., None]
+        missing[index] = unknown if per_channel else unknown[..., 0]
+        pixels[index] = scale.to_work(frame.read(box) if index else first, unknown)
+    return Crop(box, pixels, missing)
+
+
+def fill_frames(frames: np.ndarray, missing: np.ndarray, recipe: Recipe, callback: Callback) -> Result:
+    """Fill (T, H, W[, C]) ``frames`` under a (T, H, W[, C]) mask as a stream would."""
+    source = frames.reshape(*frames.shape[:3], -1)
+    pairs = list(zip(source, missing, strict=True))
+    scale = Scale() if frames.dtype == np.uint8 else scale_of(pairs)
+    filled, stream = source.copy(), Stream(recipe, scale, len(frames), callback)
+    damaged = (DamagedFrame(partial(_part, frame), mask) for frame, mask in pairs)
+    for frame, mask, repairs in zip(filled, missing, stream.fill(damaged), strict=True):
+        for box, values in repairs:
+            chosen = mask[box.slices]
+            frame[box.slices][chosen] = cast_like(values[chosen], frames.dtype)
+    return Result(data=filled.reshape(frames.shape), method=stream.method, warnings=stream.warnings)
+
+
+def _part(frame: np.ndarray, box: Box) -> np.ndarray:
+    return frame[box.slices]

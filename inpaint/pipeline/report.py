@@ -1,0 +1,94 @@
+"""The JSON report of one job."""
+
+import json
+import math
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from inpaint.core.version import __version__
+from inpaint.masks.options import COLOR_TOLERANCE
+from inpaint.media.atomic import atomic_output
+from inpaint.pipeline.job import Job, Outcome
+
+Report = dict[str, Any]
+
+SCHEMA_VERSION = 1
+_LARGEST_REPORT = 1 << 24  # bytes; a larger file is not one of ours
+
+
+def build_report(job: Job, outcome: Outcome, seconds: float) -> Report:
+    fields = asdict(outcome) | {"seconds": round(seconds, 3), "seed": job.settings.seed}
+    return _plain(_identity(job) | fields | {"settings": _settings(job), "version": __version__})
+
+
+def failure_report(job: Job, error: str) -> Report:
+    """The line of a batch's JSON Lines that stands for a file with no result."""
+    return _plain(_identity(job) | {"output": None, "error": error})
+
+
+def write_report(path: Path, report: Report) -> None:
+    with atomic_output(path, overwrite=True) as temporary:
+        temporary.write_text(to_json(report, indent=2) + "\n", "utf-8")
+
+
+def to_json(report: Report, indent: int | None = None) -> str:
+    # A name that is not valid Unicode holds lone surrogates, and these become JSON's own escapes.
+    text = json.dumps(report, indent=indent, allow_nan=False, ensure_ascii=False)
+    return text.encode(errors="backslashreplace").decode()
+
+
+def is_report_of(path: Path, output: Path) -> bool:
+    """Whether ``path`` holds the report of an earlier run that wrote an output of this name."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        if path.is_file() and path.stat().st_size < _LARGEST_REPORT:
+            report = json.loads(path.read_bytes())
+            return "schema_version" in report and Path(report["output"]).name == output.name
+    return False
+
+
+def _identity(job: Job) -> Report:
+    source = job.inputs[0] if len(job.inputs) == 1 else job.inputs
+    return {"schema_version": SCHEMA_VERSION, "input": source, "output": job.output}
+
+
+def _settings(job: Job) -> Report:
+    """The options that repeat the run, under their own names."""
+    masks, settings = job.masks, job.settings
+    tolerance = COLOR_TOLERANCE if masks.color_tolerance is None else masks.color_tolerance
+    return {
+        "frames": job.frames,
+        "mask": masks.path,
+        "box": masks.boxes,
+        "mask_color": masks.color,
+        "mask_tolerance": None if masks.color is None else tolerance,
+        "mask_alpha": masks.from_alpha,
+        "invert_mask": masks.invert,
+        "dilate": masks.dilate,
+        "resize_mask": masks.resize,
+        "time": settings.time_range,
+        "sample_ratio": masks.sample_ratio,
+        "sample_unit": None if masks.sample_ratio is None else masks.sample_unit,
+        "tucker_rank": settings.tucker_rank,
+        "method": settings.method,
+        "quality": settings.quality,
+        **asdict(settings.solver),
+        "seed": settings.seed,
+        "reference": job.reference,
+        "estimate": settings.estimate,
+        "lossless": settings.lossless,
+    }
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON has it: no NaN or infinity, paths as text, NumPy's numbers as Python's."""
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, str | Path):
+        return str(value)
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Repairing pictures, arrays and frames in memory. Nothing here knows a path."""

@@ -1,0 +1,1 @@
+"""Judging a result: scores, estimates and pictures to compare."""

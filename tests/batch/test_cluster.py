@@ -1,0 +1,144 @@
+"""A real Dask scheduler and workers, on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+import tifffile
+
+from inpaint.batch import cluster
+from inpaint.core.errors import InpaintError
+from inpaint.core.progress import ignore
+from tests.support.pictures import BOX, invoke, names, refusal, save, scene, snapshot, start, wait_until
+
+
+@contextmanager
+def dask(folder, *arguments):
+    line = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+    line += ["--dashboard-address", "127.0.0.1:0"]  # its health checks are served even with no dashboard
+    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
+    process = subprocess.Popen(line, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def worker(folder, address):
+    return dask(folder, "worker", address, "--nthreads", "1", "--no-nanny")
+
+
+@contextmanager
+def scheduler(folder):
+    def address():
+        with suppress(OSError, ValueError):
+            return json.loads((folder / "scheduler.json").read_text())["address"]
+
+    with dask(folder, "scheduler", "--port", "0", "--scheduler-file", "scheduler.json") as process:
+        yield wait_until(address), process
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cluster")
+    with scheduler(folder) as (address, _), worker(folder, address):
+        yield address
+
+
+def contents(folder):
+    return {path.name: content for path, content in snapshot(Path(folder)).items()}
+
+
+def test_a_batch_equals_a_local_run(address):
+    for seed, name in enumerate(["a.png", "b.jpg", "c.tif"]):
+        save(f"in/{name}", scene(seed=seed))
+    Path("in/bad.png").write_text("no picture")
+    options = ["--box", BOX, "--sample-ratio", 0.8, "--no-report"]
+    run = invoke("run", "in", *options, "-o", "there", "--scheduler", address)
+    assert run.code == 1 and "bad.png is not a picture" in run.stderr
+    invoke("run", "in", *options, "-o", "here")
+    assert len(names("there")) == 3 and contents("there") == contents("here")
+
+
+def test_one_file_keeps_its_exit_code(address, photo):
+    assert "outside" in refusal("run", photo, "--box", "99,99,1,1", "--scheduler", address)
+    assert invoke("run", photo, "--box", BOX, "--scheduler", address).code == 0
+    assert names() == ["photo.inpainted.json", "photo.inpainted.png", "photo.png"]
+
+
+def test_a_long_clip_is_split_and_equals_a_local_run(address, monkeypatch):
+    wide, chunks, submit = scene(48, 64 + 150), [], cluster.Cluster._submit
+    tifffile.imwrite("a.tif", np.stack([wide[:, shift : shift + 64] for shift in range(150)]))
+    monkeypatch.setattr(cluster.Cluster, "_submit", lambda *given: chunks.append(1) or submit(*given))
+    options = ["run", "a.tif", "--frames", "--box", BOX, "--quality", "fast"]
+    assert invoke(*options, "-o", "there.tif", "--scheduler", address).code == 0
+    assert invoke(*options, "-o", "here.tif").code == 0
+    assert len(chunks) > 1 and np.array_equal(tifffile.imread("there.tif"), tifffile.imread("here.tif"))
+
+
+def test_the_map_is_ordered_and_lazy_and_nothing_listens(address):
+    taken = []
+    with cluster.connect(address, ignore) as connected:
+        results = connected.map(abs, (taken.append(number) or -number for number in range(9)))
+        assert next(results) == 0 and len(taken) <= 4
+        assert list(results) == list(range(1, 9))
+        assert not [each for each in psutil.Process().net_connections() if each.status == "LISTEN"]
+
+
+def test_a_worker_killed_in_mid_run(address, tmp_path_factory):
+    for index in range(8):
+        save(f"in/{index}.png", scene(seed=index))
+    options = ["--sample-ratio", 0.5, "--method", "iht", "--max-iter", 60, "--no-report"]
+
+    def is_writing(process):
+        with suppress(psutil.Error):
+            return any(".partial" in file.path for file in psutil.Process(process.pid).open_files())
+
+    with worker(tmp_path_factory.mktemp("doomed"), address) as doomed:
+        with cluster.connect(address, ignore) as connected:
+            wait_until(lambda: connected.threads() == 2)
+        run = start("run", "in", *options, "-o", "there", "--scheduler", address)
+        wait_until(lambda: is_writing(doomed) or run.poll() is not None)
+        assert run.poll() is None
+    _, message = run.communicate(timeout=120)
+    assert run.returncode == 0, message
+    invoke("run", "in", *options, "-o", "here")
+    assert contents("there") == contents("here")
+
+
+def test_no_workers_and_then_no_scheduler(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_WORKER_SECONDS", 0)
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
+    with scheduler(tmp_path) as (address, process), cluster.connect(address, ignore) as connected:
+        with pytest.raises(InpaintError, match="no workers"):
+            connected.threads()
+        process.kill()
+        process.wait()
+        with pytest.raises(InpaintError, match="failed"):
+            connected.threads()
+
+
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_unreachable_scheduler(photo, monkeypatch, listening):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        if listening:
+            held.listen()
+        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
+        assert f"No Dask scheduler answers at {address}" in refusal(
+            "run", photo, "--box", BOX, "--scheduler", address
+        )
+
+
+def test_without_its_extra_it_says_what_to_install(photo, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "cluster extra" in refusal("run", photo, "--box", BOX, "--scheduler", "unused")
