@@ -1,19 +1,25 @@
 """Writing so that an output's name holds either the finished file or nothing new.
 
-Work goes to a hidden sibling whose name depends only on the output's. It is locked while in use, so a
-later run can tell what a killed run left behind from what a live one is writing, and clears it away.
+Work goes to a hidden sibling that no other run shares. Its name is noted in a lock file, whose own name
+depends only on the output's. A later run can thus tell what a killed run left behind from what a live one is
+writing, and clears it away. Where locks do not work, two runs may both go ahead, but never mix their work.
 """
 
 import hashlib
 import io
 import os
+import re
+import secrets
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from inpaint.core.errors import InpaintError, InputError
+
+_LONGEST_NAME = 255  # bytes
+_TRIES = 5
 
 
 class CheckedFile(io.BufferedWriter):
@@ -88,13 +94,16 @@ def atomic_folder(path: Path, overwrite: bool) -> Iterator[Path]:
 def _staged(path: Path, parent: Path, *, folder: bool) -> Iterator[Path]:
     # A digest, because the output's own name may already be as long as the file system allows.
     digest = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]
-    temporary = parent / f".inpaint-{digest}.partial{'' if folder else path.suffix[:16]}"
+    lock = parent / f".inpaint-{digest}.lock"
+    temporary = lock.with_suffix(f".{secrets.token_hex(4)}.partial{'' if folder else path.suffix[:16]}")
     new_folders = [each for each in temporary.parents if not each.exists()]
     try:
-        _clear_abandoned(temporary, path)
-        _create(temporary, folder)
-        with _locked(temporary, path):
+        with _claimed(lock, temporary, path):
             try:
+                if folder:
+                    temporary.mkdir()
+                else:
+                    temporary.touch(exist_ok=False)
                 yield temporary
             finally:
                 _remove(temporary)
@@ -107,49 +116,67 @@ def _staged(path: Path, parent: Path, *, folder: bool) -> Iterator[Path]:
                 each.rmdir()
 
 
-def _create(temporary: Path, folder: bool, tries: int = 3) -> None:
-    try:
-        temporary.parent.mkdir(parents=True, exist_ok=True)
-        if folder:
-            temporary.mkdir()
-        else:
-            temporary.touch(exist_ok=False)
-    except FileNotFoundError:  # a failing job beside ours has just removed the new, empty folder
-        if tries == 1:
-            raise
-        _create(temporary, folder, tries - 1)
-
-
-def _clear_abandoned(temporary: Path, path: Path) -> None:
-    if temporary.is_symlink():
-        temporary.unlink()
-    elif temporary.exists():
-        with _locked(temporary, path):
-            _remove(temporary)
-
-
 @contextmanager
-def _locked(temporary: Path, path: Path) -> Iterator[None]:
-    if sys.platform == "win32":  # there, a file that is open cannot be removed anyway
-        yield
-        return
-    import fcntl
+def _claimed(lock: Path, temporary: Path, path: Path) -> Iterator[None]:
+    """Hold ``lock``, clear away the work that it names, and note ``temporary`` in it instead.
 
-    descriptor = os.open(temporary, os.O_RDONLY)
+    It is a file of its own, open for writing: NFS locks no other, and SMB lets no one write to a locked file.
+    """
+    descriptor, is_locked = _acquire(lock, path)
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InpaintError(f"Another run is writing {path}. Wait for it to end.") from None
-        except OSError:
-            pass  # some network file systems have no locks
+        if is_locked:
+            abandoned = os.fsdecode(os.read(descriptor, _LONGEST_NAME))
+            if re.fullmatch(re.escape(lock.stem) + r"\.\w+\.partial[^/\\\0]*", abandoned):
+                _remove(lock.with_name(abandoned))
+            os.ftruncate(descriptor, 0)
+            os.lseek(descriptor, 0, os.SEEK_SET)
+            os.write(descriptor, os.fsencode(temporary.name))
         yield
     finally:
+        with suppress(OSError):
+            lock.unlink()  # while it is still held, or another run could lock a file that is about to go
         os.close(descriptor)
+        if sys.platform == "win32":  # there, only a file that no one has open can be removed
+            with suppress(OSError):
+                lock.unlink()
+
+
+def _acquire(lock: Path, path: Path) -> tuple[int, bool]:
+    """Return a descriptor of ``lock``, and whether the file system could lock it."""
+    for _ in range(_TRIES):
+        # A run beside ours may just have removed the lock file, or the new and empty folder.
+        with suppress(FileNotFoundError), ExitStack() as stack:
+            lock.parent.mkdir(parents=True, exist_ok=True)
+            if lock.is_symlink() or (lock.exists() and not os.access(lock, os.W_OK)):  # another user's
+                lock.unlink()
+            descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
+            stack.callback(os.close, descriptor)
+            try:
+                _lock(descriptor)
+            except (BlockingIOError, PermissionError):
+                break
+            except OSError:  # some network file systems have no locks
+                stack.pop_all()
+                return descriptor, False
+            if os.path.samestat(os.fstat(descriptor), lock.stat()):
+                stack.pop_all()
+                return descriptor, True
+    raise InpaintError(f"Another run is writing {path}. Wait for it to end.")
+
+
+def _lock(descriptor: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _remove(temporary: Path) -> None:
-    if temporary.is_dir():
+    if temporary.is_dir() and not temporary.is_symlink():
         shutil.rmtree(temporary, ignore_errors=True)
     else:
         temporary.unlink(missing_ok=True)

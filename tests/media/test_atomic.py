@@ -1,3 +1,6 @@
+import errno
+import fcntl
+import os
 import resource
 from pathlib import Path
 
@@ -33,6 +36,46 @@ def test_a_replaced_file_keeps_its_permissions():
     with atomic_output(Path("a.png"), overwrite=True) as temporary:
         temporary.write_text("new")
     assert Path("a.png").stat().st_mode & 0o777 == 0o600
+
+
+def test_the_lock_holds_where_only_a_file_open_for_writing_can_be_locked(monkeypatch):
+    real, locked = fcntl.flock, []
+
+    def as_on_nfs(descriptor, operation):
+        if fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+            raise OSError(errno.EBADF, "Bad file descriptor")
+        real(descriptor, operation)
+        locked.append(os.fstat(descriptor))
+
+    monkeypatch.setattr(fcntl, "flock", as_on_nfs)
+    with atomic_output(Path("a.png"), overwrite=True) as temporary:
+        assert not os.path.samestat(locked[0], temporary.stat())  # SMB would refuse to write to it
+        temporary.write_text("first")
+        with pytest.raises(InpaintError, match="Another run"), atomic_output(Path("a.png"), overwrite=True):
+            pass
+    assert names() == ["a.png"] and Path("a.png").read_text() == "first"
+
+
+@pytest.mark.parametrize("locks", ["refused", "always granted"])
+def test_two_runs_without_a_working_lock_never_publish_each_others_work(monkeypatch, locks):
+    def flock(*_):
+        if locks == "refused":
+            raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    first, second = (atomic_output(Path("a.png"), overwrite=True) for _ in range(2))
+    first.__enter__().write_text("first")
+    unfinished = second.__enter__()
+    if locks == "refused":
+        first.__exit__(None, None, None)
+        assert Path("a.png").read_text() == "first"
+    else:
+        with pytest.raises(InpaintError, match="Cannot write"):
+            first.__exit__(None, None, None)
+        assert not Path("a.png").exists()
+    unfinished.write_text("second")
+    second.__exit__(None, None, None)
+    assert names() == ["a.png"] and Path("a.png").read_text() == "second"
 
 
 def test_a_folder_appears_whole_and_other_files_in_it_stay():
