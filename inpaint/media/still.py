@@ -1,9 +1,7 @@
 """Still pictures to and from disk."""
 
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 
@@ -11,6 +9,7 @@ from inpaint.core.choices import MAX_PIXELS
 from inpaint.core.errors import InputError
 from inpaint.media.adapt import CAPACITIES, adapt, holds_exactly
 from inpaint.media.exif import to_display, to_stored
+from inpaint.media.formats import codec_of
 from inpaint.media.kinds import Format, decoding, format_of, format_of_suffix
 from inpaint.media.picture import Still
 
@@ -23,7 +22,7 @@ def read_still(path: Path, max_pixels: int = MAX_PIXELS) -> Still:
     if format not in CAPACITIES:
         raise InputError(f"{path} is a {format} file where a picture is needed.")
     with decoding(path, format):
-        return upright(_module(format).read(path, max_pixels))
+        return upright(codec_of(format).read(path, max_pixels))
 
 
 def check_still_output(path: Path, still: Still, format: Format | None, lossless: bool) -> Format:
@@ -37,7 +36,9 @@ def check_still_output(path: Path, still: Still, format: Format | None, lossless
     if max(still.pixels.shape[:2]) > capacity.largest_side:
         raise InputError(f"{path}: {format} ends at {capacity.largest_side:,} pixels a side. Write .png.")
     if format is Format.HEIF:
-        _module(format).library(path)
+        from inpaint.media.formats.heif import library
+
+        library(path)
     return format
 
 
@@ -58,7 +59,7 @@ def write_still(
     warnings: list[str] = []
     if format is not still.format:
         still, warnings = adapt(still, format)
-    return warnings + _module(format).write(path, *as_stored(still, changed), lossless)
+    return warnings + codec_of(format).write(path, *as_stored(still, changed), lossless)
 
 
 def upright(stored: Still) -> Still:
@@ -73,7 +74,3 @@ def as_stored(still: Still, changed: np.ndarray | None) -> tuple[Still, np.ndarr
     pixels, changed = (to_stored(array, still.metadata.orientation) for array in (still.pixels, changed))
     palette = still.palette and still.palette.updated(pixels, changed)
     return replace(still, pixels=pixels, palette=palette), changed
-
-
-def _module(format: Format) -> ModuleType:
-    return import_module(f"inpaint.media.formats.{format.lower()}")
