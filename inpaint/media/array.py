@@ -28,6 +28,7 @@ class Array:
     channel_axis: int | None = None
     layout: Any = None  # how the file was laid out, for the writer of the same format
     warnings: tuple[str, ...] = ()
+    nodata: float | None = None  # the value that the file declares to be no measurement
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,7 @@ def _write_archive(path: Path, values: np.ndarray, stored: _Stored | None) -> No
 
 
 def _read_stack(path: Path, max_pixels: int) -> Array:
+    from inpaint.media.formats.tiff_nodata import declared_nodata
     from inpaint.media.formats.tiff_pages import read_pages
 
     pages, shape, axes = read_pages(path, max_pixels)
@@ -153,7 +155,9 @@ def _read_stack(path: Path, max_pixels: int) -> Array:
         replace(page, values=row) for page, row in zip(pages, values.reshape(-1, *first.shape), strict=True)
     ]
     down = axes.index("YX")
-    return Array(values, Format.TIFF, (down, down + 1), axes.index("S") if "S" in axes else None, layout)
+    channel_axis = axes.index("S") if "S" in axes else None
+    nodata = declared_nodata(pages[0].options["extratags"], values.dtype)
+    return Array(values, Format.TIFF, (down, down + 1), channel_axis, layout, nodata=nodata)
 
 
 def _write_stack(path: Path, array: Array) -> list[str]:

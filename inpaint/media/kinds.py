@@ -10,6 +10,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from inpaint.core.errors import InpaintError, InputError
+from inpaint.media.raw import has_raw_signature, is_raw_tiff
 
 
 class Format(StrEnum):
@@ -87,9 +88,15 @@ for _library in ("imagecodecs", "tifffile", "PIL"):
 def format_of(path: Path) -> Format:
     """The format that the file's first bytes show, whatever its name."""
     head = read_head(path, _HEAD_BYTES)
-    for format, signature in _SIGNATURES.items():
-        if re.match(signature, head, re.DOTALL):
-            return format
+    format = next((each for each, start in _SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
+    with decoding(path, Format.TIFF):
+        if has_raw_signature(head) or (format is Format.TIFF and is_raw_tiff(path)):
+            raise InputError(
+                f"{path} is camera raw, or like it hides its picture behind a preview. "
+                "Develop it to a 16-bit TIFF, and fill that."
+            )
+    if format:
+        return format
     if not head:
         raise InputError(f"{path} is empty.")
     if re.match(_PLAYLIST, head, re.DOTALL):

@@ -46,6 +46,7 @@ class Still:
     palette: Palette | None = None
     subsampled: bool = False  # the file holds its colour at a lower resolution than its brightness
     layout: Any = None  # how the file was laid out, for the writer of the same format
+    nodata: float | None = None  # the value in ``pixels`` that the file declares to be no measurement
 
     @property
     def channels(self) -> int:

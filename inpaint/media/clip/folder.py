@@ -106,6 +106,7 @@ def open_frames(paths: Sequence[Path], max_pixels: int) -> FrameFiles:
         timeline=Timeline.steady(len(names)),
         is_lossy=bool(formats & {Format.JPEG, Format.AVIF, Format.HEIF}),
         icc_profile=shown.metadata.icc,
+        nodata=first.nodata,
         warnings=tuple(
             f"{file} has no number, so it is not taken for a frame." for file in sorted({*found} - {*names})
         ),

@@ -79,6 +79,7 @@ class Clip(ABC):
     icc_profile: bytes | None = None
     notes: dict[str, bytes] = field(default_factory=dict)  # an animation's comment, XMP and EXIF
     warnings: tuple[str, ...] = ()
+    nodata: float | None = None  # the value in its frames that the file declares to be no measurement
 
     def __len__(self) -> int:
         """The number of frames. For a video it is the number stored, of which a few may not decode."""

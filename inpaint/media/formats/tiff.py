@@ -9,6 +9,7 @@ from tifffile import EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNIT
 
 from inpaint.media.exif import clean_xmp
 from inpaint.media.formats import tiff_exif
+from inpaint.media.formats.tiff_nodata import declared_nodata
 from inpaint.media.formats.tiff_pages import XMP, Page, read_pages, write_pages
 from inpaint.media.kinds import Format
 from inpaint.media.palette import Palette
@@ -49,6 +50,7 @@ def still_of(page: Page) -> Still:
             pixels[..., :-1], opacity, out=np.zeros(pixels[..., :-1].shape, np.float32), where=opacity > 0
         )
         still = still.with_color(rescale(straight, pixels.dtype, full_scale(pixels.dtype)))
+    still = replace(still, nodata=_nodata(still))
     return still.with_color(~still.color) if _is_inverted(still) else still
 
 
@@ -79,6 +81,16 @@ def _channels_last(values: np.ndarray, page: Page) -> np.ndarray:
 def _white(page: Page) -> int | None:
     """The highest value of a page with fewer bits than its type has."""
     return 2 ** page.options["bitspersample"] - 1 if "bitspersample" in page.options else None
+
+
+def _nodata(still: Still) -> float | None:
+    """The declared value, scaled and inverted as the pixels are."""
+    dtype = still.pixels.dtype
+    declared = declared_nodata(still.layout.options["extratags"], dtype)
+    if declared is None or dtype.kind != "u" or dtype.itemsize > 4:
+        return declared
+    scaled = rescale(np.array([declared], dtype), dtype, _white(still.layout))
+    return float((~scaled if _is_inverted(still) else scaled)[0])
 
 
 def _is_premultiplied(still: Still) -> bool:
