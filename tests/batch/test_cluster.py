@@ -100,7 +100,7 @@ def test_a_worker_killed_in_mid_run(address, tmp_path_factory):
 
     def is_writing(process):
         with suppress(psutil.Error):
-            return any(".partial" in file.path for file in psutil.Process(process.pid).open_files())
+            return any(file.path.endswith(".lock") for file in psutil.Process(process.pid).open_files())
 
     with worker(tmp_path_factory.mktemp("doomed"), address) as doomed:
         with cluster.connect(address, ignore) as connected:

@@ -116,7 +116,7 @@ def test_a_file_that_kills_its_worker_twice_fails_alone(started):
 
     def kill_whoever_holds_the_first_file():
         for worker in workers_of(process):
-            if any(file.path.endswith(".partial.png") for file in worker.open_files()):
+            if any(file.path.endswith(".lock") for file in worker.open_files()):
                 worker.kill()
 
     def has_ended():
