@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.tables import print_table
 from benchmarks.tensors import solve, timed
-from inpaint.core.choices import Method, Quality, SolverOptions
 from inpaint.core.metrics import psnr, relative_error
+from inpaint.core.options import Options
 from inpaint.core.progress import ignore
 from inpaint.methods.array import fill_array
 from inpaint.paper.problems import Instance, sampled
@@ -62,8 +62,7 @@ def rows(path: Path, ratio: float) -> Iterator[list[object]]:
         yield row(f"TensorLy, rank {','.join(map(str, rank))}", *timed(partial(tensorly_best, problem, rank)))
     result, seconds = timed(partial(solve, problem))
     yield row(f"`tucker`, found {','.join(map(str, result.rank))}", result.data, seconds)
-    options = (Method.AUTO, Quality.BALANCED, SolverOptions(), 0, ignore)
-    result, seconds = timed(partial(fill_array, problem.observed, problem.missing, *options))
+    result, seconds = timed(partial(fill_array, problem.observed, problem.missing, Options(), ignore))
     yield row(f"`auto` ({result.method})", result.data, seconds)
 
 

@@ -22,7 +22,7 @@ from PIL import Image
 
 from benchmarks.tables import print_table
 from inpaint.batch.plan import Request, make_plan
-from inpaint.masks.options import MaskOptions
+from inpaint.core.options import Options
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.run import run_job
 
@@ -57,7 +57,7 @@ def batch(photos: list[np.ndarray]) -> None:
         photo = photos[index % len(photos)]
         top, left = rng.integers(np.subtract(photo.shape[:2], BATCH_SIDE))
         Image.fromarray(photo[top:, left:][:BATCH_SIDE, :BATCH_SIDE]).save(folder / f"{index}.png")
-    jobs = make_plan(Request((folder,), MaskOptions(mask), output=Path("out"), overwrite=True)).jobs
+    jobs = make_plan(Request((folder,), Options(mask=mask), output="out", overwrite=True)).jobs
     run_job(jobs[0])  # imports and compilation are not a file's own time
     alone = sum(run_job(job)["seconds"] for job in jobs)
     line = [*COMMAND, "run", folder, "--mask", mask, "-o", "out", "--overwrite", "-q", "--jobs"]
@@ -111,7 +111,7 @@ def jpeg(photos: list[np.ndarray]) -> None:
             missing = make(photo.shape[:2])
             source, mask = saved(photo, missing, ".jpg")
             for output in ("edited.jpg", "filled.png"):
-                run_job(Job((source,), Path(output), MaskOptions(mask), overwrite=True))
+                run_job(Job((source,), Path(output), Options(mask=mask), overwrite=True))
             with Image.open(source) as old, Image.open("filled.png") as filled:
                 filled.save("resaved.jpg", qtables=old.quantization, subsampling="4:2:0")
             figures.append(

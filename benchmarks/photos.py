@@ -20,7 +20,7 @@ from benchmarks.damage import KINDS
 from benchmarks.fillers import FILLERS, OURS, TITLES, measure, ours
 from benchmarks.tables import print_table
 from inpaint.core.metrics import psnr, texture_ratio
-from inpaint.review.estimate import estimate_quality
+from inpaint.review.estimate_picture import estimate_quality
 
 SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp"}
 

@@ -10,12 +10,24 @@ from inpaint.core.progress import Progress
 from inpaint.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from inpaint.api.picture import fill
-    from inpaint.api.video import fill_video
+    from inpaint.api.arrays import fill, fill_video, find, find_video
+    from inpaint.api.files import fill_file
     from inpaint.completion.api import complete, recover
     from inpaint.core.result import Result
 
-__all__ = ["InpaintError", "InputError", "Progress", "Result", "complete", "fill", "fill_video", "recover"]
+__all__ = [
+    "InpaintError",
+    "InputError",
+    "Progress",
+    "Result",
+    "complete",
+    "fill",
+    "fill_file",
+    "fill_video",
+    "find",
+    "find_video",
+    "recover",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -23,10 +35,10 @@ def __getattr__(name: str) -> Any:
     match name:
         case "complete" | "recover":
             from inpaint.completion import api as home
-        case "fill":
-            from inpaint.api import picture as home  # type: ignore[no-redef]
-        case "fill_video":
-            from inpaint.api import video as home  # type: ignore[no-redef]
+        case "fill" | "fill_video" | "find" | "find_video":
+            from inpaint.api import arrays as home  # type: ignore[no-redef]
+        case "fill_file":
+            from inpaint.api import files as home  # type: ignore[no-redef]
         case "Result":
             from inpaint.core import result as home  # type: ignore[no-redef]
         case _:

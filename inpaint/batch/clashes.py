@@ -42,8 +42,8 @@ def check_existing(job: Job, *, resuming: bool) -> None:
 
 
 def _read_by(job: Job) -> list[Path]:
-    paths = [path for path in (*job.inputs, job.masks.path, job.reference) if path is not None]
-    if not job.frames:
+    paths = [*job.inputs, *job.options.paths]
+    if not job.options.frames:
         return paths
     frames = [file for path in paths if path.is_dir() for file in path.iterdir() if _is_frame(file)]
     # Frames keep their names, so the folder that they are in cannot take them.

@@ -11,13 +11,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from inpaint.batch.attempt import Attempt, attempt
 from inpaint.core.errors import InpaintError, InputError
-from inpaint.core.progress import Callback, Progress
+from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import limit_threads
 from inpaint.core.version import __version__
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.report import Report
-from inpaint.pipeline.run import Attempt, attempt, run_job
+from inpaint.pipeline.run import run_job
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 120  # with no worker at all; long enough for a batch queue or an autoscaler to start one
@@ -74,7 +75,7 @@ class Cluster:
                 raise InpaintError(
                     f"The cluster at {self.address} has no workers. Start one with dask worker."
                 )
-            self.callback(Progress("waiting for a worker"))
+            self.callback(Stage.WAITING.at())
             time.sleep(_POLL_SECONDS)
 
     def _submit(self, function: Callable[[Any], Any], item: Any) -> Any:
@@ -120,7 +121,7 @@ def connect(address: str, callback: Callback) -> Iterator[Cluster]:
             "--scheduler needs Dask. Install the cluster extra, or run: pip install distributed"
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # its failures reach us as exceptions
-    callback(Progress("connecting"))
+    callback(Stage.CONNECTING.at())
     try:
         asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
@@ -175,8 +176,11 @@ def _for_worker(job: Job) -> Job:
         job,
         inputs=tuple(path.absolute() for path in job.inputs),
         output=job.output.absolute(),
-        masks=replace(job.masks, path=absolute(job.masks.path)),
-        reference=absolute(job.reference),
+        options=replace(
+            job.options,
+            mask=tuple(map(absolute, job.options.mask)),
+            reference=absolute(job.options.reference),
+        ),
         compare=absolute(job.compare),
         report=absolute(job.report),
         overwrite=True,

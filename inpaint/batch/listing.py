@@ -35,14 +35,13 @@ def files_in(folder: Path, recursive: bool, excluded: set[Path]) -> Iterator[Pat
 
 
 class Matcher:
-    """Finds the file in ``folder`` that belongs to an input: of the same name, or else of the same stem."""
+    """Finds the file in a folder that belongs to an input: of the same name, or else of the same stem."""
 
-    def __init__(self, folder: Path, role: str) -> None:
-        self.folder, self.role = folder, role
+    def __init__(self) -> None:
         self.index = cache(_by_stem)
 
-    def __call__(self, relative: Path, source: Path) -> Path:
-        place = self.folder / relative.parent
+    def match(self, folder: Path, role: str, relative: Path, source: Path) -> Path:
+        place = folder / relative.parent
         named = [place / relative.name] if (place / relative.name).exists() else []
         stems = (relative.name, relative.stem, relative.stem + MASK_MARK)
         for group in (named, *(self.index(place).get(stem, []) for stem in stems)):
@@ -51,8 +50,8 @@ class Matcher:
                 return found[0]
             if found:
                 names = " and ".join(path.name for path in found)
-                raise InputError(f"Both {names} in {place} could be the {self.role} of {source}. Keep one.")
-        raise InputError(f"{place} has no {self.role} for {source}. Name one {relative.stem}.png.")
+                raise InputError(f"Both {names} in {place} could be the {role} of {source}. Keep one.")
+        raise InputError(f"{place} has no {role} for {source}. Name one {relative.stem}.png.")
 
 
 def real_path(path: Path) -> Path:

@@ -1,95 +1,59 @@
-"""Writing the mask that a run would use, and a preview of it, without filling."""
+"""Naming and checking the files of ``inpaint mask``, and writing them."""
 
-from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from inpaint.batch.clashes import check_clashes
-from inpaint.batch.listing import MASK_MARK, Matcher
-from inpaint.core.errors import InputError
-from inpaint.masks.build import check_coverage
-from inpaint.masks.options import MaskOptions
-from inpaint.masks.still import missing_in_still, read_drawn
-from inpaint.media.array import Array, middle_picture, read_array, write_array
-from inpaint.media.atomic import atomic_output, check_writable
-from inpaint.media.kinds import Format, Kind, format_of_suffix, kind_of
-from inpaint.media.picture import Still
-from inpaint.media.still import read_still, write_still
-from inpaint.pipeline.job import Job
-from inpaint.review.compare import check_picture_name, marked, write_picture
-
-_EXACT_FORMATS = (Format.PNG, Format.TIFF, Format.BMP, Format.PNM, Format.GIF, Format.WEBP)
+from inpaint.batch.listing import MASK_MARK
+from inpaint.batch.plan import Request, named, single_job
+from inpaint.core.progress import Callback, Stage
+from inpaint.media.atomic import check_writable
+from inpaint.media.kinds import Kind, kind_of
+from inpaint.pipeline.array import ArrayInput
+from inpaint.pipeline.clip import ClipInput
+from inpaint.pipeline.input import Input
+from inpaint.pipeline.job import Outcome
+from inpaint.pipeline.pages import PagesInput
+from inpaint.pipeline.preview import write_masks
+from inpaint.pipeline.route import open_input
 
 
 @dataclass(frozen=True)
 class WrittenMask:
+    source: Path
     mask: Path
     preview: Path
-    missing_fraction: float
-    warnings: list[str]
+    outcome: Outcome
 
 
-def write_mask(
-    source: Path,
-    options: MaskOptions,
-    output: Path | None,
-    preview: Path | None,
-    *,
-    overwrite: bool,
-    max_pixels: int,
-) -> WrittenMask:
-    """White is to be filled. An array's mask is an array, and a clip's is that of its first frame."""
-    kind = kind_of(source)
-    if kind is not Kind.CLIP and options.path is not None and options.path.is_dir():
-        options = replace(options, path=Matcher(options.path, "mask")(Path(source.name), source))
-    output = output or source.with_name(f"{source.stem}{MASK_MARK}{'.npy' if kind is Kind.ARRAY else '.png'}")
-    if format_of_suffix(output) not in (*_EXACT_FORMATS, Format.NPY):
-        raise InputError(
-            f"{output} could not hold a mask exactly. Use the suffix .png, or .npy for an array."
-        )
-    preview = preview or output.with_suffix(".preview.png")
-    check_picture_name(preview)
-    check_clashes([Job((source,), output, options, compare=preview)])
+def write_mask(request: Request, all_frames: bool, callback: Callback) -> WrittenMask:
+    """The input is opened as by a run with no ``-o``. The request's ``compare`` is the preview."""
+    from inpaint.core.jit import announce_compilation
+
+    callback(Stage.READING.at())
+    run = single_job(replace(request, output=None, report_files=False))
+    source = open_input(run)
+    place = named(source.path)
+    stem = place.name if place.is_dir() else place.stem
+    output = (
+        Path(request.output)
+        if request.output
+        else place.with_name(f"{stem}{MASK_MARK}{_suffix(source, all_frames)}")
+    )
+    preview = request.compare or named(output).with_name(f"{named(output).stem}.preview.png")
+    job = replace(run, output=output, compare=preview)
+    check_clashes([job])
     for path in (output, preview):
-        check_writable(path, overwrite)
-    build = {Kind.STILL: _of_still, Kind.ARRAY: _of_array, Kind.CLIP: _of_clip}[kind]
-    missing, picture = build(source, options, max_pixels)
-    fraction = np.count_nonzero(missing) / missing.size
-    warnings = check_coverage(fraction, options, source) if fraction else ["The mask is empty."]
-    with atomic_output(output, overwrite) as temporary:
-        if format_of_suffix(output) is Format.NPY:
-            write_array(temporary, Array(missing), Format.NPY)
-        elif missing.ndim > 2:
-            raise InputError(f"This mask has shape {missing.shape}, so it is no picture. Write a .npy.")
-        else:
-            write_still(
-                temporary, Still(missing * np.uint8(255)), lossless=format_of_suffix(output) is Format.WEBP
-            )
-        write_picture(preview, picture, overwrite)
-    return WrittenMask(output, preview, fraction, warnings)
+        check_writable(path, request.overwrite)
+    with announce_compilation(callback):
+        source.outcome.missing_fraction = write_masks(source, job, all_frames, callback)
+    return WrittenMask(source.path, output, preview, source.outcome)
 
 
-def _of_still(source: Path, options: MaskOptions, max_pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    still = read_still(source, max_pixels)
-    missing = missing_in_still(still, options, read_drawn(options, max_pixels), source)
-    return missing, marked(still.as_light().pixels, missing, fit=False)
-
-
-def _of_array(source: Path, options: MaskOptions, max_pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    from inpaint.masks.array import missing_in_array
-
-    array = read_array(source, max_pixels)
-    missing = missing_in_array(array, options, source, max_pixels)
-    return missing, marked(middle_picture(array.values.real, array), middle_picture(missing, array))
-
-
-def _of_clip(source: Path, options: MaskOptions, max_pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    from inpaint.masks.clip import ClipMasks
-    from inpaint.media.clip import open_clip
-
-    clip = open_clip([source], max_pixels)
-    with closing(clip.frames()) as frames:
-        frame, missing = next(ClipMasks(clip, options, None, max_pixels).paired(frames))
-    return missing, marked(frame.pixels(), missing, fit=False)
+def _suffix(source: Input, all_frames: bool) -> str:
+    if isinstance(source, ArrayInput):
+        return ".npy"
+    if all_frames and isinstance(source, ClipInput | PagesInput):
+        return ".mkv" if isinstance(source, ClipInput) else "s"  # NAME.masks, a folder
+    is_stack = not source.options.frames and kind_of(source.path) is Kind.ARRAY
+    return ".npy" if is_stack and not source.options.pages else ".png"

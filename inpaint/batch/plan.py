@@ -1,68 +1,65 @@
 """From the command's arguments to jobs, with every name settled and checked before any work."""
 
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
+from inpaint.batch.attempt import Attempt
 from inpaint.batch.clashes import check_clashes, check_existing
 from inpaint.batch.listing import OUTPUT_MARK, Matcher, files_in, real_path
 from inpaint.core.errors import InputError
-from inpaint.masks.options import MaskOptions
+from inpaint.core.options import Options, as_path, check_apart
 from inpaint.media.kinds import Format, Kind, format_of, format_of_suffix, kind_of
-from inpaint.methods.choice import resolve_method
-from inpaint.pipeline.job import Job, Settings
-from inpaint.pipeline.run import Attempt, with_default_rank
+from inpaint.pipeline.job import Job
 
 
 @dataclass(frozen=True)
 class Request:
-    """The arguments of ``inpaint run``. In a batch, ``reference``, ``compare`` and ``report`` are folders."""
+    """Which files to fill with the ``options``, and where to write. In a batch, each place is a folder."""
 
     inputs: tuple[Path, ...]
-    masks: MaskOptions = field(default_factory=MaskOptions)
-    settings: Settings = field(default_factory=Settings)
-    output: Path | None = None
-    output_is_folder: bool = False  # it was typed with a slash at the end
-    frames: bool = False
+    options: Options
+    output: str | None = None  # as typed: with a slash at the end, it is a folder
     recursive: bool = False
     overwrite: bool = False
     skip_existing: bool = False
-    reference: Path | None = None
     compare: Path | None = None
     report: Path | None = None
     report_files: bool = True
+
+    def __post_init__(self) -> None:
+        check_apart("--overwrite", self.overwrite, "--skip-existing", self.skip_existing)
+        check_apart("--frames", self.options.frames, "--recursive", self.recursive)
+
+    @property
+    def is_batch(self) -> bool:
+        return not self.options.frames and (len(self.inputs) > 1 or self.inputs[0].is_dir())
+
+    @property
+    def place(self) -> Path | None:
+        return None if self.output is None else as_path("-o", self.output)
 
 
 @dataclass(frozen=True)
 class Plan:
     jobs: list[Job]
-    is_batch: bool
     skipped: list[Job]  # their outputs exist
     failed: list[Attempt]  # they have no mask or reference
 
 
 def make_plan(request: Request) -> Plan:
-    _check_shared(request)
-    is_batch = not request.frames and (len(request.inputs) > 1 or request.inputs[0].is_dir())
-    jobs, failed = _batch_jobs(request) if is_batch else ([_single_job(request)], [])
+    for path in request.options.paths:  # what would make every file fail is an error in the arguments
+        if not path.is_dir():
+            format_of(path)
+    jobs, failed = _batch_jobs(request) if request.is_batch else ([single_job(request)], [])
     check_clashes(jobs + [each.job for each in failed])
     skipped = [job for job in jobs if request.skip_existing and _is_done(job)]
     done = {job.output for job in skipped}
     jobs = [job for job in jobs if job.output not in done]
     for job in jobs:
         check_existing(job, resuming=request.skip_existing)
-    if request.skip_existing and request.compare is not None:  # an unfinished run may have left its own
-        jobs = [replace(job, overwrite=True) for job in jobs]
-    return Plan(jobs, is_batch, skipped, failed)
-
-
-def _check_shared(request: Request) -> None:
-    """What would make every file of a batch fail is an error in the arguments."""
-    settings = with_default_rank(request.settings)
-    resolve_method(settings.method, settings.quality, settings.solver, clip=True)
-    for path in (request.masks.path, request.reference):
-        if path is not None and not path.is_dir():
-            format_of(path)
+    return Plan(jobs, skipped, failed)
 
 
 def _is_done(job: Job) -> bool:
@@ -71,36 +68,36 @@ def _is_done(job: Job) -> bool:
     return os.path.lexists(job.output)
 
 
-def _single_job(request: Request) -> Job:
-    source, output = request.inputs[0], request.output
-    is_sequence = request.frames and (len(request.inputs) > 1 or source.is_dir())
+def single_job(request: Request) -> Job:
+    source, output = request.inputs[0], request.place
+    is_sequence = request.options.frames and (len(request.inputs) > 1 or source.is_dir())
     if is_sequence:
-        folder = _named(source if source.is_dir() else source.parent)
+        folder = named(source if source.is_dir() else source.parent)
         output = output or folder.with_name(folder.name + OUTPUT_MARK)
     elif output is None:
         format_of(source)
         output = _beside(source)
-    elif (request.output_is_folder or output.is_dir()) and not request.frames:
+    elif (str(request.output).endswith(("/", os.sep)) or output.is_dir()) and not request.options.frames:
         output = output / source.name
-    named = _named(output)
-    report = named.with_suffix(".json") if format_of_suffix(named) else named.with_name(named.name + ".json")
+    own = named(output)
+    report = own.with_suffix(".json") if format_of_suffix(own) else own.with_name(own.name + ".json")
     job = replace(
         _job(request, request.inputs, output, request.report or report),
-        keep_format=not is_sequence and output != request.output,
+        keep_format=not is_sequence and output != request.place,
         compare=request.compare,
     )
-    if not request.frames and (
+    if not request.options.frames and (
         kind_of(source) is Kind.STILL or format_of(source) in (Format.NPY, Format.NPZ)
     ):
-        job = _matched(job, Path(source.name), _matchers(request))
+        job = _matched(job, Path(source.name), Matcher())
     return job
 
 
 def _batch_jobs(request: Request) -> tuple[list[Job], list[Attempt]]:
     _check_folders(request)
-    jobs, failed, matchers = [], [], _matchers(request)
+    jobs, failed, matcher = [], [], Matcher()
     for source, relative in _batch_files(request):
-        output = _beside(source) if request.output is None else request.output / relative
+        output = _beside(source) if request.place is None else request.place / relative
         report = output if request.report is None else request.report / relative
         job = replace(
             _job(request, (source,), output, report.with_name(report.name + ".json")),
@@ -108,14 +105,14 @@ def _batch_jobs(request: Request) -> tuple[list[Job], list[Attempt]]:
             compare=request.compare and request.compare / relative.with_name(f"{relative.name}.png"),
         )
         try:
-            jobs.append(_matched(job, relative, matchers))
+            jobs.append(_matched(job, relative, matcher))
         except InputError as error:
             failed.append(Attempt(job, error=str(error)))
     return jobs, failed
 
 
 def _check_folders(request: Request) -> None:
-    for flag, path in (("-o", request.output), ("--compare", request.compare), ("--report", request.report)):
+    for flag, path in (("-o", request.place), ("--compare", request.compare), ("--report", request.report)):
         if path is None or path.is_dir():
             continue
         if path.exists() or format_of_suffix(path) or path.suffix.lower() in (".json", ".jsonl"):
@@ -127,7 +124,7 @@ def _check_folders(request: Request) -> None:
 
 def _batch_files(request: Request) -> list[tuple[Path, Path]]:
     """Each input, with its path inside the output folder."""
-    ours = (request.output, request.compare, request.report, request.masks.path, request.reference)
+    ours = (request.place, request.compare, request.report, *request.options.paths)
     excluded = {real_path(path) for path in ours if path is not None}
     # A pattern such as *.png also catches the mask and the outputs of the run before.
     excluded |= {real_path(_beside(path)) for path in request.inputs if not path.is_dir()}
@@ -145,35 +142,30 @@ def _batch_files(request: Request) -> list[tuple[Path, Path]]:
 
 def _job(request: Request, inputs: tuple[Path, ...], output: Path, report: Path) -> Job:
     return Job(
-        inputs,
-        output,
-        request.masks,
-        request.settings,
-        frames=request.frames,
-        overwrite=request.overwrite,
-        reference=request.reference,
-        report=report if request.report_files else None,
+        inputs, output, request.options, request.overwrite, report=report if request.report_files else None
     )
 
 
-def _matchers(request: Request) -> dict[str, Matcher]:
-    paths = {"mask": request.masks.path, "reference": request.reference}
-    return {role: Matcher(path, role) for role, path in paths.items() if path is not None and path.is_dir()}
+def _matched(job: Job, relative: Path, matcher: Matcher) -> Job:
+    """With each folder of masks or of references replaced by the input's own file in it."""
 
+    def match(given: Any, role: str) -> Any:
+        is_folder = isinstance(given, Path) and given.is_dir()
+        return matcher.match(given, role, relative, job.inputs[0]) if is_folder else given
 
-def _matched(job: Job, relative: Path, matchers: dict[str, Matcher]) -> Job:
-    found = {role: match(relative, job.inputs[0]) for role, match in matchers.items()}
-    masks = replace(job.masks, path=found.get("mask", job.masks.path))
-    return replace(job, masks=masks, reference=found.get("reference", job.reference))
+    masks = tuple(match(each, "mask") for each in job.options.mask)
+    return replace(
+        job, options=replace(job.options, mask=masks, reference=match(job.options.reference, "reference"))
+    )
 
 
 def _beside(source: Path) -> Path:
     return source.with_name(f"{source.stem}{OUTPUT_MARK}{source.suffix}")
 
 
-def _named(path: Path) -> Path:
+def named(path: Path) -> Path:
     """The same place by a path that ends in its name, as ``.`` and ``..`` do not."""
-    named = real_path(path) if path.name in ("", "..") else path
-    if not named.name:
+    own = real_path(path) if path.name in ("", "..") else path
+    if not own.name:
         raise InputError(f"{path} is the root folder. Name another.")
-    return named
+    return own

@@ -12,11 +12,11 @@ from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from inpaint.batch.attempt import Attempt, attempt
 from inpaint.core.failure import library_warnings_hidden
-from inpaint.core.progress import Callback, Progress
+from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import limit_threads, thread_count
 from inpaint.pipeline.job import Job
-from inpaint.pipeline.run import Attempt, attempt
 
 _CLEANUP_SECONDS = 5  # for a stopped worker to remove its temporary file, before it is killed
 _KILLED = "Its worker was killed twice, perhaps for lack of memory. Try it alone, or with fewer --jobs."
@@ -112,7 +112,7 @@ class _Worker:
 
 def _serve(connection: Connection, threads: int) -> None:
     def pass_on(progress: Progress) -> None:
-        if progress.stage.startswith("compiling"):
+        if progress.kind is Stage.COMPILING:
             connection.send(progress)
 
     signal.signal(signal.SIGTERM, _leave)

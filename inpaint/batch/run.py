@@ -5,13 +5,15 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from inpaint.batch.attempt import Attempt, attempt
 from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.threads import Mapper
+from inpaint.masks.combine import Masks
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.report import Report
 from inpaint.pipeline.route import Route, route_of
-from inpaint.pipeline.run import Attempt, attempt, run_job
+from inpaint.pipeline.run import run_job
 
 
 def run_single(job: Job, scheduler: str | None, callback: Callback) -> Report:
@@ -55,5 +57,5 @@ def _named(job: Job, callback: Callback, progress: Progress) -> None:
 
 def _is_clip(job: Job) -> bool:
     with suppress(InputError):  # the job itself will say what is wrong
-        return route_of(job) is Route.CLIP
+        return route_of(job, Masks(job.options)) is Route.CLIP
     return False

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
-from inpaint.core.progress import Callback, Progress, ignore
+from inpaint.core.progress import Callback, Progress, Stage, ignore
 
 if TYPE_CHECKING:
     import rich.progress
@@ -66,13 +66,12 @@ def _is_live() -> bool:
 
 class _WaitNotes:
     def __init__(self) -> None:
-        self.mentioned: set[str] = set()
+        self.mentioned: set[Stage] = set()
 
     def __call__(self, progress: Progress) -> None:
-        stage = progress.stage.partition(":")[0]  # a batch adds the file's name
-        if stage.startswith(("compiling", "waiting")) and stage not in self.mentioned:
-            self.mentioned.add(stage)
-            console.print(f"{stage.capitalize()}.")
+        if progress.kind in (Stage.COMPILING, Stage.WAITING) and progress.kind not in self.mentioned:
+            self.mentioned.add(progress.kind)
+            console.print(f"{progress.kind.capitalize()}.")
 
 
 def _progress_bar() -> "rich.progress.Progress":
@@ -117,7 +116,7 @@ class _StageBar:
 
 def _figures(progress: Progress) -> str:
     parts = []
-    if progress.stage.endswith("frames") and progress.total:
+    if progress.kind.counts_frames and progress.total:
         parts.append(f"{progress.done:.0f} of {progress.total:.0f}")
     if progress.rank is not None:
         parts.append("rank " + ",".join(map(str, progress.rank)))

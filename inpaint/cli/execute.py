@@ -7,19 +7,19 @@ from itertools import chain
 
 import typer
 
+from inpaint.batch.attempt import Attempt, failure_in
 from inpaint.batch.plan import Plan, Request, make_plan
 from inpaint.batch.run import run_batch, run_single
 from inpaint.cli.display import batch_progress, console, live_progress, printable, show_error, show_warning
 from inpaint.core.errors import InpaintError
 from inpaint.pipeline.report import Report, failure_report, to_json
-from inpaint.pipeline.run import Attempt, failure_in
 
 
 def execute(
     request: Request, processes: int, scheduler: str | None, *, print_reports: bool, quiet: bool
 ) -> None:
     plan = make_plan(request)
-    if plan.is_batch:
+    if request.is_batch:
         _batch(plan, processes, scheduler, print_reports, quiet)
     elif plan.jobs:
         _single(plan, scheduler, print_reports, quiet)

@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from inpaint.cli import options as shared
-from inpaint.cli.options import EXPERIMENT, FILES, option
+from inpaint.cli.help import EXPERIMENT, FILES
+from inpaint.cli.options import option
 from inpaint.core.choices import Method
 from inpaint.core.errors import InputError
+from inpaint.core.spellings import check_at_least, parse_rank
 
 DEMO_EXAMPLES = """
     inpaint demo -o out/
@@ -72,8 +74,8 @@ def demo(
     quiet: shared.Quiet = False,
 ) -> None:
     """Recover a low-rank picture from 30% of its values, as the paper does."""
-    ranks = shared.parse_rank("--rank", rank)
-    shared.check_at_least("seed", seed, 0)
+    ranks = parse_rank("--rank", rank)
+    check_at_least("seed", seed, 0)
 
     from inpaint.cli.display import console, live_progress, printable, show_warning
     from inpaint.cli.experiment_table import show_table
@@ -105,14 +107,14 @@ def paper(
     methods = [_solver(name.strip()) for text in method or () for name in text.split(",")]
     if trials is None:
         trials = 1 if quick else _TRIALS
-    shared.check_at_least("trials", trials, 1)
-    shared.check_at_least("seed", seed, 0)
+    check_at_least("trials", trials, 1)
+    check_at_least("seed", seed, 0)
 
     from inpaint.cli.display import console, live_progress, printable
     from inpaint.cli.experiment_table import show_table
-    from inpaint.paper.reproduce import Reproduction, Request
+    from inpaint.paper.reproduce import Reproduction, Selection
 
-    reproduction = Reproduction(Request(names, output, methods, trials, seed, quick, overwrite))
+    reproduction = Reproduction(Selection(names, output, methods, trials, seed, quick, overwrite))
     for name in reproduction.runs:
         with live_progress(quiet) as callback:
             done = reproduction.make(name, callback)

@@ -6,6 +6,9 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+FILES, HOLE, METHOD, REPORT = "Files", "What to fill (sources add up)", "Method", "Report"
+BATCH, SOLVER, EXPERIMENT = "Batches", "Whole-tensor solvers", "Experiments"
+_GROUPS = ("Arguments", FILES, HOLE, METHOD, REPORT, BATCH, SOLVER, EXPERIMENT)
 _LAST_GROUP = "Other options"
 _FLAG_COLUMN = 28  # characters
 
@@ -22,7 +25,10 @@ class Command(TyperCommand):
             if not getattr(parameter, "hidden", False):
                 groups[_group_of(parameter)].append(_row(parameter, ctx))
         others = groups.pop(_LAST_GROUP)
-        for title, rows in [*groups.items(), (_LAST_GROUP if len(groups) > 1 else "Options", others)]:
+        for title, rows in [
+            *((title, groups[title]) for title in _GROUPS if title in groups),
+            (_LAST_GROUP if len(groups) > 1 else "Options", others),
+        ]:
             with formatter.section(typer.style(title, bold=True)):
                 formatter.write_dl(rows, col_max=_FLAG_COLUMN)
 

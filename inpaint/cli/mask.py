@@ -5,60 +5,77 @@ from typing import Annotated
 
 import typer
 
-from inpaint.cli import options as shared
-from inpaint.cli.options import FILES, option
-from inpaint.core.choices import MAX_PIXELS
+from inpaint.cli.help import FILES
+from inpaint.cli.options import MASK_FLAGS, Overwrite, Quiet, option, takes_options
+from inpaint.core.errors import InputError
+from inpaint.core.options import Options
 
 EXAMPLES = """
     inpaint mask photo.png --mask-color red --dilate 2
     inpaint mask clip.mp4 --box 1700,40,180,60 -o logo.png
+    inpaint mask clip.mp4 --mask-color red --all-frames -o masks.npy --preview check.mp4
 """
 
-Source = Annotated[
-    Path,
-    typer.Argument(metavar="INPUT", help="A picture, an array, or a clip (its first frame).", readable=False),
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="INPUT",
+        help="A picture, an array or a clip; with --frames, a folder or files.",
+        readable=False,
+    ),
 ]
 Output = Annotated[
-    Path | None,
+    str | None,
     option(FILES, "-o --output", "PATH", "The mask. Default: NAME.mask.png, or .npy for an array."),
+]
+AllFrames = Annotated[
+    bool,
+    option(
+        FILES,
+        "--all-frames",
+        None,
+        "One mask for each frame, not only the first: .mkv (the default), .npy, .npz or a folder.",
+    ),
 ]
 Preview = Annotated[
     Path | None,
     option(
-        FILES, "--preview", "PATH", "The mask over the picture. Default: the mask's name with .preview.png."
+        FILES,
+        "--preview",
+        "PATH",
+        "The mask over the picture; with --all-frames, a sheet or a clip. "
+        "Default: the mask's name with .preview.png.",
     ),
 ]
 
 
+@takes_options(*MASK_FLAGS)
 def mask(
-    source: Source,
+    inputs: Inputs,
     output: Output = None,
+    all_frames: AllFrames = False,
     preview: Preview = None,
-    overwrite: shared.Overwrite = False,
-    max_pixels: shared.MaxPixels = MAX_PIXELS,
-    mask: shared.Mask = None,
-    box: shared.Boxes = None,
-    mask_color: shared.MaskColor = None,
-    mask_tolerance: shared.MaskTolerance = None,
-    mask_alpha: shared.MaskAlpha = False,
-    invert_mask: shared.InvertMask = False,
-    dilate: shared.Dilate = 0,
-    resize_mask: shared.ResizeMask = False,
-    sample_ratio: shared.SampleRatio = None,
-    sample_unit: shared.Unit = None,
-    seed: shared.Seed = 0,
-    quiet: shared.Quiet = False,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+    *,
+    options: Options,
 ) -> None:
     """Write the mask that run would use, and a preview, without filling."""
-    options = shared.mask_options(locals())
-
     from inpaint.batch.mask import write_mask
-    from inpaint.cli.display import console, printable, show_warning
-    from inpaint.cli.summary import percent
+    from inpaint.batch.plan import Request
+    from inpaint.cli.display import console, live_progress, printable, show_warning
+    from inpaint.cli.summary import describe_found, percent
 
-    written = write_mask(source, options, output, preview, overwrite=overwrite, max_pixels=max_pixels)
-    if not quiet:
-        share = percent(written.missing_fraction)
-        console.print(printable(f"{written.mask} marks {share} of {source}. See it in {written.preview}"))
-        for warning in written.warnings:
-            show_warning(warning)
+    request = Request(tuple(inputs), options, output, overwrite=overwrite, compare=preview)
+    if request.is_batch:
+        raise InputError("inpaint mask takes one input. Give one file, or --frames for the frames of a clip.")
+    with live_progress(quiet) as callback:
+        written = write_mask(request, all_frames, callback)
+    if quiet:
+        return
+    share = percent(written.outcome.missing_fraction)
+    console.print(printable(f"{written.mask} marks {share} of {written.source}. See it in {written.preview}"))
+    for found in written.outcome.found:
+        console.print(printable(f"Found {describe_found(found)}"))
+    for warning in written.outcome.warnings:
+        show_warning(warning)

@@ -1,16 +1,19 @@
-"""The options that ``run`` and ``mask`` share, and the parsing of values that Typer has no type for."""
+"""The flag behind each field of `Options`, and what the commands share besides."""
 
-from contextlib import suppress
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from inpaint.core.choices import MAX_PIXELS, SampleUnit
-from inpaint.core.errors import InputError
-from inpaint.masks.options import COLOR_TOLERANCE, MaskOptions
+from inpaint.cli.help import EXPERIMENT, FILES, HOLE, METHOD, REPORT, SOLVER
+from inpaint.core.choices import MAX_PIXELS, Finding, Method, Quality, SampleUnit, Sensitivity, Svd
+from inpaint.core.options import COLOR_TOLERANCE, Options
 
-FILES, HOLE, EXPERIMENT = "Files", "What to fill (sources add up)", "Experiments"
+Command = Callable[..., None]
 
 
 def option(group: str, names: str, metavar: str | None, text: str) -> Any:
@@ -21,125 +24,141 @@ def option(group: str, names: str, metavar: str | None, text: str) -> Any:
 
 
 Overwrite = Annotated[bool, option(FILES, "--overwrite", None, "Replace outputs that exist.")]
-MaxPixels = Annotated[
-    int, option(FILES, "--max-pixels", "N", f"Refuse a larger picture or frame. Default: {MAX_PIXELS}.")
-]
 Quiet = Annotated[bool, typer.Option("-q", "--quiet", help="Print errors only.")]
-Mask = Annotated[
-    Path | None,
-    option(
+
+
+def _flag(name: str, kind: Any, group: str, metavar: str | None, text: str) -> inspect.Parameter:
+    default = next(field.default for field in fields(Options) if field.name == name)
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None if default in ((), None) else default,
+        annotation=Annotated[
+            kind | None if default in ((), None) else kind,
+            option(group, f"--{name.replace('_', '-')}", metavar, text),
+        ],
+    )
+
+
+_SOLVERS = ", ".join(each for each in Method if each.solves_whole_tensor)
+
+MASK_FLAGS = (
+    _flag("frames", bool, FILES, None, "The folder or files are one clip, in natural order."),
+    _flag("pages", bool, FILES, None, "The pages of a TIFF are separate pictures, filled one by one."),
+    _flag("max_pixels", int, FILES, "N", f"Refuse a larger picture or frame. Default: {MAX_PIXELS}."),
+    _flag(
+        "mask",
+        list[Path],
         HOLE,
-        "--mask",
         "PATH",
         "White is filled. A picture, array or clip, or a folder: "
-        "matched by name in a batch, by order for frames.",
+        "matched by name in a batch, by order for frames. Repeatable.",
     ),
-]
-Boxes = Annotated[
-    list[str] | None,
-    option(HOLE, "--box", "X,Y,W,H", "A rectangle, in pixels from the top left as displayed. Repeatable."),
-]
-MaskColor = Annotated[
-    str | None,
-    option(HOLE, "--mask-color", "COLOR", "What was painted in this colour: red, #ff00ff or 255,0,255."),
-]
-MaskTolerance = Annotated[
-    float | None,
-    option(
+    _flag(
+        "box", list[str], HOLE, "X,Y,W,H", "A rectangle from the top left, in pixels or percent. Repeatable."
+    ),
+    _flag(
+        "mask_color",
+        list[str],
         HOLE,
-        "--mask-tolerance",
+        "COLOR",
+        "What was painted in this colour: red, #ff00ff or 255,0,255. Repeatable.",
+    ),
+    _flag(
+        "mask_tolerance",
+        float,
+        HOLE,
         "LEVELS",
         f"How far from that colour, out of 255. Default: {COLOR_TOLERANCE}.",
     ),
-]
-MaskAlpha = Annotated[
-    bool, option(HOLE, "--mask-alpha", None, "What was erased to transparency. It becomes opaque.")
-]
-InvertMask = Annotated[bool, option(HOLE, "--invert-mask", None, "Fill what is not marked instead.")]
-Dilate = Annotated[int, option(HOLE, "--dilate", "N", "Grow the hole by N pixels, to take in soft edges.")]
-ResizeMask = Annotated[bool, option(HOLE, "--resize-mask", None, "Stretch a mask of another size to fit.")]
-SampleRatio = Annotated[
-    float | None,
-    option(EXPERIMENT, "--sample-ratio", "R", "Keep a random share R, from 0 to 1, and recover the rest."),
-]
-Unit = Annotated[
-    SampleUnit | None,
-    option(EXPERIMENT, "--sample-unit", "pixel|entry", "Sample whole pixels (the default) or single values."),
-]
-Seed = Annotated[int, option(EXPERIMENT, "--seed", "N", "Seeds the sample and every method. Default: 0.")]
+    _flag("mask_alpha", bool, HOLE, None, "What was erased to transparency. It becomes opaque."),
+    _flag(
+        "find", list[str], HOLE, "|".join(Finding) or "KIND", "Find this kind of damage unaided. Repeatable."
+    ),
+    _flag("within", list[str], HOLE, "X,Y,W,H", "Let --find look only in this rectangle. Repeatable."),
+    _flag(
+        "sensitivity",
+        Sensitivity,
+        HOLE,
+        "low|normal|high",
+        "How readily --find marks something. Default: normal.",
+    ),
+    _flag("invert_mask", bool, HOLE, None, "Fill what is not marked instead."),
+    _flag("dilate", int, HOLE, "N", "Grow the hole by N pixels, to take in soft edges."),
+    _flag("resize_mask", bool, HOLE, None, "Stretch a mask of another size to fit."),
+    _flag(
+        "time",
+        list[str],
+        HOLE,
+        "START-END",
+        "Only this part of a clip, in seconds or [H:]M:S. Either end may be left out. Repeatable.",
+    ),
+    _flag(
+        "sample_ratio", float, EXPERIMENT, "R", "Keep a random share R, from 0 to 1, and recover the rest."
+    ),
+    _flag(
+        "sample_unit",
+        SampleUnit,
+        EXPERIMENT,
+        "pixel|entry",
+        "Sample whole pixels (the default) or single values.",
+    ),
+    _flag("seed", int, EXPERIMENT, "N", "Seeds the sample and every method. Default: 0."),
+)
+FILL_FLAGS = (
+    _flag("lossless", bool, FILES, None, "Write WebP, AVIF or video without loss."),
+    _flag(
+        "method",
+        Method,
+        METHOD,
+        "NAME",
+        "auto (the default) picks by the damage: patch for thin or scattered, "
+        f"texture for large holes, flow for clips. Whole-tensor solvers: {_SOLVERS}.",
+    ),
+    _flag("quality", Quality, METHOD, "fast|balanced|best", "Time against quality. Default: balanced."),
+    _flag("reference", Path, REPORT, "PATH", "The undamaged original, for metrics."),
+    _flag("estimate", bool, REPORT, None, "Judge the fill with no original, on known pixels that it hides."),
+    _flag(
+        "rank",
+        str,
+        SOLVER,
+        "R1,R2,...",
+        "One number per axis; it makes auto use tucker. Default: --tucker-rank.",
+    ),
+    _flag("tau", float, SOLVER, "STEP", "Step size of ihtr and iht. Default: 1.4."),
+    _flag(
+        "xi",
+        float,
+        SOLVER,
+        "SHARE",
+        "iht keeps singular values above this share of the largest. "
+        "Default: 1e-4 for pictures, 1e-2 for arrays.",
+    ),
+    _flag("tol", float, SOLVER, "CHANGE", "Relative tolerance at which to stop. Default: 1e-8."),
+    _flag("max_iter", int, SOLVER, "N", "Most iterations. Default: 5000."),
+    _flag("svd", Svd, SOLVER, "linear-time|exact", "The SVD of ihtr and iht. Default: linear-time."),
+    _flag(
+        "tucker_rank",
+        str,
+        EXPERIMENT,
+        "R1,R2,...",
+        "First replace the input by its best approximation of this rank.",
+    ),
+)
 
 
-def mask_options(given: dict[str, Any]) -> MaskOptions:
-    """Check a command's mask options, which it passes under their parameters' names."""
-    color, tolerance, ratio = given["mask_color"], given["mask_tolerance"], given["sample_ratio"]
-    for name, least in (("dilate", 0), ("seed", 0), ("max_pixels", 1)):
-        check_at_least(name, given[name], least)
-    if ratio is not None and not 0 < ratio <= 1:
-        raise InputError(f"--sample-ratio is {ratio:g}. Give the share to keep, above 0 and up to 1.")
-    if tolerance is not None and not 0 <= tolerance <= 255:
-        raise InputError(f"--mask-tolerance is {tolerance:g}. Give a number of levels from 0 to 255.")
-    options = MaskOptions(
-        path=given["mask"],
-        boxes=tuple(map(_box, given["box"] or ())),
-        color=None if color is None else _color(color),
-        color_tolerance=tolerance,
-        from_alpha=given["mask_alpha"],
-        invert=given["invert_mask"],
-        dilate=given["dilate"],
-        resize=given["resize_mask"],
-        sample_ratio=ratio,
-        sample_unit=str(given["sample_unit"] or SampleUnit.PIXEL),
-        seed=given["seed"],
-    )
-    _check_needs("--mask-tolerance", tolerance is not None, "--mask-color", color is not None)
-    _check_needs("--sample-unit", given["sample_unit"] is not None, "--sample-ratio", ratio is not None)
-    _check_needs("--resize-mask", options.resize, "--mask", options.path is not None)
-    _check_needs(
-        "--invert-mask", options.invert, "--mask, --box, --mask-color or --mask-alpha", options.has_marks
-    )
-    return options
+def takes_options(*flags: inspect.Parameter) -> Callable[[Command], Command]:
+    """Give a command these flags, and hand it their values as its one parameter ``options``."""
 
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def call(**given: Any) -> None:
+            options = Options(**{flag.name: given.pop(flag.name) for flag in flags})
+            command(options=options, **given)
 
-def check_at_least(name: str, value: int, least: int) -> None:
-    if value < least:
-        raise InputError(f"--{name.replace('_', '-')} is {value}. Give a whole number from {least}.")
+        own = [each for each in inspect.signature(command).parameters.values() if each.name != "options"]
+        call.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+        call.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+        return call
 
-
-def parse_rank(flag: str, text: str | None) -> tuple[int, ...] | None:
-    if text is None:
-        return None
-    rank = _numbers(text)
-    if len(rank) < 2 or min(rank) < 1:
-        raise InputError(f"{flag} is '{text}'. Give one whole number from 1 for each axis, such as 30,30,3.")
-    return rank
-
-
-def _check_needs(flag: str, is_given: bool, needed: str, is_met: bool) -> None:
-    if is_given and not is_met:
-        raise InputError(f"{flag} has no effect without {needed}. Give that too, or leave it out.")
-
-
-def _numbers(text: str) -> tuple[int, ...]:
-    try:
-        return tuple(int(part) for part in text.split(","))
-    except ValueError:
-        return ()
-
-
-def _box(text: str) -> tuple[int, int, int, int]:
-    box = _numbers(text)
-    if len(box) != 4 or min(box[2:]) < 1:
-        raise InputError(f"--box is '{text}'. Give X,Y,W,H in whole pixels, with a width and height from 1.")
-    return box[0], box[1], box[2], box[3]
-
-
-def _color(text: str) -> tuple[int, int, int]:
-    from PIL import ImageColor
-
-    color = _numbers(text)
-    for spelling in (text, f"#{text}") if len(color) != 3 else ():  # a shell takes a bare # for a comment
-        with suppress(ValueError):
-            color = ImageColor.getrgb(spelling)
-    if len(color) != 3 or not all(0 <= level <= 255 for level in color):
-        raise InputError(f"--mask-color is '{text}'. Give a name such as red, or #ff00ff, or 255,0,255.")
-    return color[0], color[1], color[2]
+    return decorate

@@ -1,6 +1,7 @@
 """The table that ends a single run."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from rich.text import Text
 
@@ -30,6 +31,8 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
     for label, path in (("Output", job.output), ("Comparison", job.compare), ("Report", job.report)):
         if path is not None:
             yield label, path
+    for found in report["found"]:
+        yield "Found", describe_found(found)
     yield "Filled", f"{percent(report['missing_fraction'])} of {'×'.join(map(str, report['shape']))}"
     yield "Method", report["method"]
     if report["rank"]:
@@ -51,6 +54,10 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
         note = f" ({estimate['note']})" if "note" in estimate else ""
         yield "Estimate", f"none: {estimate['reason']}" if "reason" in estimate else figure + note
     yield "Time", f"{report['seconds']:.1f} s"
+
+
+def describe_found(found: dict[str, Any]) -> str:
+    return f"{found['kind']}: {found['count']}"
 
 
 def percent(fraction: float) -> str:

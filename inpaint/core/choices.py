@@ -25,7 +25,29 @@ class Method(StrEnum):
 
     @property
     def solves_whole_tensor(self) -> bool:
-        return self not in (Method.AUTO, Method.PATCH, Method.TEXTURE, Method.FLOW)
+        return self in _SOLVERS
+
+
+_SOLVERS = (
+    Method.TUCKER,
+    Method.IHTR,
+    Method.IHT,
+    Method.FP_LRTC,
+    Method.TENSOR_HC,
+    Method.ADM_TR,
+    Method.HORPCA,
+    Method.NWAY,
+)
+
+
+class Finding(StrEnum):
+    """What ``--find`` can look for."""
+
+
+class Sensitivity(StrEnum):
+    LOW = "low"
+    NORMAL = "normal"
+    HIGH = "high"
 
 
 class Quality(StrEnum):
@@ -75,5 +97,5 @@ def choose(kind: type[Choice], value: str) -> Choice:
     """Return the member of ``kind`` called ``value``, or say which names there are."""
     try:
         return kind(value)
-    except ValueError:
+    except (ValueError, TypeError):
         raise InputError(f"Unknown {kind.__name__.lower()} {value!r}. Use {', '.join(kind)}.") from None

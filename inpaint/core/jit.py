@@ -10,9 +10,7 @@ from typing import Any
 import numba
 from numba.core import event
 
-from inpaint.core.progress import Callback, Progress
-
-COMPILING = "compiling, first run only"
+from inpaint.core.progress import Callback, Stage
 
 # Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
@@ -55,7 +53,7 @@ class _Announcer(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if not self.announced:
             self.announced = True
-            self.callback(Progress(COMPILING))
+            self.callback(Stage.COMPILING.at())
 
     def on_end(self, _: event.Event) -> None:
         pass

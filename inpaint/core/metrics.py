@@ -25,11 +25,23 @@ def psnr(result: np.ndarray, reference: np.ndarray, peak: float, missing: np.nda
     """Peak signal-to-noise ratio in dB, over the ``missing`` entries if given. Infinite when equal."""
     if missing is not None:
         result, reference = result[missing], reference[missing]
-    total = sum(
+    return decibels(squared_error(result, reference) / (result.size or 1), peak)
+
+
+def decibels(mean_squared_error: float, peak: float) -> float:
+    return 10 * math.log10(peak**2 / mean_squared_error) if mean_squared_error else math.inf
+
+
+def squared_error(result: np.ndarray, reference: np.ndarray) -> float:
+    strips = _strips(reference.shape)
+    return sum(
         float(np.square(np.subtract(result[rows], reference[rows], dtype=np.float64)).sum())
-        for rows in _strips(result.shape)
+        for rows in strips
     )
-    return math.inf if total == 0 else 10 * math.log10(peak**2 * result.size / total)
+
+
+def energy(values: np.ndarray) -> float:
+    return squared_error(np.broadcast_to(0, values.shape), values)
 
 
 def ssim(result: np.ndarray, reference: np.ndarray, peak: float) -> float | None:
@@ -49,11 +61,7 @@ def ssim(result: np.ndarray, reference: np.ndarray, peak: float) -> float | None
 
 def relative_error(estimate: np.ndarray, truth: np.ndarray) -> float:
     """‖estimate − truth‖ / ‖truth‖ in the Frobenius norm."""
-    error = norm = 0.0
-    for rows in _strips(truth.shape):
-        error += float(np.square(np.subtract(estimate[rows], truth[rows], dtype=np.float64)).sum())
-        norm += float(np.square(truth[rows], dtype=np.float64).sum())
-    return _ratio(math.sqrt(error), math.sqrt(norm))
+    return ratio(math.sqrt(squared_error(estimate, truth)), math.sqrt(energy(truth)))
 
 
 def nrmse(estimate: np.ndarray, truth: np.ndarray, missing: np.ndarray) -> float:
@@ -61,7 +69,7 @@ def nrmse(estimate: np.ndarray, truth: np.ndarray, missing: np.ndarray) -> float
     wanted = truth[missing].astype(np.float64)
     if wanted.size == 0:
         return 0.0
-    return _ratio(math.sqrt(np.mean(np.square(estimate[missing] - wanted))), float(np.ptp(wanted)))
+    return ratio(math.sqrt(np.mean(np.square(estimate[missing] - wanted))), float(np.ptp(wanted)))
 
 
 def texture_ratio(result: np.ndarray, reference: np.ndarray, missing: np.ndarray) -> float:
@@ -71,10 +79,10 @@ def texture_ratio(result: np.ndarray, reference: np.ndarray, missing: np.ndarray
         down, across = np.gradient(np.atleast_3d(picture).mean(axis=2, dtype=np.float32))
         return float(np.hypot(down[missing], across[missing]).mean())
 
-    return _ratio(roughness(result), roughness(reference))
+    return ratio(roughness(result), roughness(reference))
 
 
-def _ratio(top: float, bottom: float) -> float:
+def ratio(top: float, bottom: float) -> float:
     if bottom == 0:
         return 0.0 if top == 0 else math.inf
     return top / bottom

@@ -7,6 +7,8 @@ _BAND_ROWS = 1024  # distances take four bytes a pixel, so a huge mask is grown 
 
 def dilate(missing: np.ndarray, radius: int) -> np.ndarray:
     """Add every pixel whose distance from the hole rounds to ``radius`` or less."""
+    if not radius:
+        return missing
     if missing.ndim > 2:
         return np.stack([dilate(plane, radius) for plane in np.moveaxis(missing, -1, 0)], axis=-1)
     import cv2

@@ -1,5 +1,6 @@
 """The one result that every method and solver returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,3 +33,11 @@ class Result:
     stop_reason: str | None = None
     warnings: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+
+
+def joined_methods(names: Iterable[str]) -> str:
+    """The ``method`` of a result that several fills made together."""
+    return (
+        "+".join(dict.fromkeys(part for name in names for part in name.split("+") if part != "none"))
+        or "none"
+    )

@@ -1,1 +1,1 @@
-"""From files, boxes, colours and sampling to one boolean array."""
+"""From files, boxes, colours, finders and sampling to what is missing in each picture."""

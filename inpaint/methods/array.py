@@ -4,6 +4,7 @@
 blends the two as those entries advise. An array that is exactly of low rank gets the model alone.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +13,13 @@ from inpaint.completion.algebra import degrees_of_freedom
 from inpaint.completion.api import complete
 from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.checks import known_entries
-from inpaint.core.choices import Method, Quality, SolverOptions
+from inpaint.core.choices import Method
 from inpaint.core.errors import InputError
+from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress
-from inpaint.core.result import Result
+from inpaint.core.result import Result, joined_methods
 from inpaint.methods.blocks import TUNING, fill_blocks
+from inpaint.methods.picture import fill_picture
 
 _EXACT = 1e-5  # relative error on held-out entries; float32 data reach about 1e-7
 _HIDDEN_SHARE = 0.03  # of the known entries
@@ -30,16 +33,11 @@ _LEAST_SHARE = 0.1  # of a fill in a blend; less gains nothing worth having
 def fill_array(
     tensor: np.ndarray,
     missing: np.ndarray,
-    method: Method,
-    quality: Quality | None,
-    solver: SolverOptions,
-    seed: int,
+    options: Options,
     callback: Callback,
+    picture: Callable[..., Result] = fill_picture,
 ) -> Result:
-    """Estimate the ``missing`` entries of ``tensor``. ``data`` is in float."""
-    if method.solves_whole_tensor:
-        return complete(tensor, missing, method=method, **solver.given(), seed=seed, callback=callback)
-    quality = quality or Quality.BALANCED
+    """Estimate the ``missing`` entries in float. Every method but ``auto`` fills each ``picture`` apart."""
     indices, known = known_entries(tensor, missing)
     if known.min() == known.max():
         return Result(data=np.full(tensor.shape, known[0]), method="constant")
@@ -47,27 +45,27 @@ def fill_array(
     values, missing = np.zeros(tensor.shape), np.ones(tensor.shape, bool)
     values.put(indices, known / scale)
     missing.put(indices, False)
-    if method == Method.AUTO:
-        result = _auto(np.atleast_2d(values), np.atleast_2d(missing), quality, seed, callback)
+    if options.method is Method.AUTO:
+        result = _auto(np.atleast_2d(values), np.atleast_2d(missing), options, callback)
     else:
-        result = _as_pictures(np.atleast_2d(values), np.atleast_2d(missing), method, quality, seed, callback)
+        result = _as_pictures(np.atleast_2d(values), np.atleast_2d(missing), options, callback, picture)
     return replace(result, data=result.data.reshape(tensor.shape) * scale)
 
 
-def _auto(values: np.ndarray, missing: np.ndarray, quality: Quality, seed: int, callback: Callback) -> Result:
+def _auto(values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback) -> Result:
     def low_rank(unknown: np.ndarray) -> Result:
-        return complete(values, unknown, seed=seed, callback=callback)
+        return complete(values, unknown, seed=options.seed, callback=callback)
 
     def alone(model: Result) -> Result:
-        return _with_unseen_slices(model, missing, quality, seed, callback)
+        return _with_unseen_slices(model, missing, options, callback)
 
     if np.count_nonzero(~missing) < _FEW_KNOWN and _is_exact(model := low_rank(missing), missing):
         return alone(model)
-    hidden = _hidden_like(missing, np.random.default_rng(seed))
+    hidden = _hidden_like(missing, np.random.default_rng(options.seed))
     model = low_rank(missing | hidden)
     if _is_exact(model, missing | hidden):
         return alone(low_rank(missing))
-    local, predicted = _local(values, missing, hidden, quality, seed, callback)
+    local, predicted = _local(values, missing, hidden, options, callback)
     weight = _weight_of(model.data[hidden], predicted, values[hidden])
     if weight == 1:
         return alone(low_rank(missing))
@@ -122,8 +120,7 @@ def _local(
     values: np.ndarray,
     missing: np.ndarray,
     hidden: np.ndarray,
-    quality: Quality,
-    seed: int,
+    options: Options,
     callback: Callback,
 ) -> tuple[Result, np.ndarray]:
     """The best fill from neighbouring entries, and its prediction for ``hidden``."""
@@ -131,11 +128,11 @@ def _local(
     def tick(share: float) -> None:
         callback(Progress("blocks", share, 1))
 
-    data, predicted = fill_blocks(values, missing, hidden, quality, seed, tick)
+    data, predicted = fill_blocks(values, missing, hidden, options.level, options.seed, tick)
     if values.ndim == _picture_axes(values.shape) and min(values.shape[:2]) >= TUNING.block:
-        rival = _as_pictures(values, missing | hidden, Method.AUTO, quality, seed, callback).data[hidden]
+        rival = _as_pictures(values, missing | hidden, options, callback, fill_picture).data[hidden]
         if _weight_of(rival, predicted, values[hidden]) > 0.5:
-            return _as_pictures(values, missing, Method.AUTO, quality, seed, callback), rival
+            return _as_pictures(values, missing, options, callback, fill_picture), rival
     return Result(data=data, method="blocks"), predicted
 
 
@@ -147,15 +144,13 @@ def _unseen_slices(missing: np.ndarray) -> np.ndarray:
     return unseen
 
 
-def _with_unseen_slices(
-    model: Result, missing: np.ndarray, quality: Quality, seed: int, callback: Callback
-) -> Result:
+def _with_unseen_slices(model: Result, missing: np.ndarray, options: Options, callback: Callback) -> Result:
     """Fill from their neighbours the slices of which a low-rank model knows nothing."""
     unseen = _unseen_slices(missing)
     if not unseen.any():
         return model
-    hidden = _hidden_like(unseen, np.random.default_rng(seed))
-    local, _ = _local(model.data, unseen, hidden, quality, seed, callback)
+    hidden = _hidden_like(unseen, np.random.default_rng(options.seed))
+    local, _ = _local(model.data, unseen, hidden, options, callback)
     warning = "Some slices have no known entry, so they were filled from their neighbours, not exactly."
     return replace(model, data=local.data, method=f"tucker+{local.method}", warnings=(warning,))
 
@@ -166,21 +161,22 @@ def _picture_axes(shape: tuple[int, ...]) -> int:
 
 
 def _as_pictures(
-    values: np.ndarray, missing: np.ndarray, method: Method, quality: Quality, seed: int, callback: Callback
+    values: np.ndarray,
+    missing: np.ndarray,
+    options: Options,
+    callback: Callback,
+    picture: Callable[..., Result],
 ) -> Result:
     """Fill each picture of the stack on its own."""
-    from inpaint.methods.picture import fill_picture
-
     data, results = values.copy(), []
     for index in np.ndindex(values.shape[: -_picture_axes(values.shape)]):
         if missing[index].all():
             raise InputError(
-                f"The picture at {index} has no known entry for {method} to fill from. Use auto."
+                f"The picture at {index} has no known entry for {options.method} to fill from. Use auto."
             )
         if missing[index].any():
-            result = fill_picture(values[index], missing[index], method, quality, seed, callback)
+            result = picture(values[index], missing[index], options, callback)
             data[index] = result.data
-            results.append((result.method.split("+"), result.warnings))
-    names = dict.fromkeys(name for used, _ in results for name in used)
-    warnings = dict.fromkeys(warning for _, own in results for warning in own)
-    return Result(data=data, method="+".join(names) or str(method), warnings=tuple(warnings))
+            results.append(replace(result, data=data[index]))
+    warnings = dict.fromkeys(warning for each in results for warning in each.warnings)
+    return Result(data=data, method=joined_methods(each.method for each in results), warnings=tuple(warnings))

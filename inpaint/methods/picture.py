@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.choices import Method, Quality
+from inpaint.core.choices import Method
 from inpaint.core.errors import InputError
 from inpaint.core.jit import announce_compilation
+from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress
-from inpaint.core.result import Result
+from inpaint.core.result import Result, joined_methods
 from inpaint.core.threads import Tick
 from inpaint.core.values import any_channel, every_channel
 from inpaint.methods.damaged import DamagedPicture
@@ -29,11 +30,11 @@ _MOST_LISTED = 100  # regions in the details, largest first
 def fill_picture(
     image: np.ndarray,
     missing: np.ndarray,
-    method: Method,
-    quality: Quality | None,
-    seed: int,
+    options: Options,
     callback: Callback,
     unusable: np.ndarray | None = None,
+    *,
+    method: Method = Method.AUTO,
 ) -> Result:
     """Fill (H, W[, C]) ``image`` by ``auto``, ``patch`` or ``texture``.
 
@@ -41,8 +42,8 @@ def fill_picture(
     transparency, are neither trusted nor filled.
     """
     picture = _damaged(image, missing, unusable)
-    level = Quality(quality or Quality.BALANCED)
-    textured, smoothed = _share_out(picture, Method(method))
+    level, seed = options.level, options.seed
+    textured, smoothed = _share_out(picture, method)
     thin = any_channel(picture.missing).copy()
     for region in textured:
         thin[region.box.slices] &= ~region.missing
@@ -63,7 +64,7 @@ def fill_picture(
             fill_texture(picture, textured, level, seed, reporter(Method.TEXTURE))
     return Result(
         data=picture.pixels.reshape(image.shape),
-        method="+".join(used) or str(method),
+        method=joined_methods(used),
         warnings=_warnings(picture),
         details={"regions": _describe(thin, textured)},
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from inpaint.completion.step import Settings
 from inpaint.core.choices import Method, Svd
-from inpaint.methods.whole import PICTURE_XI
+from inpaint.methods.tensor import PICTURE_XI
 from inpaint.paper.problems import Case
 
 _NOISY_XI = 0.3  # the paper's

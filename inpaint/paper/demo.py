@@ -8,7 +8,7 @@ import numpy as np
 from inpaint.completion.algebra import Rank
 from inpaint.completion.approximation import check_rank, tucker_approximation
 from inpaint.core.errors import InputError
-from inpaint.core.progress import Callback, Progress
+from inpaint.core.progress import Callback, Stage
 from inpaint.media.picture import shown_range
 from inpaint.media.still import read_still
 from inpaint.paper.contenders import CONTENDERS
@@ -45,7 +45,7 @@ def run_demo(
     case = Case(original.shape, rank or _default_rank(original.shape), _PAPER.ratio, picture=True)
     check_rank(case.rank, case.shape)
 
-    callback(Progress("approximating"))
+    callback(Stage.APPROXIMATING.at())
     instance = sampled(tucker_approximation(original, case.rank), case.ratio, np.random.default_rng(seed))
     results = []
     for name in _METHODS:

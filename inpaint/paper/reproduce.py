@@ -24,7 +24,7 @@ _PLOTS = ("figure1", "figure2", "figure3")
 
 
 @dataclass(frozen=True)
-class Request:
+class Selection:
     names: Sequence[str]
     folder: Path
     methods: Sequence[Method] = ()  # none means all
@@ -43,18 +43,22 @@ class Finished:
 
 
 class Reproduction:
-    """Checks a request on creation, so that nothing is refused hours into the work."""
+    """Checks a selection on creation, so that nothing is refused hours into the work."""
 
-    def __init__(self, request: Request) -> None:
-        self.request = request
-        self.store = Store(request.folder / "runs")
+    def __init__(self, selection: Selection) -> None:
+        self.selection = selection
+        self.store = Store(selection.folder / "runs")
         self.runs = {
             name: runs
-            for name in request.names
-            if (runs := EXPERIMENTS[name].runs(request.methods, request.trials, request.seed, request.quick))
+            for name in selection.names
+            if (
+                runs := EXPERIMENTS[name].runs(
+                    selection.methods, selection.trials, selection.seed, selection.quick
+                )
+            )
         }
         self._check()
-        wanted = () if request.overwrite else {run for runs in self.runs.values() for run in runs}
+        wanted = () if selection.overwrite else {run for runs in self.runs.values() for run in runs}
         self.stored = {run: found for run in wanted if (found := self.store.load(run))}
         self.measured = dict(self.stored)
 
@@ -69,7 +73,7 @@ class Reproduction:
 
     def _check(self) -> None:
         if not self.runs:
-            name = self.request.names[0]
+            name = self.selection.names[0]
             compared = dict.fromkeys(CONTENDERS[each].method for each in EXPERIMENTS[name].contenders)
             raise InputError(f"{name} has none of these methods. Choose from {', '.join(compared)}.")
         if any(name in _PLOTS for name in self.runs) and find_spec("matplotlib") is None:
@@ -80,11 +84,11 @@ class Reproduction:
         # Beside stored runs, a table or figure is this command's own, and can be made again from them.
         resuming = any(self.store.folder.glob("*_seed*_trial*.json"))
         for name in self.runs:
-            check_output(self._path(name), self.request.overwrite or resuming)
+            check_output(self._path(name), self.selection.overwrite or resuming)
         check_writable(self.store.folder / "run.json", overwrite=True)
 
     def _path(self, name: str) -> Path:
-        return self.request.folder / f"{name}.{'csv' if name.startswith('table') else 'png'}"
+        return self.selection.folder / f"{name}.{'csv' if name.startswith('table') else 'png'}"
 
     def _measure(self, name: str, runs: Sequence[Run], callback: Callback) -> dict[Run, Measurement]:
         for index, run in enumerate(runs):

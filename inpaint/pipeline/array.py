@@ -1,93 +1,86 @@
-"""One array to its output."""
+"""The pipeline's steps for an array of any order."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from inpaint.core.choices import Method
 from inpaint.core.errors import InputError
-from inpaint.core.progress import Callback, Progress
+from inpaint.core.progress import Callback
 from inpaint.core.result import Result
+from inpaint.core.threads import Mapper
 from inpaint.masks.array import missing_in_array
-from inpaint.media.array import ARRAY_FORMATS, Array, middle_picture, read_array, write_array
-from inpaint.media.kinds import Format, format_of_suffix
+from inpaint.masks.combine import Masks
+from inpaint.media.array import ARRAY_FORMATS, middle_picture, read_array, write_array
 from inpaint.media.still import Still, check_still_output, write_still
-from inpaint.methods.choice import resolve_method
-from inpaint.pipeline.job import Job, Outcome, Settings
-from inpaint.pipeline.restore import Restored, announcing, check_solver, concluded, measure, restore
+from inpaint.pipeline.job import Job
+from inpaint.pipeline.memory import InputInMemory
+from inpaint.repair.values import repair_values
+from inpaint.review.compare import comparison
+from inpaint.review.reference import check_alike
+from inpaint.review.scores import View
 
 
-def run_array(job: Job, destination: Path, callback: Callback) -> Outcome:
-    """Write the filled array to ``destination``, which stands in for the job's output, and compare."""
-    settings = job.settings
-    method = resolve_method(settings.method, settings.quality, settings.solver)
-    callback(Progress("reading"))
-    array = read_array(job.inputs[0], settings.max_pixels)
-    format = _checked_format(job, array)
-    missing = missing_in_array(array, job.masks, job.inputs[0], settings.max_pixels)
-    values, reference = _real(array.values), _reference(job, array)
-    if values is not array.values:
-        missing = np.stack([missing, missing], axis=-1)
-    check_solver(job, method, values.shape)
-    with announcing(callback):
-        restored = restore(
-            job, values, missing, reference, partial(_fill, settings, method), callback, array.plane
+class ArrayInput(InputInMemory):
+    def __init__(self, job: Job, masks: Masks) -> None:
+        super().__init__(job, masks)
+        self.array = read_array(self.path, self.options.max_pixels)
+        self.values, self.plane = _real(self.array.values), self.array.plane
+        self.dtype, self.outcome.shape = self.values.dtype, self.array.values.shape
+        self.outcome.warnings += self.array.warnings
+
+    def check(self) -> None:
+        job, values = self.job, self.array.values
+        format = job.output_format(self.array.format)
+        if format is None or format not in ARRAY_FORMATS:
+            if values.shape[2:] not in ((), (3,), (4,)) or values.dtype.kind == "c":
+                raise InputError(f"{job.output} cannot hold this array. Use the suffix .npy, .npz or .tif.")
+            format = check_still_output(job.output, Still(values), format, self.options.lossless)
+        self.format, self.can_be_copied = format, format is self.array.format
+        self.check_request(self.values.shape, is_array=True)
+        if (path := self.options.reference) is not None:
+            self.reference = _real(read_array(path, self.options.max_pixels).values)
+            check_alike(
+                path, f"has shape {self.reference.shape}", self.path, f"has shape {self.values.shape}"
+            )
+
+    def find_missing(self, callback: Callback) -> float:
+        self.missing = missing_in_array(self.array, self.masks, str(self.path), callback)
+        return np.count_nonzero(self.missing) / self.missing.size
+
+    def repair(self, callback: Callback, mapper: Mapper) -> None:
+        missing = self.missing if self.values is self.array.values else np.stack([self.missing] * 2, axis=-1)
+        self.filled = repair_values(self.values, missing, self._fill, self.options, callback)
+        self.outcome.record(self.filled.result)
+
+    def _fill(self, values: np.ndarray, missing: np.ndarray, callback: Callback) -> Result:
+        from inpaint.methods.table import entry_without_time
+
+        return entry_without_time(self.options).array(values, missing, self.options, callback)
+
+    def write(self, path: Path) -> None:
+        values = self.filled.values
+        if self.values is not self.array.values:
+            values = values.view(self.array.values.dtype)[..., 0]
+        if self.format in ARRAY_FORMATS:
+            self.outcome.warnings += write_array(path, replace(self.array, values=values), self.format)
+        else:
+            self.outcome.warnings += write_still(
+                path, Still(values), format=self.format, lossless=self.options.lossless
+            )
+
+    def comparison(self, view: View) -> np.ndarray:
+        before, missing, after = (
+            middle_picture(each, self.array) for each in (self.values, view.missing, view.after)
         )
-    callback(Progress("writing"))
-    data = restored.data if values is array.values else restored.data.view(array.values.dtype)[..., 0]
-    if format in ARRAY_FORMATS:
-        warnings = write_array(destination, replace(array, values=data), format)
-    else:
-        warnings = write_still(destination, Still(data), format=format, lossless=settings.lossless)
-    if job.compare is not None:
-        _compare(job.compare, array, values, restored)
-    outcome = concluded(
-        restored, measure(restored, restored.data, picture=values.ndim <= 3), [*array.warnings, *warnings]
-    )
-    return replace(outcome, shape=array.values.shape)
-
-
-def _checked_format(job: Job, array: Array) -> Format:
-    format = array.format if job.keep_format else format_of_suffix(job.output)
-    if format is not None and format in ARRAY_FORMATS:
-        return format
-    if array.values.shape[2:] not in ((), (3,), (4,)) or array.values.dtype.kind == "c":
-        raise InputError(f"{job.output} cannot hold this array. Use the suffix .npy, .npz or .tif.")
-    return check_still_output(job.output, Still(array.values), format, job.settings.lossless)
-
-
-def _fill(
-    settings: Settings, method: Method, values: np.ndarray, missing: np.ndarray, callback: Callback
-) -> Result:
-    from inpaint.methods.array import fill_array
-
-    return fill_array(values, missing, method, settings.quality, settings.solver, settings.seed, callback)
+        return comparison(
+            before,
+            missing,
+            after,
+            None if view.reference is None else middle_picture(view.reference, self.array),
+        )
 
 
 def _real(values: np.ndarray) -> np.ndarray:
     """Complex numbers gain a last axis, of their real and imaginary parts."""
     return np.stack([values.real, values.imag], axis=-1) if values.dtype.kind == "c" else values
-
-
-def _reference(job: Job, array: Array) -> np.ndarray | None:
-    if job.reference is None:
-        return None
-    values = read_array(job.reference, job.settings.max_pixels).values
-    if _real(values).shape != _real(array.values).shape:
-        raise InputError(
-            f"{job.reference} has shape {values.shape} but {job.inputs[0]} has {array.values.shape}. "
-            "Give its original."
-        )
-    return _real(values)
-
-
-def _compare(path: Path, array: Array, values: np.ndarray, restored: Restored) -> None:
-    from inpaint.review.compare import comparison, write_picture
-
-    source, missing, result = (
-        middle_picture(each, array) for each in (values, restored.missing, restored.data)
-    )
-    reference = None if restored.reference is None else middle_picture(restored.reference, array)
-    write_picture(path, comparison(source, missing, result, reference), overwrite=True)

@@ -1,4 +1,4 @@
-"""A TIFF of separate pictures, such as a scanned document: each page is filled on its own."""
+"""The pipeline's steps for a TIFF of separate pictures, such as a scanned document."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,59 +6,45 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.core.errors import InputError
-from inpaint.core.progress import Callback, Progress, ignore
-from inpaint.masks.decode import read_mask
-from inpaint.masks.still import missing_in_still, read_drawn
+from inpaint.core.progress import Callback, Progress
+from inpaint.masks.source import Subject
 from inpaint.media.formats import tiff
 from inpaint.media.formats.tiff_pages import read_pages, write_pages
-from inpaint.media.kinds import Format, decoding, format_of_suffix
-from inpaint.media.still import as_stored, upright
-from inpaint.pipeline.job import Job, Outcome
-from inpaint.pipeline.restore import announcing
-from inpaint.pipeline.still import compare_still, repair
+from inpaint.media.kinds import Format, decoding
+from inpaint.media.still import Still, as_stored, upright
+from inpaint.pipeline.still import StillInput
 
 
-def run_pages(job: Job, destination: Path, callback: Callback) -> Outcome:
-    """The report's shape is the number of pages and then the first page's, which the comparison shows."""
-    path = job.inputs[0]
-    if job.reference is not None or not (job.keep_format or format_of_suffix(job.output) is Format.TIFF):
-        raise InputError(f"The pages of {path} are filled one by one. Write a .tif, and give no --reference.")
-    with decoding(path, Format.TIFF):
-        stills = [upright(tiff.still_of(page)) for page in read_pages(path, job.settings.max_pixels)[0]]
-    holes = [
-        missing_in_still(still, job.masks, drawn, f"page {index + 1} of {path}", index)
-        for index, (still, drawn) in enumerate(zip(stills, _drawn(job, len(stills)), strict=True))
-    ]
-    pages, outcomes = [], []
-    with announcing(callback):
-        for index, (still, missing) in enumerate(zip(stills, holes, strict=True)):
-            callback(Progress("filling pages", index, len(stills)))
-            repaired, changed, restored = repair(job, still, missing, None, ignore)
-            pages.append(tiff.page_of(*as_stored(repaired, changed)))
-            outcomes.append(restored.outcome)
-            if index == 0:
-                compare_still(job, still, repaired, restored)
-    warnings = [
-        *(warning for each in outcomes for warning in each.warnings),
-        *write_pages(destination, pages),
-    ]
-    return replace(
-        outcomes[0],
-        shape=(len(pages), *outcomes[0].shape),
-        missing_fraction=sum(map(np.count_nonzero, holes)) / sum(hole.size for hole in holes),
-        warnings=tuple(dict.fromkeys(warnings)),
-    )
+class PagesInput(StillInput):
+    def _read(self) -> tuple[list[Still], Subject]:
+        with decoding(self.path, Format.TIFF):
+            stills = [
+                upright(tiff.still_of(page)) for page in read_pages(self.path, self.options.max_pixels)[0]
+            ]
+        return stills, Subject.of_stills(str(self.path), stills, are_pages=True)
 
+    def check(self) -> None:
+        if self.options.reference is not None or self.job.output_format(Format.TIFF) is not Format.TIFF:
+            raise InputError(
+                f"The pages of {self.path} are filled one by one. Write a .tif, and give no --reference."
+            )
+        super().check()
+        self.has_reference = False
+        self.outcome.shape = (len(self.stills), *self.outcome.shape)
 
-def _drawn(job: Job, count: int) -> list[np.ndarray | None]:
-    folder, max_pixels = job.masks.path, job.settings.max_pixels
-    if folder is None or not folder.is_dir():
-        return [read_drawn(job.masks, max_pixels)] * count
-    from inpaint.media.clip.folder import picture_files
+    def _progress_of(self, index: int, callback: Callback) -> Callback:
+        def report(step: Progress) -> None:
+            callback(
+                replace(step, stage="filling pages", done=index, total=len(self.stills))
+                if step.total
+                else step
+            )
 
-    files = picture_files(folder)
-    if len(files) != count:
-        raise InputError(
-            f"{job.inputs[0]} has {count} pages but {folder} has {len(files)} masks. Give one each."
-        )
-    return [read_mask(file, max_pixels) for file in files]
+        return report
+
+    def write(self, path: Path) -> None:
+        pages = [tiff.page_of(*as_stored(each.still, each.changed)) for each in self.repaired]
+        self.outcome.warnings += write_pages(path, pages)
+
+    def read_back(self, written: Path) -> np.ndarray:
+        return self.repaired[0].still.color

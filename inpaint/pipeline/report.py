@@ -2,13 +2,15 @@
 
 import json
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from inpaint.core.choices import SampleUnit
+from inpaint.core.options import COLOR_TOLERANCE, Options
 from inpaint.core.version import __version__
-from inpaint.masks.options import COLOR_TOLERANCE
 from inpaint.media.atomic import atomic_output
 from inpaint.pipeline.job import Job, Outcome
 
@@ -19,8 +21,9 @@ _LARGEST_REPORT = 1 << 24  # bytes; a larger file is not one of ours
 
 
 def build_report(job: Job, outcome: Outcome, seconds: float) -> Report:
-    fields = asdict(outcome) | {"seconds": round(seconds, 3), "seed": job.settings.seed}
-    return _plain(_identity(job) | fields | {"settings": _settings(job), "version": __version__})
+    fields = asdict(outcome) | {"seconds": round(seconds, 3), "seed": job.options.seed}
+    fields["warnings"] = list(dict.fromkeys(outcome.warnings))
+    return _plain(_identity(job) | fields | {"settings": _settings(job.options), "version": __version__})
 
 
 def failure_report(job: Job, error: str) -> Report:
@@ -53,32 +56,23 @@ def _identity(job: Job) -> Report:
     return {"schema_version": SCHEMA_VERSION, "input": source, "output": job.output}
 
 
-def _settings(job: Job) -> Report:
+def _settings(options: Options) -> Report:
     """The options that repeat the run, under their own names."""
-    masks, settings = job.masks, job.settings
-    tolerance = COLOR_TOLERANCE if masks.color_tolerance is None else masks.color_tolerance
-    return {
-        "frames": job.frames,
-        "mask": masks.path,
-        "box": masks.boxes,
-        "mask_color": masks.color,
-        "mask_tolerance": None if masks.color is None else tolerance,
-        "mask_alpha": masks.from_alpha,
-        "invert_mask": masks.invert,
-        "dilate": masks.dilate,
-        "resize_mask": masks.resize,
-        "time": settings.time_range,
-        "sample_ratio": masks.sample_ratio,
-        "sample_unit": None if masks.sample_ratio is None else masks.sample_unit,
-        "tucker_rank": settings.tucker_rank,
-        "method": settings.method,
-        "quality": settings.quality,
-        **asdict(settings.solver),
-        "seed": settings.seed,
-        "reference": job.reference,
-        "estimate": settings.estimate,
-        "lossless": settings.lossless,
+    settings = vars(options) | {
+        "mask": _one_or_several([each if isinstance(each, Path) else "(an array)" for each in options.mask]),
+        "mask_color": _one_or_several(options.mask_color),
+        "time": _one_or_several([each.text for each in options.time]),
     }
+    if options.mask_color and options.mask_tolerance is None:
+        settings["mask_tolerance"] = COLOR_TOLERANCE
+    if options.sample_ratio is not None:
+        settings["sample_unit"] = options.sample_unit or SampleUnit.PIXEL
+    return settings
+
+
+def _one_or_several(values: Sequence[Any]) -> Any:
+    """These options could once be given only once, and a reader of reports may expect no list."""
+    return values if len(values) > 1 else next(iter(values), None)
 
 
 def _plain(value: Any) -> Any:

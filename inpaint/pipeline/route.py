@@ -3,8 +3,11 @@
 from enum import Enum, auto
 
 from inpaint.core.choices import Method
-from inpaint.masks.decode import read_mask
-from inpaint.media.kinds import Format, Kind, format_of, format_of_suffix, kind_of
+from inpaint.core.errors import InputError
+from inpaint.masks.combine import Masks
+from inpaint.masks.drawn import Drawn
+from inpaint.media.kinds import Format, Kind, format_of, kind_of
+from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job
 
 
@@ -15,42 +18,65 @@ class Route(Enum):
     PAGES = auto()
 
 
+_ROUTES = {Kind.STILL: Route.STILL, Kind.ARRAY: Route.ARRAY, Kind.CLIP: Route.CLIP}
 _ANIMATED = (Format.VIDEO, Format.GIF, Format.PNG, Format.WEBP)
 
 
-def route_of(job: Job) -> Route:
-    if job.frames:
+def open_input(job: Job) -> Input:
+    """Each kind is imported only when needed: a photo should not wait for the video and TIFF libraries."""
+    masks = Masks(job.options)
+    match route_of(job, masks):
+        case Route.STILL:
+            from inpaint.pipeline.still import StillInput
+
+            return StillInput(job, masks)
+        case Route.PAGES:
+            from inpaint.pipeline.pages import PagesInput
+
+            return PagesInput(job, masks)
+        case Route.ARRAY:
+            from inpaint.pipeline.array import ArrayInput
+
+            return ArrayInput(job, masks)
+        case Route.CLIP:
+            from inpaint.pipeline.clip import StreamedClip, WholeClip
+
+            is_whole = job.options.chosen_method.solves_whole_tensor or job.options.tucker_rank is not None
+            return (WholeClip if is_whole else StreamedClip)(job, masks)
+
+
+def route_of(job: Job, masks: Masks) -> Route:
+    if job.options.frames:
         return Route.CLIP
-    kind = kind_of(job.inputs[0])
-    if kind is Kind.ARRAY and format_of(job.inputs[0]) is Format.TIFF:
-        return _stack_route(job)
-    return Route[kind.name]
+    kind = kind_of(path := job.inputs[0])
+    if kind is Kind.ARRAY and format_of(path) is Format.TIFF:
+        return Route.PAGES if job.options.pages else _stack_route(job, masks)
+    if job.options.pages and kind is not Kind.STILL:
+        raise InputError(f"--pages is for a TIFF of several pages, which {path} is not. Leave it out.")
+    return _ROUTES[kind]
 
 
-def _stack_route(job: Job) -> Route:
+def _stack_route(job: Job, masks: Masks) -> Route:
     """A TIFF of several pages is an array, unless the options treat its pages as pictures."""
     from inpaint.media.formats.tiff_pages import survey
 
-    settings, stack = job.settings, survey(job.inputs[0])
-    format = Format.TIFF if job.keep_format else format_of_suffix(job.output)
-    if format in _ANIMATED or settings.method is Method.FLOW or settings.time_range is not None:
+    options, stack, format = job.options, survey(job.inputs[0]), job.output_format(Format.TIFF)
+    if format in _ANIMATED or options.method is Method.FLOW or options.time:
         return Route.CLIP
     if not stack.alike:
         return Route.PAGES
-    as_tensor = settings.method.solves_whole_tensor or settings.solver.rank or settings.tucker_rank
-    if as_tensor or format is not Format.TIFF or not stack.pictures:
+    as_tensor = options.chosen_method.solves_whole_tensor or options.tucker_rank
+    if as_tensor or format is not Format.TIFF or not stack.pictures or not options.has_source:
         return Route.ARRAY
-    if not _marks_pictures(job, (stack.count, *stack.size)):
+    drawn = [source for source in masks.sources if isinstance(source, Drawn)]
+    if not all(_marks_pictures(each, (stack.count, *stack.size)) for each in drawn):
         return Route.ARRAY
     return Route.PAGES if stack.indexed else Route.CLIP
 
 
-def _marks_pictures(job: Job, shape: tuple[int, int, int]) -> bool:
-    path = job.masks.path
-    if path is None:
-        return job.masks.has_marks
-    if path.is_dir() or kind_of(path) is Kind.CLIP:
+def _marks_pictures(drawn: Drawn, shape: tuple[int, int, int]) -> bool:
+    if drawn.is_footage:
         return True
-    drawn = read_mask(path, job.settings.max_pixels)
     # An (H, W, bands) cube is often saved with its rows as pages: then the mask fits the first two axes.
-    return drawn.ndim == 2 and (drawn.shape == shape[1:] or drawn.shape != shape[:2])
+    size = drawn.values.shape
+    return len(size) == 2 and (size == shape[1:] or size != shape[:2])

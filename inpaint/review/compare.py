@@ -19,7 +19,7 @@ Panel = tuple[str, np.ndarray]  # a label, and (H, W, 3) uint8
 _SIDES = (256, 1600)  # pixels; a panel's longer side is brought between these
 _MARK = np.array([255, 0, 255], np.float32)  # magenta, which is rare in photos
 _MARK_OPACITY = 0.55
-_PAPER = (28, 28, 32)
+PAPER = (28, 28, 32)
 _FULL_ERROR = 0.25  # of the range from black to white: the top of the error map's scale
 
 
@@ -71,7 +71,7 @@ def labelled(panels: Sequence[Panel], columns: int) -> np.ndarray:
     text = max(14, width // 32)
     gap, font = text // 2, ImageFont.load_default(text)
     across, down = max(width, 13 * text) + gap, height + text + 2 * gap
-    sheet = Image.new("RGB", (columns * across + gap, -(-len(panels) // columns) * down + gap), _PAPER)
+    sheet = Image.new("RGB", (columns * across + gap, -(-len(panels) // columns) * down + gap), PAPER)
     for index, (label, pixels) in enumerate(panels):
         left, top = index % columns * across + gap, index // columns * down + gap
         ImageDraw.Draw(sheet).text((left, top), label, "white", font)

@@ -44,7 +44,7 @@ def sprite():
 def test_delays_loop_count_transparency_and_known_pixels_are_kept(tmp_path, name, options):
     source = write_animation(tmp_path / name, sprite(), duration=DELAYS, **options)
     output = source.with_stem("b")
-    assert repair(source, output).warnings == ()
+    assert repair(source, output).warnings == []
     (before, _, _), (after, delays, loop) = played(source), played(output)
     assert (delays, loop) == (DELAYS, options.get("loop"))
     assert (after[:, ~hole()] == before[:, ~hole()]).all()
@@ -103,8 +103,8 @@ def test_erased_pixels_are_filled_and_hidden_colour_is_not_used(tmp_path):
     source = write_animation(tmp_path / "a.png", frames, duration=50)
     repair(source, tmp_path / "b.png")
     assert (read(tmp_path / "b.png") == frames).all()
-    assert "--mask-alpha" in repair(source, tmp_path / "d.png", boxes=((35, 12, 6, 6),)).warnings[0]
-    repair(source, tmp_path / "c.png", from_alpha=True)
+    assert "--mask-alpha" in repair(source, tmp_path / "d.png", box=((35, 12, 6, 6),)).warnings[0]
+    repair(source, tmp_path / "c.png", mask_alpha=True)
     assert (read(tmp_path / "c.png")[:, 1:] == (40, 160, 40, 255)).all()
 
 
@@ -129,8 +129,8 @@ def test_frames_and_masks_are_in_natural_order_and_keep_their_names(tmp_path):
         (folder / "notes.txt").write_text("stray")
         (folder / "._1.png").write_bytes(b"stray")
         Image.new("L", (5, 5)).save(folder / "cover.png")
-    assert "cover.png" in repair(frames, tmp_path / "out", path=masks).warnings[0]
-    repair(sorted(frames.glob("[0-9]*.png")), tmp_path / "listed.apng", path=masks)
+    assert "cover.png" in repair(frames, tmp_path / "out", mask=masks).warnings[0]
+    repair(sorted(frames.glob("[0-9]*.png")), tmp_path / "listed.apng", mask=masks)
     assert {file.name for file in (tmp_path / "out").iterdir()} == {
         f"{number}.png" for number in range(1, 13)
     }
@@ -153,8 +153,13 @@ def test_frames_of_different_sizes_are_refused(tmp_path):
 
 def test_the_input_frames_are_never_the_output(tmp_path):
     frames = write_frames(tmp_path / "frames", pan(2))
-    with pytest.raises(InputError, match="would replace the input"):
+    with pytest.raises(InputError, match="is an input"):
         repair(frames, frames, overwrite=True)
+    (links := tmp_path / "links").mkdir()
+    for frame in frames.iterdir():
+        (links / frame.name).symlink_to(frame)
+    with pytest.raises(InputError, match="would replace the input"):
+        repair(links, frames, overwrite=True)
 
 
 def test_a_16_bit_stack_keeps_its_depth_and_layout(tmp_path):
@@ -176,7 +181,7 @@ def test_a_16_bit_stack_keeps_its_depth_and_layout(tmp_path):
 def test_nan_in_a_float_stack_is_filled_unclipped(tmp_path):
     clean = pan(6)[..., 0].astype(np.float32) * 40 - 2000
     tifffile.imwrite(source := tmp_path / "a.tif", np.where(hole(), np.nan, clean), photometric="minisblack")
-    repair(source, output := tmp_path / "b.tif", boxes=())
+    repair(source, output := tmp_path / "b.tif", box=(), frames=True)
     assert error(tifffile.imread(output)[:, *HOLE], clean[:, *HOLE]) < 3 * 40
 
 

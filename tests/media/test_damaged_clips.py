@@ -18,8 +18,7 @@ from hypothesis import strategies as st
 
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.media.clip.video_in import open_container
-from inpaint.pipeline.clip.plan import make_plan
-from tests.support.clips import decoded, job_for, pan, repair, run_clip, write_animation, write_video
+from tests.support.clips import before_any_filling, decoded, pan, repair, write_animation, write_video
 
 KINDS = ["a.mp4", "fast.mp4", "a.mkv", "a.webm", "a.avi", "a.gif", "a.apng", "a.webp", "a.tif"]
 
@@ -45,7 +44,7 @@ def test_a_truncated_clip_is_an_early_error(samples, tmp_path, name, share):
     whole = (samples / name).read_bytes()
     (source := tmp_path / name).write_bytes(whole[: int(share * len(whole))])
     with pytest.raises(InputError, match=r"truncated|damaged"):
-        make_plan(job_for(source, tmp_path / "out.mkv"))
+        repair(source, tmp_path / "out.mkv", callback=before_any_filling)
 
 
 @settings(max_examples=60)
@@ -69,7 +68,7 @@ def test_an_altered_clip_gives_a_result_or_a_clear_error(samples, tmp_path_facto
 @pytest.mark.parametrize("name", KINDS)
 def test_a_frame_over_the_limit_is_refused(samples, tmp_path, name):
     with pytest.raises(InputError, match=r"64×48.*--max-pixels"):
-        make_plan(job_for(samples / name, tmp_path / "out.mkv", max_pixels=3000))
+        repair(samples / name, tmp_path / "out.mkv", max_pixels=3000, callback=before_any_filling)
 
 
 def test_a_huge_header_is_refused_before_anything_is_decoded(samples, tmp_path):
@@ -77,7 +76,7 @@ def test_a_huge_header_is_refused_before_anything_is_decoded(samples, tmp_path):
     data[24:30] = (59999).to_bytes(3, "little") * 2
     (source := tmp_path / "a.webp").write_bytes(data)
     with pytest.raises(InputError, match="60000×60000"):
-        make_plan(job_for(source, tmp_path / "out.mkv"))
+        repair(source, tmp_path / "out.mkv", callback=before_any_filling)
 
 
 @pytest.mark.parametrize(
@@ -125,20 +124,19 @@ def test_an_output_that_cannot_be_written_is_found_before_any_filling(samples, t
     for taken in ("a.mp4", "taken.mp4"):
         (tmp_path / taken).touch()
     with pytest.raises(InputError):
-        run_clip(job_for(samples / "a.mp4", tmp_path / name), pytest.fail)
+        repair(samples / "a.mp4", tmp_path / name, callback=before_any_filling)
 
 
 @pytest.mark.parametrize("name", ["out.mp4", "out.mkv", "out.gif", "out.tif", "out"])
 def test_a_full_disk_leaves_nothing(samples, tmp_path, name):
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    make_plan(job := job_for(samples / "a.mp4", tmp_path / name, lossless=name != "out.gif"))
     repair(
         samples / "a.mp4", tmp_path / "warm.mp4"
     )  # so that no kernel is compiled and cached under the limit
     resource.setrlimit(resource.RLIMIT_FSIZE, (3000, before[1]))
     try:
         with pytest.raises(InpaintError, match="Cannot write"):
-            run_clip(job, lambda _: None)
+            repair(samples / "a.mp4", tmp_path / name, lossless=name != "out.gif")
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
     assert os.listdir(tmp_path) == ["warm.mp4"]  # noqa: PTH208

@@ -266,6 +266,7 @@ def test_a_loss_is_told(pixels, suffix, loss):
 
 
 def independent_pixels(path):
+    pillow_heif.register_heif_opener()
     if format_of(path) is Format.TIFF:
         return tifffile.imread(path)
     deep = (
@@ -280,15 +281,31 @@ def independent_pixels(path):
     "folder", ["avif", "bmp", "exif", "heic", "jpeg", "misc", "pngsuite", "tiff", "webp"]
 )
 def test_real_files(data, folder):
-    for source in sorted((data / "formats" / folder).iterdir()):
-        if kind_of(source) is Kind.CLIP or source.name.startswith(("s01", "arrow")):
-            continue
+    sources = sorted((data / "formats" / folder).iterdir())
+    stills = [
+        each
+        for each in sources
+        if kind_of(each) is not Kind.CLIP and not each.name.startswith(("s01", "arrow"))
+    ]
+    assert stills
+    for source in stills:
         output = Path(repair(source, "--box", "1,1,2,2", "-o", source.name, "--quality", "fast")["output"])
         assert format_of(output) is format_of(source)
-        if folder in ("avif", "heic", "webp") or kind_of(source) is Kind.ARRAY:
+        before, after = independent_pixels(source), independent_pixels(output)
+        assert (after.shape, after.dtype) == (before.shape, before.dtype), source.name
+        if folder in ("avif", "heic", "webp"):  # coded again as a whole
+            shown = (before[..., 3] > 0) & (after[..., 3] > 0)
+            assert difference(before, after)[shown].mean() < 3, source.name
             continue
-        changed = np.atleast_3d(independent_pixels(source) != independent_pixels(output)).any(axis=2)
+        if kind_of(source) is Kind.ARRAY:
+            with tifffile.TiffFile(source) as file:
+                pixels = file.pages[0].imagewidth * file.pages[0].imagelength
+            assert np.count_nonzero(before != after) <= 2 * 2 * before.size // pixels, source.name
+            continue
+        changed = np.atleast_3d(before != after).any(axis=2)
         changed[np.s_[:17, :17] if format_of(source) is Format.JPEG else np.s_[1:3, 1:3]] = False
         assert not changed.any(), source.name
-        header = {"pngsuite": slice(16, 26), "bmp": slice(28, 30)}.get(folder, slice(0))
-        assert output.read_bytes()[header] == source.read_bytes()[header], source.name
+        if format_of(source) is not Format.TIFF:
+            assert opened(output).mode == opened(source).mode, source.name
+        if header := {"pngsuite": slice(16, 26), "bmp": slice(28, 30)}.get(folder):
+            assert output.read_bytes()[header] == source.read_bytes()[header], source.name

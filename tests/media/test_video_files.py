@@ -67,7 +67,7 @@ def test_the_logo_goes_and_the_codec_stays(tmp_path, capfd, monkeypatch, name, c
     clean = pan(height=64)
     source = write_video(tmp_path / name, with_logo(clean), codec, pix_fmt)
     output = source.with_stem("out")
-    assert repair(source, output, boxes=((20, 16, 14, 10),), dilate=2).warnings == ()
+    assert repair(source, output, box=((20, 16, 14, 10),), dilate=2).warnings == []
     assert about(output) == about(source)
     assert len(decoded(output)) == len(clean)
     before, after = rgb(source), rgb(output)
@@ -110,7 +110,7 @@ def test_two_sound_tracks_subtitles_chapters_and_tags_are_copied(tmp_path):
 
     source = write_video(tmp_path / "a.mkv", pan(), sounds=["flac", "libopus"], extra=extra)
     output = tmp_path / "b.mkv"
-    assert repair(source, output).warnings == ()
+    assert repair(source, output).warnings == []
     assert len(packets(output, "audio")) == 2
     for kind in ("audio", "subtitle"):
         assert packets(output, kind) == packets(source, kind)
@@ -219,7 +219,7 @@ def test_pixel_aspect_is_kept(tmp_path, suffix):
 )
 def test_lossless_is_exact_outside_an_unaligned_mask(tmp_path, codec, pix_fmt, size, suffix):
     source = write_video(tmp_path / "a.mkv", with_logo(pan(5, *size)), codec, pix_fmt)
-    repair(source, output := tmp_path / f"b{suffix}", boxes=((19, 15, 16, 12),), lossless=True)
+    repair(source, output := tmp_path / f"b{suffix}", box=((19, 15, 16, 12),), lossless=True)
     known = np.ones(size, bool)
     known[15:27, 19:35] = False
     assert (read(output)[:, known] == read(source)[:, known]).all()
@@ -233,7 +233,7 @@ def test_the_colour_of_a_logo_at_odd_coordinates_does_not_stay_behind(tmp_path):
     frames = np.full((3, 48, 64, 3), 120, np.uint8)
     frames[:, 15:27, 19:35] = 255, 0, 0
     source = write_video(tmp_path / "a.mkv", frames, "ffv1", "yuv420p")
-    repair(source, output := tmp_path / "b.mkv", boxes=((19, 15, 16, 12),))
+    repair(source, output := tmp_path / "b.mkv", box=((19, 15, 16, 12),))
     assert np.abs(read(output)[:, 15:27, 19:35].astype(int) - 120).max() <= 2
 
 
@@ -258,7 +258,7 @@ def test_a_video_keeps_its_transparency(tmp_path):
 @pytest.mark.parametrize("name", ["bigbuckbunny.mp4", "cockatoo.mp4", "iphone_rotated.mov"])
 def test_real_videos(tmp_path, data, name):
     source, output = data / "clips" / name, tmp_path / name
-    assert repair(source, output, boxes=((200, 40, 90, 40),), quality=Quality.FAST).warnings == ()
+    assert repair(source, output, box=((200, 40, 90, 40),), quality=Quality.FAST).warnings == []
     assert about(output) == about(source)
     assert packets(output, "audio") == packets(source, "audio")
     assert sorted(time for time, _ in packets(output, "video")[0][2]) == sorted(

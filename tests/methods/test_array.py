@@ -8,15 +8,17 @@ from hypothesis.extra import numpy as arrays
 from scipy.ndimage import gaussian_filter
 
 from inpaint import InputError, complete
-from inpaint.core.choices import Method, Quality, SolverOptions
+from inpaint.core.choices import Method
 from inpaint.core.metrics import nrmse, relative_error
+from inpaint.core.options import Options
 from inpaint.core.progress import ignore
-from inpaint.methods.array import fill_array
+from inpaint.methods.table import METHODS
 from inpaint.paper.problems import TABLE_ROWS, Case, astronaut, sampled
 
 
 def filled(tensor, missing, method=Method.AUTO, **options):
-    return fill_array(tensor, missing, method, Quality.FAST, SolverOptions(**options), 0, ignore)
+    asked = Options(method=method, quality=None if method.solves_whole_tensor else "fast", **options)
+    return METHODS[method].array(tensor, missing, asked, ignore)
 
 
 def smooth(shape, sigma):

@@ -12,7 +12,7 @@ from inpaint.core.metrics import psnr, texture_ratio
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch import picture as patch_picture
 from inpaint.methods.texture import picture as texture_picture
-from inpaint.review.estimate import estimate_quality
+from inpaint.review.estimate_picture import estimate_quality
 
 
 @pytest.fixture(scope="module")

@@ -14,9 +14,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from skimage import data
 
 import inpaint
-from inpaint.api import picture
+from inpaint.api import arrays
 from inpaint.core.choices import Method
 from inpaint.core.metrics import psnr
+from inpaint.core.options import Options
 from inpaint.core.progress import ignore
 from inpaint.methods.patch import picture as patch_picture
 from inpaint.methods.picture import fill_picture
@@ -134,7 +135,9 @@ def test_auto_chooses_by_region_and_says_so(photo, mixed):
         {"method": "patch", "box": [10, 20, 140, 3], "pixels": 420},
         {"method": "texture", "box": [100, 90, 40, 40], "pixels": 1600},
     ]
-    assert {thread for _, thread in reports} == {threading.get_ident()}
+    assert {thread for report, thread in reports if report.kind.name != "COMPILING"} == {
+        threading.get_ident()
+    }
     for stage in ("patch", "texture"):
         done = [report.done for report, _ in reports if report.stage == stage]
         assert done == sorted(done)
@@ -159,7 +162,7 @@ def test_unusable_pixels_are_neither_read_nor_written(mixed, method):
     unusable[:20] = unusable[:, 140:] = True
     unusable &= ~mixed
     image = np.where(unusable, np.uint8(255), np.uint8(40))
-    assert_array_equal(fill_picture(image, mixed, method, None, 0, ignore, unusable).data, image)
+    assert_array_equal(fill_picture(image, mixed, Options(), ignore, unusable, method=method).data, image)
 
 
 def test_a_rank_solves_the_whole_picture():
@@ -183,7 +186,7 @@ def test_a_rank_solves_the_whole_picture():
         ({"quality": "superb"}, "Unknown quality"),
         ({"method": "patch", "tau": 1.0}, "no effect"),
         ({"method": "iht", "quality": "fast"}, "no effect"),
-        ({"rank": 3}, "one number per axis"),
+        ({"rank": 3}, "for each axis"),
         ({"seed": -1}, "seed"),
     ],
 )
@@ -192,8 +195,8 @@ def test_bad_arguments_are_explained(change, message):
         inpaint.fill(**{"image": np.zeros((8, 9)), "missing": np.eye(8, 9, dtype=bool), **change})
 
 
-def test_the_example_runs():
-    assert doctest.testmod(picture) == (0, 4)
+def test_the_examples_of_fill_and_fill_video_run():
+    assert doctest.testmod(arrays) == (0, 8)
 
 
 def test_compiling_is_announced_once_and_then_cached(tmp_path):

@@ -1,9 +1,10 @@
 import csv
 import json
 
+import cv2
 import numpy as np
 import pytest
-from PIL import Image
+from matplotlib.figure import Figure
 
 from inpaint import InputError
 from inpaint.core.choices import Method
@@ -12,14 +13,16 @@ from inpaint.paper import reproduce
 from inpaint.paper.experiments import EXPERIMENTS
 from inpaint.paper.printed import Printed, printed
 from inpaint.paper.problems import TABLE_ROWS
-from inpaint.paper.reproduce import Reproduction, Request
+from inpaint.paper.reproduce import Reproduction, Selection
+from inpaint.review.compare import shown
+from tests.support.pictures import load
 
 FIRST_RUN = "random_20x30x40_rank2-2-2_sr0.6_ihtr_seed0_trial0.json"
 
 
 def made(folder, name="table1", methods=(Method.IHTR,), callback=ignore, **options):
-    request = Request([name], folder, methods, **{"trials": 1, "quick": True, **options})
-    return Reproduction(request).make(name, callback)
+    selection = Selection([name], folder, methods, **{"trials": 1, "quick": True, **options})
+    return Reproduction(selection).make(name, callback)
 
 
 def records(path):
@@ -97,11 +100,26 @@ def test_keeps_a_file_that_it_did_not_make(tmp_path):
     assert (tmp_path / "table1.csv").read_text() == "mine"
 
 
-@pytest.mark.parametrize("name", ["figure1", "figure2", "figure3", "figure4", "figure5"])
-def test_draws_each_figure(tmp_path, name):
-    with Image.open(made(tmp_path, name).path) as figure:
-        assert figure.format == "PNG"
-        assert np.asarray(figure).std() > 10
+@pytest.mark.parametrize("name", ["figure1", "figure2", "figure3"])
+def test_a_plot_shows_the_errors_that_were_measured(tmp_path, monkeypatch, name):
+    drawn, save = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda figure, path: (drawn.append(figure), save(figure, path)))
+    finished = made(tmp_path, name)
+    lines = [line.get_ydata() for line in drawn[0].axes[0].lines]
+    plotted = [line[-1] for line in lines] if name == "figure2" else np.concatenate(lines)
+    assert sorted(plotted) == pytest.approx(
+        sorted(row.mean("relative_error") for row in finished.rows), rel=1e-6
+    )
+    assert load(finished.path).shape[:2] == (420, 1000)
+
+
+@pytest.mark.parametrize("name", ["figure4", "figure5"])
+def test_a_sheet_shows_the_picture_that_was_recovered(tmp_path, name):
+    sheet = load(made(tmp_path, name).path)
+    recovered = [shown(load(path)) for path in tmp_path.rglob("astronaut*.png")]
+    assert recovered
+    for picture in recovered:
+        assert cv2.matchTemplate(sheet, picture, cv2.TM_SQDIFF_NORMED).min() < 1e-4
 
 
 def test_table_3_and_figure_4_share_their_runs(tmp_path):
@@ -112,15 +130,20 @@ def test_table_3_and_figure_4_share_their_runs(tmp_path):
 def test_table_2_runs_every_method(tmp_path):
     rows = made(tmp_path, "table2", ()).rows
     assert len(rows) == 20
-    for row in rows:
-        if row.paper.nrmse and row.run.contender.name in ("ihtr", "fp-lrtc", "adm-tr", "nway"):
-            assert row.mean("nrmse") == pytest.approx(row.paper.nrmse, rel=0.2)
+    compared = [
+        row
+        for row in rows
+        if row.paper.nrmse and row.run.contender.name in ("ihtr", "fp-lrtc", "adm-tr", "nway")
+    ]
+    assert {row.run.contender.name for row in compared} == {"ihtr", "fp-lrtc", "adm-tr", "nway"}
+    for row in compared:
+        assert row.mean("nrmse") == pytest.approx(row.paper.nrmse, rel=0.2)
 
 
 def test_says_what_to_install_before_any_work(tmp_path, monkeypatch):
     monkeypatch.setattr(reproduce, "find_spec", lambda name: None)
     with pytest.raises(InputError, match="plots extra"):
-        Reproduction(Request(list(EXPERIMENTS), tmp_path))
+        Reproduction(Selection(list(EXPERIMENTS), tmp_path))
     assert not list(tmp_path.iterdir())
 
 

@@ -8,7 +8,8 @@ import pytest
 import tifffile
 from PIL import Image, ImageSequence
 
-from inpaint.masks.options import MaskOptions
+from inpaint.core.options import Options
+from inpaint.masks.combine import Masks
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.route import Route, route_of
 from tests.support.pictures import (
@@ -160,15 +161,15 @@ def test_between_formats(photo):
 @pytest.mark.parametrize(
     ("masks", "output", "route"),
     [
-        (MaskOptions(), "b.tif", Route.ARRAY),
-        (MaskOptions(sample_ratio=0.5), "b.tif", Route.ARRAY),
-        (MaskOptions(Path("volume.npy")), "b.tif", Route.ARRAY),
-        (MaskOptions(Path("rows.png")), "b.tif", Route.ARRAY),
-        (MaskOptions(Path("flat.png")), "b.npy", Route.ARRAY),
-        (MaskOptions(Path("flat.png")), "b.tif", Route.CLIP),
-        (MaskOptions(Path()), "b.tif", Route.CLIP),
-        (MaskOptions(boxes=((1, 1, 2, 2),)), "b.tif", Route.CLIP),
-        (MaskOptions(sample_ratio=0.5), "b.mp4", Route.CLIP),
+        (Options(), "b.tif", Route.ARRAY),
+        (Options(sample_ratio=0.5), "b.tif", Route.ARRAY),
+        (Options(mask=Path("volume.npy")), "b.tif", Route.ARRAY),
+        (Options(mask=Path("rows.png")), "b.tif", Route.ARRAY),
+        (Options(mask=Path("flat.png")), "b.npy", Route.ARRAY),
+        (Options(mask=Path("flat.png")), "b.tif", Route.CLIP),
+        (Options(mask=Path()), "b.tif", Route.CLIP),
+        (Options(box=((1, 1, 2, 2),)), "b.tif", Route.CLIP),
+        (Options(sample_ratio=0.5), "b.mp4", Route.CLIP),
     ],
 )
 def test_when_a_stack_is_a_clip(masks, output, route):
@@ -176,7 +177,7 @@ def test_when_a_stack_is_a_clip(masks, output, route):
     np.save("volume.npy", scattered((5, 48, 64)))
     save("flat.png", hole_mask())
     save("rows.png", scattered((5, 48)))
-    assert route_of(Job((Path("a.tif"),), Path(output), masks)) is route
+    assert route_of(Job((Path("a.tif"),), Path(output), masks), Masks(masks)) is route
 
 
 def test_pages_of_different_kinds_are_filled_one_by_one():

@@ -5,7 +5,6 @@ import math
 import pickle
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
-from fractions import Fraction
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -13,22 +12,22 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from inpaint.core.choices import Method, Quality, SolverOptions
+from inpaint.core.choices import Method, Quality
 from inpaint.core.errors import InputError
 from inpaint.core.metrics import psnr
+from inpaint.core.options import Options
 from inpaint.core.progress import ignore
-from inpaint.masks.clip import TimeRange
-from inpaint.pipeline.clip.plan import make_plan
+from inpaint.pipeline.job import Job
+from inpaint.pipeline.run import run_job
 from tests.support.clips import (
     BOX,
     HOLE,
+    before_any_filling,
     error,
     hole,
-    job_for,
     pan,
     read,
     repair,
-    run_clip,
     times,
     with_logo,
     write_animation,
@@ -46,38 +45,18 @@ def changed_frames(source, output):
     return np.flatnonzero((read(source) != read(output)).any(axis=(1, 2, 3))).tolist()
 
 
-@pytest.mark.parametrize(
-    ("text", "start", "end"),
-    [
-        ("1.5-3", 1.5, 3),
-        ("-2", 0, 2),
-        ("1:30-", 90, None),
-        ("1:02:03.5-1:02:04", 3723.5, 3724),
-        (".5-1", 0.5, 1),
-    ],
-)
-def test_a_range_of_time_is_seconds_or_a_clock(text, start, end):
-    assert TimeRange.parse(text) == TimeRange(Fraction(start), end)
-
-
-@pytest.mark.parametrize("text", ["", "-", "3", "3-1", "2-2", "a-b", "1-2-3", "nan-", "1e3-", "1:2:3:4-"])
-def test_any_other_range_is_refused(text):
-    with pytest.raises(InputError, match="--time"):
-        TimeRange.parse(text)
-
-
 def test_only_the_frames_in_the_range_change(source, tmp_path):
-    outcome = repair(source, output := tmp_path / "b.mkv", time_range="0.08-0.2")
+    outcome = repair(source, output := tmp_path / "b.mkv", time="0.08-0.2")
     assert changed_frames(source, output) == [2, 3, 4]
     assert outcome.missing_fraction == pytest.approx(hole().mean() * 3 / 10)
     with pytest.raises(InputError, match=r"holds no frame.*0\.40 seconds"):
-        make_plan(job_for(source, tmp_path / "c.mkv", time_range="5-"))
+        repair(source, tmp_path / "c.mkv", time="5-", callback=before_any_filling)
 
 
 def test_a_whole_frame_can_be_masked_for_a_moment(tmp_path):
     clean = pan(7)
     source = write_video(tmp_path / "a.mkv", clean * (np.arange(7) != 3).reshape(7, 1, 1, 1), "ffv1", "bgr0")
-    repair(source, output := tmp_path / "b.mkv", boxes=((0, 0, 64, 48),), time_range="0.12-0.16")
+    repair(source, output := tmp_path / "b.mkv", box=((0, 0, 64, 48),), time="0.12-0.16")
     assert error(read(output)[3], clean[3]) < 3
 
 
@@ -95,40 +74,40 @@ def test_every_kind_of_mask_series_gives_the_same_holes(source, tmp_path, kind):
         np.save(path, missing)
     else:
         write_animation(path, white)
-    outcome = repair(source, output := tmp_path / "b.mkv", path=path)
+    outcome = repair(source, output := tmp_path / "b.mkv", mask=path)
     assert outcome.missing_fraction == pytest.approx(missing.mean())
     assert (read(output)[~missing] == read(source)[~missing]).all()
 
 
 def test_a_painted_colour_is_a_mask(source, tmp_path):
-    repair(source, output := tmp_path / "b.mkv", color=(255, 0, 255))
+    repair(source, output := tmp_path / "b.mkv", mask_color=(255, 0, 255))
     assert error(read(output)[:, *HOLE], pan(10)[:, *HOLE]) < 3
 
 
 def test_ten_frames_with_nine_masks_is_an_early_error(source, tmp_path):
     masks = write_frames(tmp_path / "masks", [hole()] * 9)
     with pytest.raises(InputError, match=r"10 frames but .* 9 masks"):
-        make_plan(job_for(source, tmp_path / "b.mkv", path=masks))
+        repair(source, tmp_path / "b.mkv", mask=masks, callback=before_any_filling)
 
 
 def test_a_mask_of_the_wrong_size_is_an_early_error(source, tmp_path):
     Image.fromarray(hole()[::2, ::2]).save(mask := tmp_path / "mask.png")
     with pytest.raises(InputError, match=r"32×24.*64×48.*--resize-mask"):
-        make_plan(job_for(source, tmp_path / "b.mkv", path=mask))
+        repair(source, tmp_path / "b.mkv", mask=mask, callback=before_any_filling)
 
 
 def test_an_empty_mask_warns_and_a_full_one_is_refused(source, tmp_path):
     Image.new("L", (64, 48)).save(mask := tmp_path / "mask.png")
     output = tmp_path / "b.mkv"
-    assert "empty" in repair(source, output, path=mask).warnings[0]
+    assert "empty" in repair(source, output, mask=mask).warnings[0]
     assert output.read_bytes() == source.read_bytes()
     with pytest.raises(InputError, match="covers all"):
-        make_plan(job_for(source, tmp_path / "c.mkv", path=mask, invert=True))
+        repair(source, tmp_path / "c.mkv", mask=mask, invert_mask=True, callback=before_any_filling)
 
 
 def test_metrics_are_of_the_values_written_and_given_per_frame(source, tmp_path):
     reference = write_frames(tmp_path / "clean", clean := pan(10))
-    metrics = repair(source, output := tmp_path / "b.mp4", reference=reference, time_range="0.04-").metrics
+    metrics = repair(source, output := tmp_path / "b.mp4", reference=reference, time="0.04-").metrics
     written = read(output)
     assert metrics["psnr"] == pytest.approx(psnr(written, clean, 255))
     assert metrics["psnr_missing"] == pytest.approx(psnr(written[1:, *HOLE], clean[1:, *HOLE], 255))
@@ -148,13 +127,12 @@ def test_random_sampling_is_recovered_and_measured_against_the_input(tmp_path, u
     assert outcome.metrics["psnr_missing"] > 32
 
 
-def test_the_estimate_is_near_the_true_score(source, tmp_path):
-    reference = write_frames(
-        tmp_path / "clean",
-        np.clip(pan(10) + np.random.default_rng(0).normal(0, 3, (10, 48, 64, 3)), 0, 255).astype(np.uint8),
-    )
+@pytest.mark.parametrize("noise", [2, 8])
+def test_the_estimate_is_near_the_true_score(tmp_path, noise):
+    grain = np.random.default_rng(0).normal(0, noise, (10, 48, 64, 3))
+    reference = write_frames(tmp_path / "clean", np.clip(pan(10) + grain, 0, 255).astype(np.uint8))
     outcome = repair(reference, tmp_path / "b.mkv", reference=reference, estimate=True, lossless=True)
-    assert outcome.estimate["psnr_missing"] == pytest.approx(outcome.metrics["psnr_missing"], abs=5)
+    assert outcome.estimate["psnr_missing"] == pytest.approx(outcome.metrics["psnr_missing"], abs=1.5)
 
 
 def test_the_comparison_is_a_sheet_or_a_clip(source, tmp_path):
@@ -165,23 +143,23 @@ def test_the_comparison_is_a_sheet_or_a_clip(source, tmp_path):
     assert sides.shape[2] > 2 * 64
     assert sheet.height > 6 * sides.shape[1]
     with pytest.raises(InputError, match=r"x\.txt"):
-        make_plan(job_for(source, tmp_path / "d.mkv", compare=tmp_path / "x.txt"))
+        repair(source, tmp_path / "d.mkv", compare=tmp_path / "x.txt", callback=before_any_filling)
 
 
 @pytest.mark.parametrize("method", [Method.IHTR, Method.TUCKER])
 def test_the_papers_problem_is_solved_on_the_fourth_order_tensor(tmp_path, method):
     source, rank = write_frames(tmp_path / "frames", pan(8, 24, 32)), (4, 4, 2, 3)
-    options = {"sample_ratio": 0.5, "sample_unit": "entry", "solver": SolverOptions(rank=rank)}
+    options = {"sample_ratio": 0.5, "sample_unit": "entry", "rank": rank}
     outcome = repair(source, tmp_path / "out", method=method, tucker_rank=rank, **options)
-    assert (outcome.rank, outcome.stop_reason) == (rank, "converged")
+    assert (outcome.rank, outcome.stop_reason) == (list(rank), "converged")
     assert outcome.metrics["relative_error"] < 1e-6
     assert 50 < outcome.metrics["psnr"] < math.inf
 
 
 def test_a_clip_too_large_for_a_whole_tensor_solver_is_refused_with_its_size(source, tmp_path, monkeypatch):
-    monkeypatch.setattr("inpaint.methods.memory._memory_limit", lambda: 1e6)
+    monkeypatch.setattr("inpaint.methods.tensor._memory_limit", lambda: 1e6)
     with pytest.raises(InputError, match=r"48×64×3×10 tensor.*GB"):
-        make_plan(job_for(source, tmp_path / "b.mkv", method=Method.IHT))
+        repair(source, tmp_path / "b.mkv", method=Method.IHT, callback=before_any_filling)
 
 
 def test_pixels_do_not_depend_on_the_mapper(tmp_path):
@@ -193,7 +171,7 @@ def test_pixels_do_not_depend_on_the_mapper(tmp_path):
         return pool.map(function, map(pickle.loads, sent))
 
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        run_clip(job_for(source, tmp_path / "there.mp4"), ignore, elsewhere)
+        run_job(Job((source,), tmp_path / "there.mp4", Options(box=BOX)), ignore, elsewhere)
     repair(source, tmp_path / "here.mp4")
     assert len(sent) == 3
     assert (tmp_path / "here.mp4").read_bytes() == (tmp_path / "there.mp4").read_bytes()
@@ -201,7 +179,8 @@ def test_pixels_do_not_depend_on_the_mapper(tmp_path):
 
 def test_progress_counts_frames_up_to_their_number(tmp_path):
     source, steps = write_video(tmp_path / "a.mp4", pan(60, step=1)), []
-    run_clip(job_for(source, tmp_path / "b.mp4"), steps.append)
+    repair(source, tmp_path / "b.mp4", callback=steps.append)
+    steps = [step for step in steps if step.kind.name == "FILLING_FRAMES"]
     done = [step.done for step in steps]
     assert {step.total for step in steps} == {60}
     assert (done[0], done[-1]) == (0, 60)
@@ -225,7 +204,7 @@ def test_length_costs_no_memory(tmp_path):
     def peak(count):
         source = write_video(tmp_path / f"{count}.mkv", [pan(1)[0]] * count, "ffv1", "bgr0")
         tracemalloc.start()
-        repair(source, tmp_path / f"{count}-out.gif", boxes=(BOX,), quality=Quality.FAST)
+        repair(source, tmp_path / f"{count}-out.gif", box=(BOX,), quality=Quality.FAST)
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most

@@ -7,20 +7,17 @@ import cv2
 import numpy as np
 import pytest
 
-from inpaint.methods import memory
+from inpaint.methods import tensor
 from tests.support.pictures import BOX, refusal, scene
 
 # The peak of this address space alone: the usual figure starts at the parent's.
 WATCHED_RUN = """
 import re
 from pathlib import Path
-from inpaint.core.choices import Quality
-from inpaint.pipeline.job import Job, Settings
-from inpaint.pipeline.run import run_job
-from inpaint.masks.options import MaskOptions
+import inpaint
 
-steps, masks = [], MaskOptions(boxes=((500, 500, 1000, 1000),))
-run_job(Job((Path("a.bmp"),), Path("b.bmp"), masks, Settings(quality=Quality.FAST)), steps.append)
+steps = []
+inpaint.fill_file("a.bmp", "b.bmp", box=(500, 500, 1000, 1000), quality="fast", callback=steps.append)
 peak = re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]
 print(peak, len({step.done for step in steps if step.total}))
 """
@@ -39,5 +36,5 @@ def test_a_hole_of_a_million_pixels_takes_bounded_memory_and_shows_progress():
 
 
 def test_a_picture_too_large_for_a_whole_tensor_solver(photo, monkeypatch):
-    monkeypatch.setattr(memory, "_memory_limit", lambda: 1000)
+    monkeypatch.setattr(tensor, "_memory_limit", lambda: 1000)
     assert "48×64×3 tensor" in refusal("run", photo, "--box", BOX, "--method", "iht")

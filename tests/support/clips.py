@@ -1,18 +1,15 @@
 """Small clips made on the spot, and ways to look inside what was written."""
 
-from dataclasses import fields
 from fractions import Fraction
+from types import SimpleNamespace
 
 import av
 import cv2
 import numpy as np
 from PIL import Image, ImageSequence
 
-from inpaint.core.progress import ignore
-from inpaint.masks.options import MaskOptions
+from inpaint import fill_file
 from inpaint.media.clip import open_clip
-from inpaint.pipeline.clip import written_clip
-from inpaint.pipeline.job import Job, Settings
 
 BOX = (20, 16, 14, 10)
 HOLE = np.s_[16:26, 20:34]
@@ -104,23 +101,17 @@ def write_frames(folder, frames, suffix=".png"):
     return folder
 
 
-def job_for(source, output, **options):
-    """Options go to the job, its masks or its settings, by name. The mask is ``BOX`` unless one is given."""
-    masks, settings = (
-        {field.name: options.pop(field.name) for field in fields(kind) if field.name in options}
-        for kind in (MaskOptions, Settings)
-    )
-    inputs = tuple(source) if isinstance(source, list) else (source,)
-    return Job(inputs, output, MaskOptions(**masks or {"boxes": (BOX,)}), Settings(**settings), **options)
-
-
-def run_clip(job, callback, mapper=map):
-    with written_clip(job, callback, mapper) as outcome:
-        return outcome
-
-
 def repair(source, output, **options):
-    return run_clip(job_for(source, output, **options), ignore)
+    """The report, with its keys as attributes. The hole is ``BOX`` unless some option says otherwise."""
+    has_source = {"mask", "box", "mask_color", "mask_alpha", "sample_ratio", "find"} & set(options)
+    is_frames = isinstance(source, list) or source.is_dir()
+    given = {"frames": is_frames, **({} if has_source else {"box": BOX}), **options}
+    return SimpleNamespace(**fill_file(source, output, **given))
+
+
+def before_any_filling(progress):
+    """A callback for a run that must be refused early."""
+    assert progress.kind.name in ("READING", "MASKING"), progress
 
 
 def read(path):

@@ -135,7 +135,7 @@ class Folder(Destination):
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         for index, frame in enumerate(frames):
-            still = frame.still if isinstance(frame, StillFrame) else self._as_still(frame)
+            still = frame.still if isinstance(frame, StillFrame) else as_still(frame, self.clip)
             changed = np.zeros(self.clip.shape[:2], bool) if frame.changed is None else frame.changed
             file = path / self._file_name(index)
             warnings = write_still(file, still, changed=changed, format=still.format, lossless=self.lossless)
@@ -147,9 +147,8 @@ class Folder(Destination):
         fits_png = self.clip.dtype in (np.uint8, np.uint16) and self.clip.is_picture
         return f"{index + 1:06}.{'png' if fits_png else 'tif'}"
 
-    def _as_still(self, frame: Frame) -> Still:
-        pixels = frame.pixels()
-        still = Still(
-            pixels[..., 0] if pixels.shape[2] == 1 else pixels, metadata=Metadata(icc=self.clip.icc_profile)
-        )
-        return still if self.clip.is_picture else replace(still, model=Model.BANDS)
+
+def as_still(frame: Frame, clip: Clip) -> Still:
+    pixels = frame.pixels()
+    still = Still(pixels[..., 0] if pixels.shape[2] == 1 else pixels, metadata=Metadata(icc=clip.icc_profile))
+    return still if clip.is_picture else replace(still, model=Model.BANDS)

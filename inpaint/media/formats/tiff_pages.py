@@ -2,7 +2,9 @@
 
 import math
 import struct
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +52,8 @@ class Survey:
 
     count: int
     size: tuple[int, int]  # height and width of the first page
+    channels: int
+    planar: bool  # the channels are the first axis of a page
     alike: bool  # in size and type
     indexed: bool  # its first page has a palette or one bit
     pictures: bool  # it is one plain run of grey or colour pages
@@ -57,12 +61,14 @@ class Survey:
 
 def survey(path: Path) -> Survey:
     with decoding(path, Format.TIFF), path.open("rb") as handle, tifffile.TiffFile(handle) as file:
-        pages = [page for page in (each.aspage() for each in file.pages) if not page.is_reduced]
+        pages = full_pages(file)
         first = pages[0]
         is_flat = first.imagedepth == 1 and len(file.series[0].shape) <= len(first.shape) + 1
         return Survey(
             count=len(pages),
             size=(first.imagelength, first.imagewidth),
+            channels=first.samplesperpixel,
+            planar=first.axes[0] == "S",
             alike=len({(page.shape, page.dtype, page.photometric) for page in pages}) == 1,
             indexed=first.photometric == PHOTOMETRIC.PALETTE or first.bitspersample == 1,
             pictures=is_flat and first.samplesperpixel <= 4 and first.dtype.kind != "c",
@@ -72,46 +78,64 @@ def survey(path: Path) -> Survey:
 def read_pages(path: Path, max_pixels: int) -> tuple[list[Page], tuple[int, ...], str]:
     """The full-size pages, and the shape and axis letters of the array that the first of them belongs to."""
     with path.open("rb") as handle, tifffile.TiffFile(handle) as file:
-        every = [page.aspage() for page in file.pages]
-        pages = [page for page in every if not page.is_reduced] or every[:1]
-        if not pages:
-            raise ValueError("it has no pages")
+        pages = full_pages(file)
         check_size(path, pages[0].imagewidth, pages[0].imagelength, max_pixels)
         check_entries(path, sum(page.size for page in pages), max_pixels)
-        series = file.series[0]
-        if series.is_truncated:
-            raise InputError(f"{path} lists only the first of its pages. Save it as BigTIFF or .npy.")
-        warnings = []
-        if len(pages) < len(every) or pages[0].subifds or _PHOTOSHOP_LAYERS in pages[0].tags:
-            warnings.append("The TIFF's previews and layers were dropped: they show it unrepaired.")
-        read = [_read_page(file, page, warnings) for page in pages]
-        return read, series.shape, series.axes
+        return list(each_page(path, file, pages)), file.series[0].shape, file.series[0].axes
 
 
-def write_pages(path: Path, pages: list[Page]) -> list[str]:
-    options = dict(pages[0].file_options)
-    options["bigtiff"] = options.get("bigtiff") or sum(page.values.nbytes for page in pages) > _CLASSIC_BYTES
-    warnings = list(dict.fromkeys(warning for page in pages for warning in page.warnings))
-    directories = tiff_exif.directories(pages[0].exif)
+def full_pages(file: tifffile.TiffFile) -> list[tifffile.TiffPage]:
+    """The headers of the pages that are not thumbnails."""
+    every = [page.aspage() for page in file.pages]
+    if not every:
+        raise ValueError("it has no pages")
+    return [page for page in every if not page.is_reduced] or every[:1]
+
+
+def each_page(path: Path, file: tifffile.TiffFile, pages: list[tifffile.TiffPage]) -> Iterator[Page]:
+    """Decode the `full_pages` one at a time."""
+    if file.series[0].is_truncated:
+        raise InputError(f"{path} lists only the first of its pages. Save it as BigTIFF or .npy.")
+    warnings = []
+    if len(pages) < len(file.pages) or pages[0].subifds or _PHOTOSHOP_LAYERS in pages[0].tags:
+        warnings.append("The TIFF's previews and layers were dropped: they show it unrepaired.")
+    return (_read_page(file, page, warnings) for page in pages)
+
+
+def write_pages(path: Path, pages: Iterable[Page], size: int | None = None) -> list[str]:
+    """Given their ``size`` in bytes, the pages are taken one at a time."""
+    if size is None:
+        pages = list(pages)
+        size = sum(page.values.nbytes for page in pages)
+    rest = iter(pages)
+    first = next(rest)
+    options = dict(first.file_options)
+    options["bigtiff"] = options.get("bigtiff") or size > _CLASSIC_BYTES
+    directories, warnings, has_small_palette = tiff_exif.directories(first.exif), [], False
     if directories and options["bigtiff"]:
         directories = {}
         warnings.append("The camera and GPS parts of EXIF are not written to a BigTIFF, and were dropped.")
-    try:
-        with CheckedFile(path) as file, tifffile.TiffWriter(file, ome=False, **options) as writer:
-            for index, page in enumerate(pages):
-                more_tags = [] if index else tiff_exif.placeholders(directories)
-                writer.write(page.values, **_write_options(page, more_tags))
-    except (ValueError, LookupError, TypeError, NotImplementedError, struct.error) as error:
-        if not is_fault_of_file(error):
-            raise
-        raise InputError(f"This kind of TIFF cannot be written ({error}). Write .png or .npy.") from error
-    if any(map(_has_small_palette, pages)):
+    with CheckedFile(path) as file, tifffile.TiffWriter(file, ome=False, **options) as writer:
+        for page in chain([first], rest):
+            _write_page(writer, page, tiff_exif.placeholders(directories) if page is first else [])
+            warnings += [warning for warning in page.warnings if warning not in warnings]
+            has_small_palette |= _has_small_palette(page)
+    if has_small_palette:
         with path.open("r+b") as handle, tifffile.TiffFile(handle) as written:
             for page in (page for page in written.pages if _COLORMAP in page.tags):
                 page.tags["PhotometricInterpretation"].overwrite(PHOTOMETRIC.PALETTE)
     if directories:
         tiff_exif.append(path, directories)
     return warnings
+
+
+def _write_page(writer: tifffile.TiffWriter, page: Page, more_tags: list[Tag]) -> None:
+    try:
+        writer.write(page.values, **_write_options(page, more_tags))
+    except (ValueError, LookupError, TypeError, NotImplementedError, struct.error) as error:
+        if not is_fault_of_file(error):
+            raise
+        raise InputError(f"This kind of TIFF cannot be written ({error}). Write .png or .npy.") from error
 
 
 def _has_small_palette(page: Page) -> bool:

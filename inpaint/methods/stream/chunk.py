@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inpaint.core.boxes import Box, bounds, whole_box
-from inpaint.core.choices import Method, Quality
+from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress, ignore
 from inpaint.core.threads import parallel_map
 from inpaint.core.values import any_channel
@@ -18,15 +18,9 @@ from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.spread import spread_inward
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.stream.scatter import fill_scattered, solid_part
+from inpaint.methods.table import METHODS
 
 _RIM = 6  # pixels kept around a hole: its rim, and what interpolation reads beyond that
-
-
-@dataclass(frozen=True)
-class Recipe:
-    method: Method
-    quality: Quality
-    seed: int
 
 
 @dataclass(frozen=True)
@@ -46,7 +40,7 @@ class Chunk:
     core: range  # the frames to prepare; those around them are there to be looked at
     start: int  # the place in the clip of the first of them all
     margin: int  # pixels around the damage in which motion is measured
-    recipe: Recipe
+    options: Options
 
 
 def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[Piece]]:
@@ -63,26 +57,19 @@ def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[Piece]]:
 
 
 def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[Piece | None]:
-    recipe, missing = chunk.recipe, crop.missing
+    options, missing = chunk.options, crop.missing
     damaged = np.stack([any_channel(mask) for mask in missing])
     solid = np.stack(parallel_map(solid_part, missing))
-    holes = _holes(recipe.method, damaged, solid)
+    holes = METHODS[options.chosen_method].holes(damaged, solid)
     scattered = missing & ~(holes if missing.ndim == 3 else holes[..., None])
     needs_patch = bool(scattered[chunk.core.start : chunk.core.stop].any())
     linked = range(len(missing)) if needs_patch else chunk.core
     frames = crop.frames.copy()
     parallel_map(lambda index: _first_fill(frames[index], missing[index], needs_patch), range(len(frames)))
-    links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[recipe.quality])
+    links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[options.level])
     if needs_patch:
-        fill_scattered(frames, scattered, links, recipe.quality, recipe.seed, callback)
+        fill_scattered(frames, scattered, links, options.level, options.seed, callback)
     return [_piece(chunk, crop, frames, holes, links, index) for index in chunk.core]
-
-
-def _holes(method: Method, damaged: np.ndarray, solid: np.ndarray) -> np.ndarray:
-    """What is left to ``flow``. ``patch`` has nothing to go by in a frame that shows nothing."""
-    if method is Method.PATCH:
-        return damaged & damaged.all(axis=(1, 2), keepdims=True) & solid
-    return solid if method is Method.AUTO else damaged
 
 
 def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
@@ -109,7 +96,7 @@ def _piece(
         return None
     back, ahead = links.back[index], links.ahead[index]
     step = max((link.longest for link in (back, ahead) if link), default=0)
-    is_key = back is None or (chunk.start + index) % SETTINGS[chunk.recipe.quality].key_every == 0
+    is_key = back is None or (chunk.start + index) % SETTINGS[chunk.options.level].key_every == 0
     box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole.shape)
     pixels, missing, hole = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
     # Half floats are good to a thousandth of the step, and dozens of pieces wait in memory.

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -10,20 +11,19 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.choices import Method, Quality
-from inpaint.core.progress import Callback, Progress, ignore
-from inpaint.core.result import Result
+from inpaint.core.options import Options
+from inpaint.core.progress import Callback, Progress, Stage, ignore
 from inpaint.core.threads import Mapper
-from inpaint.core.values import any_channel, cast_like
+from inpaint.core.values import any_channel
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.sweep import sweep
 from inpaint.methods.kernels.smooth import smooth_fill
-from inpaint.methods.picture import fill_picture
 from inpaint.methods.scale import Scale
-from inpaint.methods.stream.chunk import Chunk, Crop, Recipe, prepare
+from inpaint.methods.stream.chunk import Chunk, Crop, prepare
 from inpaint.methods.stream.regions import regions
+from inpaint.methods.table import METHODS
 
-STAGE = "filling frames"
 _CHUNK_FRAMES = (4, 24)  # fewest and most; more spreads the cost of the context, fewer holds less memory
 _CHUNK_PIXELS = 24_000_000  # of whole frames in a chunk, between those limits
 _CONTEXT = 3  # frames either side of a chunk: most of what `patch` searches, and the ends of a dropout
@@ -40,7 +40,7 @@ class DamagedFrame(NamedTuple):
     unusable: np.ndarray | None = None  # (H, W): not to be trusted, but needing no fill
 
 
-class Repair(NamedTuple):
+class Fill(NamedTuple):
     """New values for part of a frame. Only the entries that were missing mean anything."""
 
     box: Box
@@ -49,7 +49,9 @@ class Repair(NamedTuple):
 
 def scale_of(frames: Iterable[tuple[np.ndarray, np.ndarray]]) -> Scale:
     """The scale of the known values of some (H, W, C) frames, each given with its mask."""
-    known = (values[~any_channel(missing)] for values, missing in frames)
+    known = (
+        values[~any_channel(np.atleast_3d(missing) | ~np.isfinite(values))] for values, missing in frames
+    )
     sample = np.concatenate([pixels[:: len(pixels) // _SCALE_PIXELS + 1].copy() for pixels in known])[None]
     return Scale.of(sample, np.zeros(sample.shape, bool)) if sample.size else Scale()
 
@@ -58,10 +60,10 @@ class Stream:
     """Fills one clip, and remembers how."""
 
     def __init__(
-        self, recipe: Recipe, scale: Scale, count: int, callback: Callback, mapper: Mapper = map
+        self, options: Options, scale: Scale, count: int, callback: Callback, mapper: Mapper = map
     ) -> None:
-        self._recipe, self._count, self._callback, self._mapper = recipe, count, callback, mapper
-        self._scale = scale
+        self._options, self._count, self._callback, self._mapper = options, count, callback, mapper
+        self.scale = scale
         self._used: set[Method] = set()
         self._prepared = self._finished = 0
         self._chunk_length = 0
@@ -72,15 +74,15 @@ class Stream:
         """The methods that have run, joined by ``+``."""
         return "+".join(sorted(self._used)) or "none"
 
-    def fill(self, frames: Iterable[DamagedFrame]) -> Iterator[list[Repair]]:
-        """Yield each frame's repairs. They do not depend on the mapper."""
+    def fill(self, frames: Iterable[DamagedFrame]) -> Iterator[list[Fill]]:
+        """Yield each frame's fills. They do not depend on the mapper."""
         self._report()
         boxes: deque[list[Box]] = deque()
-        for pictures in sweep(self._pieces(frames, boxes), SETTINGS[self._recipe.quality], self._invent):
+        for pictures in sweep(self._pieces(frames, boxes), SETTINGS[self._options.level], self._invent):
             self._finished += 1
             self._report()
-            values = (self._scale.from_work(picture, np.dtype(float)) for picture in pictures)
-            yield [Repair(*pair) for pair in zip(boxes.popleft(), values, strict=True)]
+            values = (self.scale.from_work(picture, np.dtype(float)) for picture in pictures)
+            yield [Fill(*pair) for pair in zip(boxes.popleft(), values, strict=True)]
 
     def _pieces(self, frames: Iterable[DamagedFrame], boxes: deque[list[Box]]) -> Iterator[list[Piece]]:
         # A callback cannot travel to another process.
@@ -106,7 +108,7 @@ class Stream:
             is_last = len(held) < before + length + _CONTEXT
             core = range(before, len(held) if is_last else before + length)
             self._chunk_length = len(core)
-            yield _cut(held, core, start, self._recipe, self._scale)
+            yield _cut(held, core, start, self._options, self.scale)
             passed = max(core.stop - _CONTEXT, 0)
             held, start, before = held[passed:], start + passed, core.stop - passed
 
@@ -123,11 +125,12 @@ class Stream:
             return picture
         if not piece.is_key:  # a sliver that comes in from beyond the picture's border
             return smooth_fill(picture, unseen)
-        recipe = self._recipe
-        method = recipe.method if recipe.method is Method.TEXTURE else Method.AUTO
-        quality = recipe.quality if piece.ahead is not None or self._count == 1 else Quality.FAST
+        options = self._options
+        method = options.method if METHODS[options.method].invents else Method.AUTO
+        if piece.ahead is None and self._count > 1:
+            options = replace(options, quality=Quality.FAST)
         self._used |= {method} - {Method.AUTO}
-        return fill_picture(picture, unseen, method, quality, recipe.seed, ignore).data
+        return METHODS[method].picture(picture, unseen, options, ignore).data
 
     def _within_chunk(self, step: Progress) -> None:
         self._report(step.done * self._chunk_length)
@@ -135,15 +138,15 @@ class Stream:
     def _report(self, under_way: float = 0) -> None:
         """A frame counts as half done once it is prepared: that runs some way ahead of the finished ones."""
         done = int(self._prepared + under_way + self._finished) // 2
-        self._callback(Progress(STAGE, min(done, self._count), self._count))
+        self._callback(Stage.FILLING_FRAMES.at(min(done, self._count), self._count))
 
 
-def _cut(frames: list[DamagedFrame], core: range, start: int, recipe: Recipe, scale: Scale) -> Chunk:
+def _cut(frames: list[DamagedFrame], core: range, start: int, options: Options, scale: Scale) -> Chunk:
     """Copy out of ``frames`` the boxes around the damage of the core and of the frames next to it."""
     near = {id(frame.missing): frame.missing for frame in frames[max(core.start - 1, 0) : core.stop + 1]}
     marked = np.logical_or.reduce([any_channel(missing) for missing in near.values()])
     margin = max(_MARGIN, int(_MARGIN_SHARE * max(marked.shape)))
-    return Chunk([_crop(frames, box, scale) for box in regions(marked, margin)], core, start, margin, recipe)
+    return Chunk([_crop(frames, box, scale) for box in regions(marked, margin)], core, start, margin, options)
 
 
 def _crop(frames: list[DamagedFrame], box: Box, scale: Scale) -> Crop:
@@ -158,21 +161,3 @@ def _crop(frames: list[DamagedFrame], box: Box, scale: Scale) -> Crop:
         missing[index] = unknown if per_channel else unknown[..., 0]
         pixels[index] = scale.to_work(frame.read(box) if index else first, unknown)
     return Crop(box, pixels, missing)
-
-
-def fill_frames(frames: np.ndarray, missing: np.ndarray, recipe: Recipe, callback: Callback) -> Result:
-    """Fill (T, H, W[, C]) ``frames`` under a (T, H, W[, C]) mask as a stream would."""
-    source = frames.reshape(*frames.shape[:3], -1)
-    pairs = list(zip(source, missing, strict=True))
-    scale = Scale() if frames.dtype == np.uint8 else scale_of(pairs)
-    filled, stream = source.copy(), Stream(recipe, scale, len(frames), callback)
-    damaged = (DamagedFrame(partial(_part, frame), mask) for frame, mask in pairs)
-    for frame, mask, repairs in zip(filled, missing, stream.fill(damaged), strict=True):
-        for box, values in repairs:
-            chosen = mask[box.slices]
-            frame[box.slices][chosen] = cast_like(values[chosen], frames.dtype)
-    return Result(data=filled.reshape(frames.shape), method=stream.method, warnings=stream.warnings)
-
-
-def _part(frame: np.ndarray, box: Box) -> np.ndarray:
-    return frame[box.slices]

@@ -11,6 +11,7 @@ from inpaint.core.boxes import Box
 from inpaint.core.metrics import peak_of, psnr
 from inpaint.core.values import any_channel, every_channel
 from inpaint.methods.regions import Region, separate, wide_part
+from inpaint.repair.values import Filled
 
 _FEWEST = 100  # hidden pixels, for a figure to mean anything
 _ENOUGH = 12_000  # hidden pixels, after which another trial is not worth its time
@@ -24,6 +25,20 @@ _ATTEMPTS = 24  # at placing them
 _GAP = 3  # pixels kept between a copy and other holes
 
 
+def estimate_filled(filled: Filled, plane: tuple[int, int], seed: int) -> dict[str, Any]:
+    """For an array of any order: all its axes but those of the ``plane`` are folded into channels."""
+    unfolded = np.moveaxis(filled.missing, plane, (0, 1)).shape
+
+    def folded(array: np.ndarray) -> np.ndarray:
+        moved = np.moveaxis(array, plane, (0, 1))
+        return moved.reshape(*moved.shape[:2], -1) if array.ndim > 3 else moved
+
+    def refill(_: np.ndarray, hidden: np.ndarray) -> np.ndarray:
+        return folded(filled.refill(np.moveaxis(hidden.reshape(unfolded), (0, 1), plane)))
+
+    return estimate_quality(folded(filled.given), folded(filled.missing), refill, seed)
+
+
 def estimate_quality(
     image: np.ndarray, missing: np.ndarray, refill: Callable[[np.ndarray, np.ndarray], np.ndarray], seed: int
 ) -> dict[str, Any]:
@@ -35,9 +50,9 @@ def estimate_quality(
     wide = wide_part(every_channel(holes))
     thin = holes & ~wide[..., None]
     if not holes.any():
-        return _no_figure("nothing is missing")
+        return no_figure("nothing is missing")
     if thin.sum() < holes.sum() / 2:
-        return _no_figure("most of the damage is wide holes, and nothing around them tells what they held")
+        return no_figure("most of the damage is wide holes, and nothing around them tells what they held")
 
     random = np.random.default_rng(seed)
     hide = _hide_scattered if _clumping(thin) < _CLUMPED else _hide_shapes
@@ -50,15 +65,15 @@ def estimate_quality(
         if sum(map(len, truth)) >= _ENOUGH * holes.shape[2]:
             break
     if sum(map(len, truth)) < _FEWEST:
-        return _no_figure("too few known pixels could be hidden in shapes like the damage")
+        return no_figure("too few known pixels could be hidden in shapes like the damage")
     peak = peak_of(image[~missing] if image.dtype.itemsize > 2 or image.dtype.kind == "f" else image)
     figure = psnr(np.concatenate(found), np.concatenate(truth), peak)
     if math.isinf(figure):
-        return _no_figure("every hidden pixel came back exactly")
+        return no_figure("every hidden pixel came back exactly")
     return {"psnr_missing": figure} | ({"note": "thin damage only, not the wide holes"} if wide.any() else {})
 
 
-def _no_figure(reason: str) -> dict[str, Any]:
+def no_figure(reason: str) -> dict[str, Any]:
     return {"psnr_missing": None, "reason": reason}
 
 

@@ -1,6 +1,8 @@
-"""A quality figure for a clip with no original: hide known pixels like the damage, and fill them."""
+"""A quality figure for a clip with no original: hide known pixels like the damage, and fill them.
 
-from collections.abc import Callable
+Unlike a picture's, a clip's wide holes get a figure too, since other frames show what they held.
+"""
+
 from contextlib import closing
 from itertools import dropwhile, islice
 from typing import Any
@@ -9,53 +11,50 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.metrics import peak_of, psnr
-from inpaint.core.progress import Callback, Progress
+from inpaint.core.progress import Callback, Stage
 from inpaint.core.values import any_channel
-from inpaint.pipeline.clip.plan import Plan
-from inpaint.pipeline.clip.streamed import damaged_frames
-from inpaint.pipeline.clip.whole import Solved, fill_whole
+from inpaint.repair.frames import StreamedRepair, WholeRepair
+from inpaint.review.estimate_picture import no_figure
+from inpaint.review.scores import peak_for
 
 _FRAMES = 24  # from the first damaged one; about a second of the clip
 _TRIES = 24  # random shifts of the mask
 _APART = 2  # times the mask's own size: near enough to look alike, not so near that the two become one hole
 _ROOMY = 0.9  # share of the shifted mask that must land on known pixels
 _MOST_HIDDEN = 0.05  # of the known pixels, where no shift does: hiding more would make the task harder
-_NO_ROOM = {"psnr_missing": None, "reason": "there is no room to hide known pixels"}
+_NO_ROOM = "there is no room to hide known pixels"
 
 
-def estimate_streamed(plan: Plan, callback: Callback) -> dict[str, Any]:
-    with closing(plan.clip.frames()) as frames:
-        pairs = list(islice(dropwhile(lambda pair: not pair[1].any(), plan.masks.paired(frames)), _FRAMES))
+def estimate_streamed(repair: StreamedRepair, callback: Callback) -> dict[str, Any]:
+    with closing(repair.pairs()) as every:
+        pairs = list(islice(dropwhile(lambda pair: not pair[1].any(), every), _FRAMES))
     if not pairs:
-        return _NO_ROOM
-    hidden = _hidden(np.stack([any_channel(missing) for _, missing in pairs]), plan.job.settings.seed)
+        return no_figure(_NO_ROOM)
+    hidden = _hidden(np.stack([any_channel(missing) for _, missing in pairs]), repair.options.seed)
     if not hidden.any():
-        return _NO_ROOM
-    stream = plan.stream(len(pairs), _renamed(callback))
-    harder = (
+        return no_figure(_NO_ROOM)
+    harder = [
         (frame, missing | (extra if missing.ndim == 2 else extra[..., None]))
         for (frame, missing), extra in zip(pairs, hidden, strict=True)
-    )
-    filled, true = [], []
-    for (frame, _), extra, repairs in zip(pairs, hidden, stream.fill(damaged_frames(harder)), strict=True):
-        for box, values in repairs:
-            filled.append(values[extra[box.slices]])
-            true.append(frame.color_in(box)[extra[box.slices]])
-    figure = psnr(np.concatenate(filled), np.concatenate(true), peak_of(pairs[0][0].pixels()))
+    ]
+    refilled = repair.refill(harder, lambda step: callback(Stage.ESTIMATING.at(step.done, step.total)))
+    found, truth = [], []
+    for (frame, _), extra, fills in zip(pairs, hidden, refilled, strict=True):
+        for box, values in fills:
+            found.append(values[extra[box.slices]])
+            truth.append(frame.color_in(box)[extra[box.slices]])
+    figure = psnr(np.concatenate(found), np.concatenate(truth), peak_of(pairs[0][0].pixels()))
     return {"psnr_missing": figure, "note": f"from one trial in {len(pairs)} frames, so only a rough guide"}
 
 
-def estimate_whole(plan: Plan, solved: Solved, callback: Callback) -> dict[str, Any]:
-    hidden = _hidden(solved.missing, plan.job.settings.seed) & ~solved.unknown
+def estimate_whole(repair: WholeRepair) -> dict[str, Any]:
+    filled = repair.filled
+    shifted = _hidden(repair.as_frames(filled.missing), repair.options.seed)
+    hidden = np.moveaxis(shifted, 0, -1).reshape(filled.missing.shape) & ~repair.unknown
     if not hidden.any():
-        return _NO_ROOM
-    filled = fill_whole(plan, solved.given, solved.unknown | hidden, _renamed(callback)).data
-    peak = peak_of(solved.given if plan.clip.dtype.itemsize > 2 else np.zeros(1, plan.clip.dtype))
-    return {"psnr_missing": psnr(filled, solved.given, peak, hidden)}
-
-
-def _renamed(callback: Callback) -> Callable[[Progress], object]:
-    return lambda step: callback(Progress("estimating", step.done, step.total))
+        return no_figure(_NO_ROOM)
+    peak = peak_for(repair.clip.dtype, [filled.given])
+    return {"psnr_missing": psnr(filled.refill(filled.missing | hidden), filled.given, peak, hidden)}
 
 
 def _hidden(missing: np.ndarray, seed: int) -> np.ndarray:

@@ -9,8 +9,11 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from inpaint.core import morphology as adjust
-from inpaint.masks.build import build_missing
-from inpaint.masks.options import MaskOptions
+from inpaint.core.options import Options
+from inpaint.core.progress import ignore
+from inpaint.masks.combine import Masks
+from inpaint.masks.source import Subject
+from inpaint.media.picture import Still
 from tests.support.pictures import (
     BOX,
     HOLE,
@@ -27,7 +30,9 @@ from tests.support.pictures import (
 
 
 def build(pixels, drawn=None, **options):
-    return build_missing(pixels, MaskOptions(**options), drawn, name="a")
+    masks, subject = Masks(Options(mask=drawn, **options)), Subject.of_stills("a", [still := Still(pixels)])
+    masks.prepare(subject, ignore)
+    return masks.missing(next(subject.pictures()), still.color)
 
 
 def test_an_empty_mask_gives_a_warning_and_a_copy():
@@ -98,9 +103,9 @@ def test_sources_add_up_and_are_then_inverted():
     pixels[40, 40, 3] = 200
     drawn = np.zeros((48, 64), bool)
     drawn[1, 2] = True
-    options = {"boxes": ((0, 0, 2, 1), (9, 9, 1, 1)), "color": (255, 0, 255), "from_alpha": True}
+    options = {"box": ((0, 0, 2, 1), (9, 9, 1, 1)), "mask_color": (255, 0, 255), "mask_alpha": True}
     assert build(pixels, drawn, **options).sum() == 48 + 1 + 1 + 3
-    assert np.array_equal(build(pixels, drawn, **options, invert=True), ~build(pixels, drawn, **options))
+    assert np.array_equal(build(pixels, drawn, **options, invert_mask=True), ~build(pixels, drawn, **options))
 
 
 @pytest.mark.parametrize("color", ["magenta", "#ff00ff", "FF00FF", "#f0f", "255,0,255", "240,9,250"])
@@ -111,8 +116,8 @@ def test_ways_to_name_a_colour(photo, color):
 def test_a_colour_at_any_depth_and_tolerance():
     pixels = painted(scene(), (250, 0, 255))
     for each in (pixels * np.uint16(257), pixels / 255):
-        assert np.array_equal(build(each, color=(255, 0, 255)), hole_mask())
-    assert not build(pixels, color=(255, 0, 255), color_tolerance=4).any()
+        assert np.array_equal(build(each, mask_color=(255, 0, 255)), hole_mask())
+    assert not build(pixels, mask_color=(255, 0, 255), mask_tolerance=4).any()
 
 
 def test_what_was_erased_becomes_opaque():
@@ -135,4 +140,4 @@ def test_a_sample_is_exact_and_seeded(unit, shape):
 def test_nan_is_missing_in_its_own_channel_and_is_never_inverted():
     pixels = scene().astype(np.float32)
     pixels[0, 0, 1] = np.nan
-    assert np.argwhere(build(pixels, np.ones((48, 64), bool), invert=True)).tolist() == [[0, 0, 1]]
+    assert np.argwhere(build(pixels, np.ones((48, 64), bool), invert_mask=True)).tolist() == [[0, 0, 1]]

@@ -1,0 +1,139 @@
+"""Filling a file."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from inpaint.batch.attempt import failure_in
+from inpaint.batch.plan import Request, make_plan
+from inpaint.core.choices import MAX_PIXELS
+from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.options import Options, as_path
+from inpaint.core.progress import Callback, ignore
+from inpaint.pipeline.run import run_job
+
+PathName = str | os.PathLike[str]
+Numbers = str | Sequence[Any]  # as typed on the command line, or as numbers
+
+
+def fill_file(
+    input: PathName | Sequence[PathName],
+    output: PathName | None = None,
+    *,
+    overwrite: bool = False,
+    report: PathName | None = None,
+    compare: PathName | None = None,
+    callback: Callback | None = None,
+    frames: bool = False,
+    pages: bool = False,
+    mask: PathName | np.ndarray | Sequence[PathName | np.ndarray] | None = None,
+    box: Numbers | None = None,
+    mask_color: Numbers | None = None,
+    mask_tolerance: float | None = None,
+    mask_alpha: bool = False,
+    find: str | Sequence[str] | None = None,
+    within: Numbers | None = None,
+    sensitivity: str | None = None,
+    invert_mask: bool = False,
+    dilate: int = 0,
+    resize_mask: bool = False,
+    time: str | Sequence[str] | None = None,
+    sample_ratio: float | None = None,
+    sample_unit: str | None = None,
+    tucker_rank: Numbers | None = None,
+    method: str = "auto",
+    quality: str | None = None,
+    rank: Numbers | None = None,
+    tau: float | None = None,
+    xi: float | None = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    svd: str | None = None,
+    seed: int = 0,
+    reference: PathName | None = None,
+    estimate: bool = False,
+    lossless: bool = False,
+    max_pixels: int = MAX_PIXELS,
+) -> dict[str, Any]:
+    """Do what ``inpaint run`` does for one input, to the same pixels, on any thread and without printing.
+
+    Parameters
+    ----------
+    input : path
+        A picture, clip or array. With ``frames``, a folder or a list of the frames' files.
+    output : path, optional
+        As ``-o``. The default is ``NAME.inpainted.EXT`` beside the input.
+    report : path, optional
+        Where to write the report. By default it is only returned.
+    callback : callable, optional
+        Called with a `Progress` now and then. If it raises an exception, the work stops and leaves nothing.
+    mask : path or array of bool, or a list of them
+        In an array, True is filled.
+
+    The others are the command's options, under their names in the report's ``settings``, so that
+    ``fill_file(path, **report["settings"])`` repeats a run. A repeatable one takes a value or a list.
+
+    Returns
+    -------
+    dict
+        The report.
+
+    Raises
+    ------
+    InputError
+        If an argument or a file is unusable. The message spells an option as the command does.
+    InpaintError
+        If the work fails.
+    """
+    options = Options.of(
+        frames=frames,
+        pages=pages,
+        mask=mask,
+        box=box,
+        mask_color=mask_color,
+        mask_tolerance=mask_tolerance,
+        mask_alpha=mask_alpha,
+        find=find,
+        within=within,
+        sensitivity=sensitivity,
+        invert_mask=invert_mask,
+        dilate=dilate,
+        resize_mask=resize_mask,
+        time=time,
+        sample_ratio=sample_ratio,
+        sample_unit=sample_unit,
+        tucker_rank=tucker_rank,
+        method=method,
+        quality=quality,
+        rank=rank,
+        tau=tau,
+        xi=xi,
+        tol=tol,
+        max_iter=max_iter,
+        svd=svd,
+        seed=seed,
+        reference=reference,
+        estimate=estimate,
+        lossless=lossless,
+        max_pixels=max_pixels,
+    )
+    inputs = tuple(
+        as_path("The input", each) for each in (input if isinstance(input, list | tuple) else [input])
+    )
+    request = Request(
+        inputs,
+        options,
+        output=None if output is None else os.fspath(output),
+        overwrite=overwrite,
+        compare=None if compare is None else as_path("--compare", compare),
+        report=None if report is None else as_path("--report", report),
+        report_files=report is not None,
+    )
+    if not inputs or request.is_batch:
+        raise InputError("fill_file takes one input. Call it for each file, or pass frames=True for a clip.")
+    result = run_job(make_plan(request).jobs[0], callback or ignore)
+    if failure := failure_in(result):
+        raise InpaintError(failure)
+    return result

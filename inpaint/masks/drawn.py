@@ -1,0 +1,103 @@
+"""The source behind ``--mask``: one mask for every picture, or a series with one for each."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from inpaint.core.errors import InputError
+from inpaint.core.morphology import stretch
+from inpaint.core.options import Options
+from inpaint.core.progress import Callback
+from inpaint.core.values import as_missing
+from inpaint.masks.decode import mask_from_pixels, read_mask
+from inpaint.masks.source import Picture, Source, Subject
+from inpaint.media.clip import Clip, open_clip
+from inpaint.media.kinds import Format, Kind, format_of, kind_of
+from inpaint.media.picture import full_scale
+
+
+class Drawn(Source):
+    reads_pixels = False
+
+    def __init__(self, options: Options, given: Path | np.ndarray) -> None:
+        super().__init__(options)
+        self.given = given
+        self.name = str(given) if isinstance(given, Path) else "The mask"
+        self._series: Iterator[np.ndarray] | None = None
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """All of one picture or array, decoded once."""
+        return (
+            read_mask(self.given, self.options.max_pixels)
+            if isinstance(self.given, Path)
+            else as_missing(self.given)
+        )
+
+    @property
+    def is_footage(self) -> bool:
+        """Whether it is a folder or a clip."""
+        return isinstance(self.given, Path) and (self.given.is_dir() or kind_of(self.given) is Kind.CLIP)
+
+    def prepare(self, subject: Subject, callback: Callback) -> None:
+        if subject.unit is None and isinstance(self.given, Path) and self.given.is_dir():
+            raise InputError(f"{self.name} is a folder, but {subject.name} needs one mask. Name a file.")
+        count, self._series = self._open_series(subject) if subject.unit else (subject.count, None)
+        self.is_fixed = self._series is None
+        if count != subject.count:
+            raise InputError(
+                f"{subject.name} has {subject.count} {subject.unit} but {self.name} has {count} masks. "
+                "Give one mask for each, or one picture for all."
+            )
+
+    def missing(self, picture: Picture) -> np.ndarray:
+        drawn = self.values if self._series is None else next(self._series, None)
+        if drawn is None:
+            raise InputError(f"{self.name} ends after {picture.index} masks, before {picture.name} does.")
+        if drawn.ndim == 3 and drawn.shape[2] == 1:
+            drawn = drawn[..., 0]
+        if drawn.ndim < 2 or drawn.shape[2:] not in ((), picture.shape[2:]):
+            raise self.misfit(drawn, picture.name, picture.shape)
+        height, width = picture.shape[:2]
+        if drawn.shape[:2] == (height, width):
+            return drawn
+        if not self.options.resize_mask:
+            raise InputError(
+                f"{self.name} is {drawn.shape[1]}×{drawn.shape[0]} but {picture.name} is {width}×{height}. "
+                "Use --resize-mask to stretch it."
+            )
+        return stretch(drawn, height, width)
+
+    def misfit(self, drawn: np.ndarray, name: str, shape: tuple[int, ...]) -> InputError:
+        return InputError(f"{self.name} has shape {drawn.shape} but {name} has {shape}. Give one that fits.")
+
+    def _open_series(self, subject: Subject) -> tuple[int, Iterator[np.ndarray] | None]:
+        """How many masks there are, and the masks, unless one serves for all."""
+        path, max_pixels = self.given, self.options.max_pixels
+        if isinstance(path, Path) and path.is_dir():
+            from inpaint.media.clip.folder import numbered, picture_files
+
+            files = numbered(picture_files(path, also=(Format.NPY, Format.NPZ)))
+            return len(files), (read_mask(file, max_pixels) for file in files)
+        if (
+            isinstance(path, Path)
+            and kind_of(path) is not Kind.STILL
+            and format_of(path) not in (Format.NPY, Format.NPZ)
+        ):
+            masks = open_clip([path], max_pixels)
+            return len(masks), _masks_in(masks)
+        shape = subject.clip.shape if subject.clip else next(subject.pictures()).shape
+        if self.values.ndim > 3 or (self.values.ndim == 3 and self.values.shape != shape):
+            return len(self.values), iter(self.values)
+        return subject.count, None
+
+
+def _masks_in(masks: Clip) -> Iterator[np.ndarray]:
+    for frame in masks.frames():
+        pixels = frame.pixels()
+        # A picture is judged by its own range. In a lossy frame with no hole, that is only the codec's noise.
+        is_noise = masks.is_lossy and not masks.has_alpha and pixels.max() < full_scale(pixels.dtype) / 4
+        is_solid = masks.is_lossy and not masks.has_alpha and pixels.min() > full_scale(pixels.dtype) / 2
+        yield np.full(pixels.shape[:2], is_solid) if is_noise or is_solid else mask_from_pixels(pixels)

@@ -1,0 +1,1 @@
+"""The sources that find the damage themselves."""

@@ -1,0 +1,154 @@
+"""The pipeline's steps for a clip: streamed, or held whole for the solvers that need that."""
+
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from functools import partial
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from inpaint.core.choices import Quality
+from inpaint.core.errors import InputError
+from inpaint.core.progress import Callback, Stage
+from inpaint.core.threads import Mapper
+from inpaint.masks.clip import ClipMasks
+from inpaint.masks.combine import Masks
+from inpaint.media.clip import destination_for, open_clip
+from inpaint.media.kinds import Kind, kind_of
+from inpaint.methods.tensor import check_tensor
+from inpaint.pipeline.input import Input
+from inpaint.pipeline.job import Job
+from inpaint.repair.frames import ClipRepair, StreamedRepair, WholeRepair, tensor_shape
+from inpaint.review.compare import comparison
+from inpaint.review.estimate_clip import estimate_streamed, estimate_whole
+from inpaint.review.reference import clip_reference, frame_like, frames_like
+from inpaint.review.scores import View
+from inpaint.review.sheet import check_sheet_name, write_sheet
+
+
+class ClipInput(Input):
+    has_frames = True
+    work: ClipRepair
+
+    def __init__(self, job: Job, masks: Masks) -> None:
+        super().__init__(job, masks)
+        self.clip = clip = open_clip(job.inputs, self.options.max_pixels)
+        self.path, self.dtype = clip.path, clip.dtype
+        self.outcome.shape = (len(clip), *(clip.shape if clip.shape[2] > 1 else clip.shape[:2]))
+        self.outcome.warnings += clip.warnings
+
+    @property
+    def needs_source(self) -> bool:
+        """With no mask, frames or a stack are only converted, with a warning."""
+        return not self.options.frames and kind_of(self.path) is Kind.CLIP
+
+    def check(self) -> None:
+        job, options, clip = self.job, self.options, self.clip
+        self.destination = destination_for(
+            clip,
+            job.output,
+            lossless=options.lossless,
+            fast=options.quality is Quality.FAST,
+            own_format=job.keep_format,
+        )
+        self.is_folder = self.destination.is_folder
+        same_kind = job.keep_format or job.output.suffix.lower() == self.path.suffix.lower()
+        self.can_be_copied = same_kind and self.path.is_file() and not self.is_folder
+        for file in clip.files:
+            if (job.output / file.name if self.is_folder else job.output).resolve() == file.resolve():
+                raise InputError(
+                    f"Writing {job.output} would replace the input {file}. Choose another output."
+                )
+        self.reference = (
+            clip_reference(options.reference, clip, options.max_pixels) if options.reference else clip
+        )
+        self.has_reference = options.reference is not None or options.is_experiment
+        check_tensor(self.path, tensor_shape(clip, options), options)
+        if job.compare is not None:
+            check_sheet_name(job.compare, clip)
+
+    def find_missing(self, callback: Callback) -> float:
+        self.missing = ClipMasks(self.clip, self.masks, callback)
+        self.outcome.details["frames_repaired"] = np.count_nonzero(self.missing.shares)
+        return float(self.missing.shares.mean())
+
+    def write(self, path: Path) -> None:
+        with closing(self.work.frames()) as frames:
+            self.destination.write(frames, path)
+        self.outcome.shape = (self.work.count, *self.outcome.shape[1:])
+        self.outcome.warnings += [*self.work.warnings, *self.destination.warnings]
+        self.outcome.details |= self.destination.details
+
+    def references(self) -> Iterator[np.ndarray]:
+        return frames_like(self.reference, self.clip)
+
+    def views(self, written: Path, callback: Callback) -> Generator[View, None, None]:
+        """The output is measured as a player decodes it."""
+        references = self.references() if self.has_reference else iter(())
+        output = open_clip([written], self.options.max_pixels)
+        with closing(self.missing.paired()) as pairs, closing(frames_like(output, self.clip)) as results:
+            for done, ((frame, missing), after, unrounded) in enumerate(
+                zip(pairs, results, self._unrounded(), strict=False), start=1
+            ):
+                callback(Stage.COMPARING.at(done, len(self.clip)))
+                yield View(
+                    frame_like(frame, self.clip, self.clip), missing, after, next(references, None), unrounded
+                )
+
+    def _unrounded(self) -> Iterator[np.ndarray | None]:
+        return repeat(None)
+
+    def write_comparison(self, views: Iterator[View], path: Path) -> None:
+        assert self.job.compare is not None
+        drawings = (partial(_comparison, view) for view in views)
+        write_sheet(self.job.compare, path, self.clip, drawings, self.missing.shares)
+
+
+class StreamedClip(ClipInput):
+    work: StreamedRepair
+
+    def repair(self, callback: Callback, mapper: Mapper) -> None:
+        self.work = StreamedRepair(self.clip, self.missing.paired, self.options, self.masks.retouches)
+        self.work.start(callback, mapper)
+
+    def write(self, path: Path) -> None:
+        super().write(path)
+        self.outcome.method = self.work.stream.method
+        self.outcome.warnings += self.work.stream.warnings
+
+    def estimate(self, callback: Callback) -> dict[str, Any]:
+        return estimate_streamed(self.work, callback)
+
+
+class WholeClip(ClipInput):
+    work: WholeRepair
+
+    def repair(self, callback: Callback, mapper: Mapper) -> None:
+        self.work = WholeRepair(self.clip, self.missing.paired, self.options, self.masks.retouches)
+        self.work.start(callback)
+        self.outcome.record(self.work.filled.result)
+
+    def estimate(self, callback: Callback) -> dict[str, Any]:
+        return estimate_whole(self.work)
+
+    def references(self) -> Iterator[np.ndarray]:
+        return (
+            super().references()
+            if self.options.tucker_rank is None
+            else iter(self.work.as_frames(self.work.filled.given))
+        )
+
+    def _unrounded(self) -> Iterator[np.ndarray | None]:
+        return iter(self.work.as_frames(self.work.filled.result.data))
+
+
+def _comparison(view: View) -> np.ndarray:
+    shown = np.s_[..., : 3 if view.before.shape[2] >= 3 else 1]
+    return comparison(
+        view.before[shown],
+        view.missing,
+        view.after[shown],
+        None if view.reference is None else view.reference[shown],
+    )

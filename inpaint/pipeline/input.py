@@ -1,0 +1,66 @@
+"""What the pipeline asks of every kind of input."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from inpaint.core.progress import Callback
+from inpaint.core.threads import Mapper
+from inpaint.masks.combine import Masks
+from inpaint.pipeline.job import Job, Outcome
+from inpaint.review.scores import View
+
+
+class Input(ABC):
+    """Making one opens the file. `run_job` then calls its steps in the order in which they stand here."""
+
+    dtype: np.dtype
+    has_frames = False
+    is_folder = False  # whether the output is
+    can_be_copied = False  # whether the input file would do as the output, if nothing is to change
+    has_reference = False
+
+    def __init__(self, job: Job, masks: Masks) -> None:
+        self.job, self.options, self.masks = job, job.options, masks
+        self.path = job.inputs[0]
+        self.outcome = Outcome()
+
+    @property
+    def needs_source(self) -> bool:
+        """Whether it is an error that no option says what to fill. Floats may hold NaN."""
+        return self.dtype.kind not in "fc"
+
+    @abstractmethod
+    def check(self) -> None:
+        """Refuse an output, a method, a reference or a comparison that does not suit this input."""
+
+    @abstractmethod
+    def find_missing(self, callback: Callback) -> float:
+        """Run the mask sources, and return the share of the values that is missing."""
+
+    @abstractmethod
+    def repair(self, callback: Callback, mapper: Mapper) -> None:
+        """A clip may put this off until its frames are written."""
+
+    @abstractmethod
+    def write(self, path: Path) -> None:
+        """``path`` stands in for the job's output."""
+
+    @abstractmethod
+    def estimate(self, callback: Callback) -> dict[str, Any]:
+        """The quality of the repair, judged with no original."""
+
+    @abstractmethod
+    def references(self) -> Iterator[np.ndarray]:
+        """Each picture's original, if it `has_reference`."""
+
+    @abstractmethod
+    def views(self, written: Path, callback: Callback) -> Generator[View, None, None]:
+        """Each picture before and after."""
+
+    @abstractmethod
+    def write_comparison(self, views: Iterator[View], path: Path) -> None:
+        """``path`` stands in for the job's comparison."""

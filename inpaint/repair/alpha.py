@@ -1,0 +1,29 @@
+"""What transparency means for a repair."""
+
+import numpy as np
+
+from inpaint.core.options import Options
+from inpaint.core.values import any_channel
+from inpaint.media.clip.frame import Frame
+from inpaint.repair.retouch import Retouches
+
+TRANSPARENT_HOLE = "The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque."
+
+
+def with_alpha(retouches: Retouches, options: Options) -> Retouches:
+    return retouches + Retouches(before=(_make_opaque,) if options.mask_alpha else ())
+
+
+def _make_opaque(frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
+    if frame.alpha() is not None:
+        frame.make_opaque(any_channel(missing))
+    return any_channel(missing)
+
+
+def unusable_under(alpha: np.ndarray | None) -> np.ndarray | None:
+    """The (H, W) pixels that are wholly transparent: their colour is arbitrary, and must not be used."""
+    return None if alpha is None else alpha == 0
+
+
+def will_show(alpha: np.ndarray | None, missing: np.ndarray) -> bool:
+    return alpha is None or bool(alpha[any_channel(missing)].any())

@@ -1,0 +1,166 @@
+"""Repairing a clip's frames: as they go by, or held in memory as one tensor."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from inpaint.core.boxes import whole_box
+from inpaint.core.options import Options
+from inpaint.core.progress import Callback, Stage
+from inpaint.core.result import Result
+from inpaint.core.threads import Mapper
+from inpaint.core.values import any_channel
+from inpaint.media.clip import Clip
+from inpaint.media.clip.frame import Frame
+from inpaint.methods.clip import fill_frames
+from inpaint.methods.scale import Scale
+from inpaint.methods.stream.filler import DamagedFrame, Fill, Stream, scale_of
+from inpaint.repair.alpha import TRANSPARENT_HOLE, unusable_under, will_show, with_alpha
+from inpaint.repair.retouch import Retouches, note_change, retouch
+from inpaint.repair.values import repair_values
+
+Pair = tuple[Frame, np.ndarray]  # a frame, and what is missing in it
+
+_FRAMES_FOR_SCALE = 16  # enough to get past a few lost or black frames at the start
+# Scattered loss taints nearly every pixel, and those are then still the best there is.
+_MOST_TAINTED = 2.0  # times the damage
+_MOST_GIVEN_UP = 0.3  # share of what is known
+
+
+class ClipRepair(ABC):
+    """Each call of ``read`` decodes the clip anew. `frames` gives the repaired ones."""
+
+    def __init__(
+        self,
+        clip: Clip,
+        read: Callable[[], Generator[Pair, None, None]],
+        options: Options,
+        retouches: Retouches,
+    ) -> None:
+        self.clip, self.options = clip, options
+        self._read, self._retouches = read, with_alpha(retouches, options)
+        self.count = 0  # of the frames that have been given
+        self.warnings: list[str] = []
+
+    def frames(self) -> Generator[Frame, None, None]:
+        is_damaged = shows = False
+        with closing(self.pairs()) as pairs, closing(self._fill(pairs)) as filled:
+            for frame, missing in filled:
+                note_change(frame, any_channel(missing))
+                retouch(frame, missing, self.count, self._retouches.after)
+                if not shows and missing.any():
+                    is_damaged, shows = True, will_show(frame.alpha(), missing)
+                self.count += 1
+                yield frame
+        self.warnings += [TRANSPARENT_HOLE] * (is_damaged and not shows)
+
+    def pairs(self) -> Generator[Pair, None, None]:
+        """The frames as the fill sees them."""
+        with closing(self._read()) as pairs:
+            for index, (frame, missing) in enumerate(pairs):
+                retouch(frame, missing, index, self._retouches.before)
+                yield frame, missing
+
+    @abstractmethod
+    def _fill(self, pairs: Iterable[Pair]) -> Generator[Pair, None, None]:
+        """Paste the fill into each frame."""
+
+
+class StreamedRepair(ClipRepair):
+    """The clip is decoded twice, side by side, so that whole frames never wait in memory.
+
+    The first reading runs ahead and gives up only the boxes around the damage. The second takes the fills.
+    """
+
+    def start(self, callback: Callback, mapper: Mapper) -> None:
+        self.stream = Stream(self.options, self._scale(), len(self.clip), callback, mapper)
+
+    def refill(self, pairs: list[Pair], callback: Callback) -> Iterator[list[Fill]]:
+        """The fills for a few frames under other masks."""
+        return Stream(self.options, self.stream.scale, len(pairs), callback).fill(_damaged_frames(pairs))
+
+    def _fill(self, pairs: Iterable[Pair]) -> Generator[Pair, None, None]:
+        with closing(self.pairs()) as ahead:
+            for fills, (frame, missing) in zip(self.stream.fill(_damaged_frames(ahead)), pairs, strict=True):
+                for box, values in fills:
+                    if (chosen := missing[box.slices]).any():
+                        frame.paste(box, values, chosen, exact=self.options.lossless)
+                yield frame, missing
+
+    def _scale(self) -> Scale:
+        if self.clip.uses_full_scale:
+            return Scale(0, np.iinfo(self.clip.dtype).max / 255)
+        whole = whole_box(self.clip.shape)
+        with closing(self.pairs()) as pairs:
+            return scale_of(
+                (frame.color_in(whole), missing) for frame, missing in islice(pairs, _FRAMES_FOR_SCALE)
+            )
+
+
+def _damaged_frames(pairs: Iterable[Pair]) -> Iterator[DamagedFrame]:
+    latest, tainted = None, None
+    for frame, missing in pairs:
+        if missing is not latest:
+            latest, tainted = missing, _tainted(frame, missing)
+        clear = unusable_under(frame.alpha())
+        unusable = tainted if clear is None else clear if tainted is None else clear | tainted
+        yield DamagedFrame(frame.color_in, missing, unusable)
+
+
+def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:
+    """A hole and the pixels around it that hold some of its colour, and would tint the whole fill."""
+    hole = any_channel(missing)
+    grown = frame.tainted(hole)
+    count = np.count_nonzero(hole)
+    added = np.count_nonzero(grown) - count
+    return grown if 0 < added <= min(_MOST_TAINTED * count, _MOST_GIVEN_UP * (hole.size - count)) else None
+
+
+def tensor_shape(clip: Clip, options: Options) -> tuple[int, ...]:
+    """(height, width, channel, time). A grey clip has no channel axis, unless a rank gives it one."""
+    colors, rank = clip.shape[2] - clip.has_alpha, options.solver.rank or options.tucker_rank or ()
+    return (*clip.shape[:2], *([colors] if colors > 1 or len(rank) == 4 else []), len(clip))
+
+
+class WholeRepair(ClipRepair):
+    """The arrays of ``filled`` are in the order of `tensor_shape`."""
+
+    def start(self, callback: Callback) -> None:
+        whole, values, masks, unknown = whole_box(self.clip.shape), [], [], []
+        for frame, missing in self.pairs():
+            values.append(frame.color_in(whole))
+            masks.append(np.broadcast_to(np.atleast_3d(missing), values[-1].shape))
+            clear = unusable_under(frame.alpha())
+            unknown.append(
+                ~np.isfinite(values[-1]) | masks[-1] | (False if clear is None else clear[..., None])
+            )
+            callback(Stage.READING_FRAMES.at(len(values), len(self.clip)))
+        self.unknown = self._as_tensor(unknown)
+        tensor = np.nan_to_num(self._as_tensor(values), copy=False, posinf=0, neginf=0)
+        self.filled = repair_values(tensor, self._as_tensor(masks), self._fill_tensor, self.options, callback)
+
+    @staticmethod
+    def as_frames(tensor: np.ndarray) -> np.ndarray:
+        """A (T, H, W, C) view."""
+        return np.moveaxis(tensor if tensor.ndim == 4 else tensor[:, :, None], -1, 0)
+
+    def _as_tensor(self, frames: list[np.ndarray]) -> np.ndarray:
+        tensor = np.moveaxis(np.stack(frames), 0, -1)
+        return tensor if len(tensor_shape(self.clip, self.options)) == 4 else tensor[:, :, 0]
+
+    def _fill_tensor(self, tensor: np.ndarray, missing: np.ndarray, callback: Callback) -> Result:
+        frames, unknown = np.moveaxis(tensor, -1, 0), np.moveaxis(missing | self.unknown, -1, 0)
+        result = fill_frames(frames, unknown, self.options, callback)
+        return replace(result, data=np.moveaxis(result.data, 0, -1))
+
+    def _fill(self, pairs: Iterable[Pair]) -> Generator[Pair, None, None]:
+        whole = whole_box(self.clip.shape)
+        for (frame, missing), values in zip(pairs, self.as_frames(self.filled.values), strict=True):
+            replaced = missing if self.options.tucker_rank is None else np.ones(whole.shape, bool)
+            frame.paste(whole, values, replaced, exact=self.options.lossless)
+            note_change(frame, any_channel(replaced))
+            yield frame, missing

@@ -1,0 +1,85 @@
+"""Repairing one picture: the retouches before the fill, the fill, and those after it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from inpaint.core.options import Options
+from inpaint.core.progress import Callback, ignore
+from inpaint.core.result import Result
+from inpaint.core.values import any_channel, paste
+from inpaint.media.clip.frame import ArrayFrame
+from inpaint.media.picture import Still
+from inpaint.methods.table import entry_without_time
+from inpaint.repair.alpha import TRANSPARENT_HOLE, unusable_under, will_show, with_alpha
+from inpaint.repair.bleed import without_bleed
+from inpaint.repair.retouch import Retouch, Retouches, retouch
+from inpaint.repair.values import Filled, repair_values
+
+
+@dataclass(frozen=True)
+class RepairedPicture:
+    still: Still
+    changed: np.ndarray  # (H, W): a writer may keep all else as it is stored
+    filled: Filled
+
+
+def repair_picture(
+    still: Still,
+    missing: np.ndarray,
+    options: Options,
+    retouches: Retouches,
+    callback: Callback = ignore,
+    index: int = 0,
+) -> RepairedPicture:
+    """``missing`` is (H, W), or the shape of the picture's colours. ``index`` is that of a page."""
+    retouches = with_alpha(retouches, options)
+    changed = any_channel(missing) if options.tucker_rank is None else np.ones(missing.shape[:2], bool)
+    still, changed = _retouch(still, missing, index, changed, retouches.before)
+    filled = repair_values(still.color, missing, partial(_fill, still, options), options, callback)
+    if missing.any() and not will_show(still.alpha, missing):
+        filled = filled.with_warning(TRANSPARENT_HOLE)
+    still, changed = _retouch(still.with_color(filled.values), missing, index, changed, retouches.after)
+    return RepairedPicture(still, changed, filled)
+
+
+def _retouch(
+    still: Still, missing: np.ndarray, index: int, changed: np.ndarray, stages: Sequence[Retouch]
+) -> tuple[Still, np.ndarray]:
+    if not stages:
+        return still, changed
+    pixels = still.pixels.copy()
+    frame = ArrayFrame(
+        time=Fraction(0),
+        duration=Fraction(0),
+        values=np.atleast_3d(pixels),
+        has_alpha=still.has_alpha,
+        changed=changed,
+    )
+    retouch(frame, missing, index, stages)
+    assert frame.changed is not None
+    return replace(still, pixels=pixels), frame.changed
+
+
+def _fill(
+    still: Still, options: Options, values: np.ndarray, missing: np.ndarray, callback: Callback
+) -> Result:
+    is_photo = not options.is_experiment and not options.chosen_method.solves_whole_tensor
+    may_bleed = is_photo and still.subsampled and values.shape[2:] == (3,)
+    clean = without_bleed(values, any_channel(missing)) if may_bleed else values
+    result = entry_without_time(options).picture(clean, missing, options, callback, _unusable(still, missing))
+    return result if clean is values else replace(result, data=paste(values, result.data, missing))
+
+
+def _unusable(still: Still, missing: np.ndarray) -> np.ndarray | None:
+    clear = unusable_under(still.alpha)
+    if clear is None:
+        return None
+    hole = any_channel(missing)
+    # Where nothing else is known, their colour is all there is.
+    return (
+        clear & ~hole if (clear & ~hole).any() and (missing.ndim == 3 or not (clear | hole).all()) else None
+    )
