@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from inpaint.batch.plan import Request, make_plan
 from inpaint.core.choices import MAX_PIXELS
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.core.options import Options, as_path
-from inpaint.core.progress import Callback, ignore
+from inpaint.core.progress import Callback, Progress, ignore
 from inpaint.pipeline.run import run_job
 
 PathName = str | os.PathLike[str]
@@ -133,7 +134,21 @@ def fill_file(
     )
     if not inputs or request.is_batch:
         raise InputError("fill_file takes one input. Call it for each file, or pass frames=True for a clip.")
-    result = run_job(make_plan(request).jobs[0], callback or ignore)
+    try:
+        result = run_job(make_plan(request).jobs[0], partial(_call_back, callback or ignore))
+    except _Cancelled as stop:
+        raise stop.args[0] from None
     if failure := failure_in(result):
         raise InpaintError(failure)
     return result
+
+
+class _Cancelled(BaseException):
+    """Carries a callback's exception past the code that would take it for a bad file or a full disk."""
+
+
+def _call_back(callback: Callback, progress: Progress) -> None:
+    try:
+        callback(progress)
+    except Exception as error:
+        raise _Cancelled(error) from None

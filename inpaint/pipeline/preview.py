@@ -40,7 +40,7 @@ def write_masks(source: Input, job: Job, all_frames: bool, callback: Callback) -
     _check_names(source, job.output, job.compare, is_series)
     find_missing(source, callback)
     callback(Stage.WRITING.at())
-    is_folder = is_series and not job.output.suffix
+    is_folder = is_series and not format_of_suffix(job.output)
     with (
         (atomic_folder if is_folder else atomic_output)(job.output, job.overwrite) as path,
         atomic_output(job.compare, job.overwrite) as preview,
@@ -69,7 +69,7 @@ def _check_names(source: Input, output: Path, preview: Path, is_series: bool) ->
         raise InputError(
             f"{output} could not hold a mask exactly. Use the suffix .png, or .npy for an array."
         )
-    if is_series and output.suffix:
+    if is_series and format_of_suffix(output):
         destination_for(_as_clip(source), output, lossless=True)
 
 
@@ -102,7 +102,7 @@ def _write_one(missing: np.ndarray, name: Path, path: Path) -> None:
 
 def _write_series(source: Input, name: Path, path: Path) -> None:
     format, shapes = format_of_suffix(name), [each.shape for each in _masks_of(source)]
-    if not name.suffix:
+    if format is None:
         for number, missing in enumerate(_masks_of(source), start=1):
             write_still(path / f"{number:06}.png", Still(_as_picture(missing)))
     elif len({shape[:2] for shape in shapes}) > 1:
