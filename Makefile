@@ -1,7 +1,13 @@
 # Each target makes the virtual environment that it needs.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS = Scripts
+else
 PYTHON ?= python3
+SCRIPTS = bin
+endif
 VENV ?= .venv
-BIN = $(VENV)/bin
+BIN = $(VENV)/$(SCRIPTS)
 INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # OpenCV's contrib wheel, which has the peers, overwrites the plain one: it gets its own environment.
 PEERS = .venv-benchmark
@@ -25,22 +31,22 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 
 benchmark: $(PEERS)/installed
 	$(if $(PHOTOS),,$(error Name a folder of photos: make benchmark PHOTOS=folder))
-	$(PEERS)/bin/python -m benchmarks.photos "$(PHOTOS)"
+	$(PEERS)/$(SCRIPTS)/python -m benchmarks.photos "$(PHOTOS)"
 
-$(BIN)/python:
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed: pyproject.toml | $(BIN)/python
+$(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python $(INSTALL) -e .
 	touch $@
 
-$(VENV)/installed-%: pyproject.toml | $(BIN)/python
+$(VENV)/installed-%: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python $(INSTALL) -e ".[$*]"
 	touch $@
 
 $(PEERS)/installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(PEERS)
-	$(PEERS)/bin/python $(INSTALL) -e ".[plots]" scikit-image
-	$(PEERS)/bin/python -m pip uninstall --quiet --yes opencv-python-headless
-	$(PEERS)/bin/python $(INSTALL) opencv-contrib-python-headless
+	$(PEERS)/$(SCRIPTS)/python $(INSTALL) -e ".[plots]" scikit-image
+	$(PEERS)/$(SCRIPTS)/python -m pip uninstall --quiet --yes opencv-python-headless
+	$(PEERS)/$(SCRIPTS)/python $(INSTALL) opencv-contrib-python-headless
 	touch $@

@@ -1,6 +1,11 @@
 """Making sure that nothing a run writes lands on an input, on another output, or on someone's file."""
 
-import sys
+import tempfile
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from inpaint.batch.listing import real_path
@@ -13,20 +18,63 @@ from inpaint.pipeline.report import is_report_of
 
 def check_clashes(jobs: list[Job]) -> None:
     """Not even --overwrite allows any of these."""
-    read = {_key(path) for job in jobs for path in _read_by(job)}
-    written: dict[str, str] = {}
+    places = _Places()
+    for read in {path for job in jobs for path in _read_by(job)}:
+        places.add(read, None)
     for job in jobs:
         for role, path in (("output", job.output), ("report", job.report), ("comparison", job.compare)):
             if path is None:
                 continue
-            key, owner = _key(path), f"the {role} of {job.inputs[0]}"
-            if key in read:
-                raise InputError(f"{path} is an input, and is never written over. Choose another {role}.")
-            if key in written:
-                raise InputError(
-                    f"Both {written[key]} and {owner} would be {path}. Rename one, or run them apart."
-                )
-            written[key] = owner
+            owner = f"the {role} of {job.inputs[0]}"
+            for other in places.owners_of(path):
+                if other is None:
+                    raise InputError(f"{path} is an input, and is never written over. Choose another {role}.")
+                raise InputError(f"Both {other} and {owner} would be {path}. Rename one, or run them apart.")
+            places.add(path, owner)
+
+
+class _Places:
+    """Who has which file. Whether two spellings name one file depends on the disk, not on the platform."""
+
+    def __init__(self) -> None:
+        self._taken: dict[tuple[object, str], list[tuple[str, str | None]]] = defaultdict(list)
+        self._identity, self._ignores_case = cache(_identity), cache(_ignores_case)
+
+    def add(self, path: Path, owner: str | None) -> None:
+        for place, name in self._spellings(path):
+            self._taken[place, _folded(name)].append((name, owner))
+
+    def owners_of(self, path: Path) -> Iterator[str | None]:
+        for place, name in self._spellings(path):
+            for other, owner in self._taken.get((place, _folded(name)), ()):
+                if other == name or self._ignores_case(real_path(path).parent):
+                    yield owner
+
+    def _spellings(self, path: Path) -> list[tuple[object, str]]:
+        """Its whole path, and its name in its folder, which may be mounted in two places."""
+        real = real_path(path)
+        return [(None, str(real)), (self._identity(real.parent), real.name)]
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold().rstrip(". ")
+
+
+def _identity(folder: Path) -> object:
+    with suppress(OSError):
+        if (status := folder.stat()).st_ino:
+            return status.st_dev, status.st_ino
+    return folder
+
+
+def _ignores_case(folder: Path) -> bool:
+    """Found by trying, since ``samefile`` is wrong on some such disks. In doubt, it does."""
+    try:
+        existing = next(each for each in (folder, *folder.parents) if each.is_dir())
+        with tempfile.NamedTemporaryFile(prefix=".inpaint-case-", dir=existing) as trial:
+            return (existing / Path(trial.name).name.upper()).exists()
+    except OSError:
+        return True
 
 
 def check_existing(job: Job, *, resuming: bool) -> None:
@@ -52,8 +100,3 @@ def _read_by(job: Job) -> list[Path]:
 
 def _is_frame(file: Path) -> bool:
     return format_of_suffix(file) not in (None, Format.VIDEO)
-
-
-def _key(path: Path) -> str:
-    real = str(real_path(path))
-    return real.casefold() if sys.platform in ("darwin", "win32") else real

@@ -7,9 +7,10 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from inpaint.batch.attempt import Attempt, attempt
 from inpaint.core.errors import InpaintError, InputError
@@ -25,11 +26,14 @@ _WORKER_SECONDS = 120  # with no worker at all; long enough for a batch queue or
 _SILENCE_SECONDS = 60  # from a scheduler that was there, before it counts as gone
 _POLL_SECONDS = 1
 _TASKS_PER_THREAD = 2  # in flight: one being filled, one on its way
+_GIVEN_UP: set[str] = set()  # on a worker: the runs that were interrupted
 
 
 class Cluster:
     def __init__(self, client: Any, address: str, callback: Callback) -> None:
         self.client, self.address, self.callback = client, address, callback
+        self._name = uuid4().hex  # by which the workers know this run's tasks
+        self._jobs: list[Any] = []  # the futures that write files
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         """Like the built-in: ordered and lazy, with only a few items on the cluster at a time."""
@@ -45,7 +49,7 @@ class Cluster:
     def run(self, job: Job) -> Report:
         """`run_job` on one worker."""
         self.callback(Progress("filling on the cluster"))
-        return self._result(self._submit(run_job, _for_worker(job)))
+        return self._result(self._submit_job(run_job, job))
 
     def attempts(self, jobs: list[Job]) -> Iterator[Attempt]:
         """Run whole jobs on the workers, and yield each one's end as it comes."""
@@ -55,7 +59,7 @@ class Cluster:
             window = _TASKS_PER_THREAD * self.threads()
             while waiting and len(running) < window:
                 job = waiting.popleft()
-                running[self._submit(attempt, _for_worker(job))] = job
+                running[self._submit_job(attempt, job)] = job
             for future in self._finished(list(running)):
                 job = running.pop(future)
                 try:
@@ -77,6 +81,20 @@ class Cluster:
                 )
             self.callback(Stage.WAITING.at())
             time.sleep(_POLL_SECONDS)
+
+    def stop(self) -> None:
+        """Dask cannot stop a running task, so ask ours to, and wait until they have removed their files."""
+        from distributed import wait
+
+        if running := [future for future in self._jobs if not future.done()]:
+            self.callback(Stage.STOPPING.at())
+            self.client.run(_give_up, self._name, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
+            wait(running, _SILENCE_SECONDS)
+
+    def _submit_job(self, function: Callable[..., Any], job: Job) -> Any:
+        future = self._submit(partial(_until_given_up, self._name, function), _for_worker(job))
+        self._jobs = [*(each for each in self._jobs if not each.done()), future]
+        return future
 
     def _submit(self, function: Callable[[Any], Any], item: Any) -> Any:
         with self._reaching():
@@ -129,8 +147,13 @@ def connect(address: str, callback: Callback) -> Iterator[Cluster]:
         raise InputError(
             f"No Dask scheduler answers at {address}. Check the address, and that it runs."
         ) from None
+    cluster = Cluster(client, address, callback)
     try:
-        yield Cluster(client, address, callback)
+        yield cluster
+    except (KeyboardInterrupt, GeneratorExit):
+        with suppress(Exception):
+            cluster.stop()
+        raise
     finally:
         with suppress(Exception):
             client.close(timeout=_CONNECT_SECONDS)
@@ -158,6 +181,18 @@ class _Task:
             )
         _use_one_thread()
         return self.function(self.item)
+
+
+def _give_up(name: str) -> None:
+    _GIVEN_UP.add(name)
+
+
+def _until_given_up(name: str, function: Callable[..., Any], job: Job) -> Any:
+    def check(_: Progress) -> None:
+        if name in _GIVEN_UP:
+            raise InpaintError("The run was interrupted.")
+
+    return function(job, check)
 
 
 @cache

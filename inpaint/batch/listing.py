@@ -14,6 +14,7 @@ from inpaint.media.order import natural_order
 
 OUTPUT_MARK, MASK_MARK = ".inpainted", ".mask"
 _MASK_OUTPUT = re.compile(r"(.+)\.mask(\.preview)?")
+_MASK_NAME = re.compile(r"(.+?)[-_. ]masks?[-_. ]?\d*|masks?[-_. ](.+)|(.+)mask", re.IGNORECASE)
 
 
 def files_in(folder: Path, recursive: bool, excluded: set[Path]) -> Iterator[Path]:
@@ -25,7 +26,7 @@ def files_in(folder: Path, recursive: bool, excluded: set[Path]) -> Iterator[Pat
         is_ours = OUTPUT_MARK in (path.suffix, Path(path.stem).suffix) or (
             drawn_for and drawn_for[1] in stems
         )
-        if is_ours or real_path(path) in excluded:
+        if is_ours or (path.suffix == f"{MASK_MARK}s" and path.stem in stems) or real_path(path) in excluded:
             continue
         if not path.is_dir():
             if _is_media(path):
@@ -39,12 +40,18 @@ class Matcher:
 
     def __init__(self) -> None:
         self.index = cache(_by_stem)
+        self.masks = cache(lambda folder: _by_owner(self.index(folder)))
 
     def match(self, folder: Path, role: str, relative: Path, source: Path) -> Path:
         place = folder / relative.parent
         named = [place / relative.name] if (place / relative.name).exists() else []
-        stems = (relative.name, relative.stem, relative.stem + MASK_MARK)
-        for group in (named, *(self.index(place).get(stem, []) for stem in stems)):
+        plain = [named, *(self.index(place).get(stem, []) for stem in (relative.name, relative.stem))]
+        marked = [self.index(place).get(relative.stem + MASK_MARK, [])]
+        marked += [
+            self.masks(place).get(stem, []) for stem in (relative.name, relative.stem) if role == "mask"
+        ]
+        # Beside the input, a file of the same stem is more likely another picture than its mask.
+        for group in marked + plain if real_path(place) == real_path(source.parent) else plain + marked:
             found = [path for path in group if real_path(path) != real_path(source)]
             if len(found) == 1:
                 return found[0]
@@ -74,6 +81,20 @@ def _by_stem(folder: Path) -> dict[str, list[Path]]:
         if path.is_dir() or format_of_suffix(path):
             found[path.name if path.is_dir() else path.stem].append(path)
     return found
+
+
+def _by_owner(by_stem: dict[str, list[Path]]) -> dict[str, list[Path]]:
+    """The files with names like ``a_mask.png``, under the stem of the picture that they belong to."""
+    found: dict[str, list[Path]] = defaultdict(list)
+    for stem, paths in by_stem.items():
+        if owner := owner_of_mask(stem):
+            found[owner] += paths
+    return found
+
+
+def owner_of_mask(stem: str) -> str | None:
+    match = _MASK_NAME.fullmatch(stem)
+    return match and (match[1] or match[2] or match[3])
 
 
 def _is_media(path: Path) -> bool:

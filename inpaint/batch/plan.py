@@ -7,7 +7,7 @@ from typing import Any
 
 from inpaint.batch.attempt import Attempt
 from inpaint.batch.clashes import check_clashes, check_existing
-from inpaint.batch.listing import OUTPUT_MARK, Matcher, files_in, real_path
+from inpaint.batch.listing import OUTPUT_MARK, Matcher, files_in, owner_of_mask, real_path
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options, as_path, check_apart
 from inpaint.media.kinds import Format, Kind, format_of, format_of_suffix, kind_of
@@ -108,7 +108,12 @@ def _batch_jobs(request: Request) -> tuple[list[Job], list[Attempt]]:
             jobs.append(_matched(job, relative, matcher))
         except InputError as error:
             failed.append(Attempt(job, error=str(error)))
-    return jobs, failed
+    # Masks that lie among the pictures are not pictures to fill.
+    masks = {real_path(path) for job in jobs for path in job.options.mask if owner_of_mask(path.stem)}
+    return (
+        [job for job in jobs if real_path(job.inputs[0]) not in masks],
+        [each for each in failed if real_path(each.job.inputs[0]) not in masks],
+    )
 
 
 def _check_folders(request: Request) -> None:

@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from typing import Any
 
 from inpaint.batch.attempt import Attempt, attempt
 from inpaint.core.failure import library_warnings_hidden
+from inpaint.core.interrupts import signal_main_thread, unwinding_on
 from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import limit_threads, thread_count
 from inpaint.pipeline.job import Job
@@ -63,6 +63,7 @@ class _Worker:
         self.job: Job | None = None
         self.process: Any = None
         self.connection: Any = None
+        self.lifeline: Any = None  # the worker stops when this closes, as it does if we are killed
 
     def give(self, job: Job) -> None:
         if self.process is None:
@@ -86,7 +87,7 @@ class _Worker:
 
     def stop(self) -> None:
         if self.process is not None:
-            self.process.terminate()
+            self.lifeline.close()
 
     def join(self) -> None:
         if self.process is not None:
@@ -94,12 +95,14 @@ class _Worker:
             self.process.kill()
             self.process.join()
             self.connection.close()
+            self.lifeline.close()
             self.process = None
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs, self.threads), daemon=True)
+        watched, self.lifeline = context.Pipe(duplex=False)
+        process = context.Process(target=_serve, args=(theirs, watched, self.threads), daemon=True)
         # Ctrl-C reaches the whole group. Only we act on it: a new process inherits that it is ignored.
         previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
@@ -108,30 +111,27 @@ class _Worker:
         finally:
             signal.signal(signal.SIGINT, previous)
             theirs.close()
+            watched.close()
 
 
-def _serve(connection: Connection, threads: int) -> None:
+def _serve(connection: Connection, lifeline: Connection, threads: int) -> None:
     def pass_on(progress: Progress) -> None:
         if progress.kind is Stage.COMPILING:
             connection.send(progress)
 
-    signal.signal(signal.SIGTERM, _leave)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    limit_threads(threads)
-    with suppress(EOFError, OSError, SystemExit), library_warnings_hidden():
+    with (
+        suppress(EOFError, OSError, SystemExit),
+        unwinding_on([signal.SIGTERM], SystemExit),
+        library_warnings_hidden(),
+    ):
+        threading.Thread(target=_stop_when_closed, args=(lifeline,), daemon=True).start()
+        limit_threads(threads)
         while True:
             connection.send(attempt(connection.recv(), pass_on))
     os._exit(0)  # nothing is left to save, and unloading the compiler takes a while
 
 
-def _leave(*_: object) -> None:
-    """Unwind, so that temporary files are removed."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    sys.exit()
-
-
-def _end_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os.kill(os.getpid(), signal.SIGTERM)
+def _stop_when_closed(lifeline: Connection) -> None:
+    """Unwind, so that temporary files are removed. On Windows, ``terminate`` would give no chance to."""
+    wait([lifeline])
+    signal_main_thread(signal.SIGTERM)

@@ -69,7 +69,10 @@ class _WaitNotes:
         self.mentioned: set[Stage] = set()
 
     def __call__(self, progress: Progress) -> None:
-        if progress.kind in (Stage.COMPILING, Stage.WAITING) and progress.kind not in self.mentioned:
+        if (
+            progress.kind in (Stage.COMPILING, Stage.WAITING, Stage.STOPPING)
+            and progress.kind not in self.mentioned
+        ):
             self.mentioned.add(progress.kind)
             console.print(f"{progress.kind.capitalize()}.")
 

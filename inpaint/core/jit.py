@@ -1,19 +1,21 @@
 """Compiling kernels with Numba: caching, and telling the user about the first run."""
 
-import os
-import tempfile
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
 
+from inpaint.core.kernel_cache import clear_if_damaged, folders_for, seal
 from inpaint.core.progress import Callback, Stage
 
 # Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_SETTING, _COMPILING = threading.Lock(), threading.RLock()
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -22,27 +24,39 @@ def kernel(function: Callable[..., Any]) -> Any:
     Kernels are serial and release the GIL: threads run them side by side (see ``core.threads``).
     """
     options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the installation nor the home folder is writable
-        pass
-    try:
-        numba.config.CACHE_DIR = str(_private_temporary_folder())
-        return numba.njit(cache=True, **options)(function)
-    except (RuntimeError, OSError):
-        return numba.njit(**options)(function)
+    for folder in folders_for(function):
+        with suppress(RuntimeError), _caching_in(folder):
+            compiled = numba.njit(cache=True, **options)(function)
+            if Path(compiled.stats.cache_path).parent == folder:  # or Numba could not write there
+                compiled.compile = partial(_compile, compiled, compiled.compile, folder)
+                return compiled
+    return numba.njit(**options)(function)
 
 
-def _private_temporary_folder() -> Path:
-    """A cache holds code that will be run, so it must be a folder that only this user can write."""
-    if not hasattr(os, "getuid"):
-        raise OSError("cannot tell who owns a folder")
-    folder = Path(tempfile.gettempdir()) / f"inpaint-cache-{os.getuid()}"
-    folder.mkdir(mode=0o700, exist_ok=True)
-    status = folder.lstat()
-    if folder.is_symlink() or status.st_uid != os.getuid() or status.st_mode & 0o077:
-        raise OSError(f"{folder} is not private")
-    return folder
+@contextmanager
+def _caching_in(folder: Path) -> Iterator[None]:
+    """Numba reads its setting when a function is decorated. Other users of Numba keep their own."""
+    with _SETTING:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            yield
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+def _compile(compiled: Any, load_or_compile: Callable[[Any], Any], folder: Path, signature: Any) -> Any:
+    """A cache that is damaged or full costs a compilation, and nothing more."""
+    with _COMPILING:
+        if not compiled.signatures:
+            clear_if_damaged(folder)
+        misses = compiled.stats.cache_misses.total()
+        try:
+            return load_or_compile(signature)
+        except OSError:  # it was compiled, but could not be saved
+            return compiled.get_overload(signature)
+        finally:
+            if compiled.stats.cache_misses.total() > misses:
+                seal(folder)
 
 
 class _Announcer(event.Listener):

@@ -10,6 +10,7 @@ class Stage(StrEnum):
 
     CONNECTING = "connecting"
     WAITING = "waiting for a worker"
+    STOPPING = "stopping the workers"
     COMPILING = "compiling, first run only"
     READING = "reading"
     READING_FRAMES = "reading frames"

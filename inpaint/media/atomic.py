@@ -17,6 +17,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.interrupts import shelter
+
+shelter(__name__)  # or Ctrl-C could strike between making a file and arranging for its removal
 
 _LONGEST_NAME = 255  # bytes
 _TRIES = 5

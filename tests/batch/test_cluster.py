@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -16,7 +17,20 @@ import tifffile
 from inpaint.batch import cluster
 from inpaint.core.errors import InpaintError
 from inpaint.core.progress import ignore
-from tests.support.pictures import BOX, invoke, names, refusal, save, scene, snapshot, start, wait_until
+from tests.support.pictures import (
+    BOX,
+    ENDLESS,
+    invoke,
+    names,
+    noise,
+    partial_files,
+    refusal,
+    save,
+    scene,
+    snapshot,
+    start,
+    wait_until,
+)
 
 
 @contextmanager
@@ -91,6 +105,14 @@ def test_the_map_is_ordered_and_lazy_and_nothing_listens(address):
         assert next(results) == 0 and len(taken) <= 4
         assert list(results) == list(range(1, 9))
         assert not [each for each in psutil.Process().net_connections() if each.status == "LISTEN"]
+
+
+def test_a_request_to_stop_reaches_the_running_task(address):
+    run = start("run", save("a.png", noise((48, 64, 3))), *ENDLESS, "--scheduler", address)
+    wait_until(partial_files)
+    run.send_signal(signal.SIGTERM)
+    run.communicate(timeout=120)
+    assert run.returncode == 130 and names() == ["a.png"]
 
 
 def test_a_worker_killed_in_mid_run(address, tmp_path_factory):

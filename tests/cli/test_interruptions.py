@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,25 +15,21 @@ import psutil
 import pytest
 
 import inpaint
-from tests.support.pictures import BOX, invoke, load, names, noise, save, scene, snapshot, start, wait_until
-
-# Far from converging, so the run is at work for as long as a test needs.
-ENDLESS = [
-    "--sample-ratio",
-    0.3,
-    "--method",
-    "ihtr",
-    "--rank",
-    "20,20,3",
-    "--tol",
-    1e-300,
-    "--max-iter",
-    10**9,
-]
-
-
-def partial_files(folder="."):
-    return list(Path(folder).glob(".inpaint-*"))
+from inpaint.core.interrupts import unwinding_on
+from tests.support.pictures import (
+    BOX,
+    ENDLESS,
+    invoke,
+    load,
+    names,
+    noise,
+    partial_files,
+    save,
+    scene,
+    snapshot,
+    start,
+    wait_until,
+)
 
 
 def workers_of(process):
@@ -47,11 +44,11 @@ def workers_of(process):
 def started():
     processes = []
 
-    def begin(*arguments):
+    def begin(*arguments, **options):
         def heed_ctrl_c():  # a job in a shell's background starts with it ignored
             signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-        processes.append(start(*arguments, start_new_session=True, preexec_fn=heed_ctrl_c))
+        processes.append(start(*arguments, start_new_session=True, preexec_fn=heed_ctrl_c, **options))
         return processes[-1]
 
     yield begin
@@ -72,6 +69,29 @@ def test_a_request_to_stop_leaves_nothing(started, number, arguments):
     _, message = process.communicate(timeout=60)
     assert process.returncode == 130 and message.startswith("Interrupted") and len(message.splitlines()) == 1
     assert snapshot(Path()) == before
+
+
+@pytest.mark.parametrize("seconds", [0.2, 0.9])
+def test_ctrl_c_while_compiling_stops_a_batch(started, tmp_path_factory, seconds):
+    sources = [save(f"{name}.png", scene()) for name in "abc"]
+    empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path_factory.mktemp("cache"))}
+    process = started("run", *sources, "--box", BOX, env=empty_cache)
+    assert process.stderr.readline().startswith("Compiling")
+    time.sleep(seconds)
+    process.send_signal(signal.SIGINT)
+    _, message = process.communicate(timeout=60)
+    assert process.returncode == 130 and message.startswith("Interrupted") and len(message.splitlines()) == 1
+    assert names() == ["a.png", "b.png", "c.png"]
+
+
+def test_an_interruption_that_python_drops_is_sent_again():
+    class Doomed:
+        def __del__(self):
+            signal.raise_signal(signal.SIGUSR1)
+
+    with pytest.raises(KeyboardInterrupt), unwinding_on([signal.SIGUSR1], KeyboardInterrupt):
+        Doomed()
+        time.sleep(30)
 
 
 def test_after_sigkill_the_old_output_stands_and_a_rerun_tidies_up(started):

@@ -120,6 +120,14 @@ def difference(first, second):
     return np.abs(first.astype(np.float64) - second)
 
 
+# Far from converging, so the run is at work for as long as a test needs.
+ENDLESS = "--sample-ratio 0.3 --method ihtr --rank 20,20,3 --tol 1e-300 --max-iter 1000000000".split()  # noqa: SIM905
+
+
+def partial_files(folder="."):
+    return list(Path(folder).glob(".inpaint-*"))
+
+
 def start(*arguments, **options):
     """The real command, left running."""
     line = [sys.executable, "-m", "inpaint", *map(str, arguments)]
