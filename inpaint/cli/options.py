@@ -72,6 +72,7 @@ MASK_FLAGS = (
         f"How far from that colour, out of 255. Default: {COLOR_TOLERANCE}.",
     ),
     _flag("mask_alpha", bool, HOLE, None, "What was erased to transparency. It becomes opaque."),
+    _flag("mask_nodata", bool, HOLE, None, "What holds the file's declared no-data value, as in a GeoTIFF."),
     _flag(
         "find", list[str], HOLE, "|".join(Finding) or "KIND", "Find this kind of damage unaided. Repeatable."
     ),

@@ -49,6 +49,7 @@ class Options:
     mask_color: tuple[tuple[int, int, int], ...] = ()
     mask_tolerance: float | None = None
     mask_alpha: bool = False
+    mask_nodata: bool = False
     find: tuple[Finding, ...] = ()
     within: tuple[Rectangle, ...] = ()
     sensitivity: Sensitivity | None = None

@@ -23,13 +23,14 @@ def missing_in_array(array: Array, masks: Masks, name: str, callback: Callback) 
         yield Picture(name, 0, tuple(shape[axis] for axis in _plane_for(array, drawn)), refuse)
 
     shape, drawn = array.values.shape, [source for source in masks.sources if isinstance(source, Drawn)]
-    masks.prepare(Subject(name, 1, pictures), callback)
+    masks.prepare(Subject(name, 1, pictures, is_array=True), callback)
     plane, solid = _plane_for(array, drawn), [each for each in drawn if each.values.ndim != 2]
     flat, _ = masks.marked(next(pictures()), (each for each in masks.sources if each not in solid))
     marked = np.expand_dims(flat[..., 0], [axis for axis in range(len(shape)) if axis not in plane])
     for each in solid:
         marked = marked | _broadcastable(each, array, name)
-    missing = masks.sampled(masks.adjusted(marked, None, array.values, plane), shape, _pixel_shape(array))
+    absent = masks.absent(array.values, array.nodata, name)
+    missing = masks.sampled(masks.adjusted(marked, None, absent, plane), shape, _pixel_shape(array))
     return np.ascontiguousarray(np.broadcast_to(missing, shape))
 
 

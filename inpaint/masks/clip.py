@@ -59,14 +59,14 @@ class ClipMasks:
 def _compute(clip: Clip, masks: Masks, callback: Callback) -> MaskSeries:
     subject, series = Subject.of_clip(clip), MaskSeries()
     masks.prepare(subject, callback)
-    has_nan = clip.dtype.kind == "f"
-    decodes = has_nan or any(source.reads_pixels for source in masks.sources)
+    has_absent = clip.dtype.kind == "f" or masks.options.mask_nodata
+    decodes = has_absent or any(source.reads_pixels for source in masks.sources)
     varies = (
         decodes or masks.options.sample_ratio is not None or not all(each.is_fixed for each in masks.sources)
     )
     with closing(subject.pictures() if decodes else _undecoded(clip)) as pictures:
         for picture in pictures:
-            missing = masks.missing(picture, picture.still.pixels if has_nan else None)
+            missing = masks.missing(picture, picture.still.pixels if has_absent else None)
             series.append(missing[..., : clip.shape[2] - clip.has_alpha] if missing.ndim == 3 else missing)
             if not varies:
                 series.repeat(len(clip) - 1)

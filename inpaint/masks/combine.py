@@ -41,7 +41,10 @@ class Masks:
         """What to fill: (H, W), or the picture's shape where channels differ. ``values`` may hold NaN."""
         shape = (*picture.shape, 1)[:3]
         marked, found = self.marked(picture, self.sources)
-        missing = self.adjusted(marked, found, None if values is None else np.atleast_3d(values))
+        absent = (
+            None if values is None else self.absent(np.atleast_3d(values), picture.still.nodata, picture.name)
+        )
+        missing = self.adjusted(marked, found, absent)
         missing = self.sampled(missing, shape, (*shape[:2], 1), picture.index)
         return np.ascontiguousarray(
             missing[..., 0] if missing.shape[2] == 1 or (missing == missing[..., :1]).all() else missing
@@ -59,17 +62,28 @@ class Masks:
                 marked = marked | np.atleast_3d(missing)
         return marked, reduce(np.logical_or, found) if found else None
 
+    def absent(self, values: np.ndarray, nodata: float | None, name: str) -> np.ndarray | None:
+        """The values that are holes in themselves: NaN, infinity and, if asked for, the no-data value."""
+        absent = ~np.isfinite(values) if values.dtype.kind in "fc" else None
+        if not self.options.mask_nodata or (nodata is None and absent is not None and absent.any()):
+            return absent
+        if nodata is None:
+            raise InputError(
+                f"{name} declares no no-data value for --mask-nodata. Use --mask or --mask-color."
+            )
+        return values == nodata if absent is None else absent | (values == nodata)
+
     def adjusted(
         self,
         marked: np.ndarray,
         found: np.ndarray | None,
-        values: np.ndarray | None,
+        absent: np.ndarray | None,
         plane: tuple[int, int] = (0, 1),
     ) -> np.ndarray:
-        """Invert, add NaN, grow along the axes ``plane``, and add what was found. The arrays broadcast."""
+        """Invert, add ``absent``, grow along the axes ``plane``, and add ``found``. The arrays broadcast."""
         missing = ~marked if self.options.invert_mask else marked
-        if values is not None and values.dtype.kind in "fc":
-            missing = missing | ~np.isfinite(values)
+        if absent is not None:
+            missing = missing | absent
         missing = np.moveaxis(dilate(np.moveaxis(missing, plane, (0, 1)), self.options.dilate), (0, 1), plane)
         return missing if found is None else missing | found
 

@@ -1,19 +1,30 @@
 """One boolean mask from a mask saved in any way."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from inpaint.core.errors import InputError
-from inpaint.media.kinds import Kind, kind_of
+from inpaint.masks.copies import brightest, has_tones, looks_like_photo, sample
+from inpaint.masks.levels import LARGEST_LABEL, mask_from_levels
+from inpaint.media.kinds import Format, Kind, kind_of
 from inpaint.media.palette import Palette
+from inpaint.media.picture import full_scale
 from inpaint.media.still import MAX_PIXELS, read_still
 
-# No one paints a mask this dark: whole numbers up to here are labels of objects, and all of them are holes.
-_LARGEST_LABEL = 32
+_WHITE = 0.9  # of the full scale, in every channel
+_COLOURED = 0.15  # of the full scale, between a pixel's channels: more than a JPEG's noise
 
 
-def read_mask(path: Path, max_pixels: int = MAX_PIXELS) -> np.ndarray:
+@dataclass(frozen=True)
+class Drawing:
+    missing: np.ndarray
+    is_settled: bool = False  # it can be meant in only one way, so --invert-mask leaves it alone
+    tones: np.ndarray | None = None  # its (H, W, C) colours, if it might be a picture and not a mask
+
+
+def read_drawing(path: Path, max_pixels: int = MAX_PIXELS) -> Drawing:
     """Read a picture as an upright (H, W) mask, or an array as a mask of its own shape."""
     kind = kind_of(path)
     if kind is Kind.CLIP:
@@ -21,11 +32,12 @@ def read_mask(path: Path, max_pixels: int = MAX_PIXELS) -> np.ndarray:
     if kind is Kind.ARRAY:
         from inpaint.media.array import read_array
 
-        return mask_from_levels(read_array(path, max_pixels).values)
+        return Drawing(mask_from_levels(read_array(path, max_pixels).values))
     still = read_still(path, max_pixels)
-    if still.channels == 3 and (background := _background_label(still.palette)) is not None:
-        return (still.pixels != background).any(axis=2)
-    return mask_from_pixels(still.as_light().pixels)
+    background = _background_label(still.palette) if still.channels == 3 else None
+    if background is not None and not _is_colour_on_white(still.pixels):
+        return Drawing((still.pixels != background).any(axis=2))
+    return drawing_of(still.as_light().pixels, is_lossy=still.subsampled or still.format is Format.JPEG)
 
 
 def _background_label(palette: Palette | None) -> np.ndarray | None:
@@ -35,7 +47,7 @@ def _background_label(palette: Palette | None) -> np.ndarray | None:
     used = np.zeros(256, bool)
     used[palette.indices] = True
     colors = palette.colors[used[: len(palette.colors)]].astype(int)
-    if not 2 <= len(colors) <= _LARGEST_LABEL:
+    if not 2 <= len(colors) <= LARGEST_LABEL:
         return None
     darkest = colors.sum(axis=1).argmin()
     steps = np.delete(colors, darkest, axis=0) - colors[darkest]
@@ -43,41 +55,37 @@ def _background_label(palette: Palette | None) -> np.ndarray | None:
     return colors[darkest].astype(np.uint8) if len(colors) == 2 or len(hues) > 1 else None
 
 
-def mask_from_pixels(pixels: np.ndarray) -> np.ndarray:
-    """Return the (H, W) hole of a picture that is (H, W), or (H, W, C) with alpha last if C is 2 or 4.
-
-    A pixel counts by its brightest channel. On a partly transparent layer the hole is what was painted,
-    in any colour; only where the paint is both black and bright is it the bright part.
-    """
-    if pixels.ndim == 2:
-        return mask_from_levels(pixels)
+def drawing_of(pixels: np.ndarray, *, is_lossy: bool = False) -> Drawing:
+    """Read a picture that is (H, W), or (H, W, C) with alpha last if C is 2 or 4."""
+    pixels = np.atleast_3d(pixels)
     has_alpha = pixels.shape[2] in (2, 4)
-    levels = pixels[..., 0]
-    for channel in range(1, pixels.shape[2] - has_alpha):
-        levels = np.maximum(levels, pixels[..., channel])
-    if not has_alpha:
-        return mask_from_levels(levels)
-    alpha = pixels[..., -1]
-    if alpha.min() == alpha.max():
-        return mask_from_levels(levels) & bool(alpha.max() > 0 or levels.min() < levels.max())
-    painted = mask_from_levels(alpha)
-    paint = levels[painted]
-    if paint.size and paint.min() < paint.max() / 8:
-        return painted & (levels > paint.max() / 2)
-    return painted
+    colors, alpha = (pixels[..., :-1], pixels[..., -1]) if has_alpha else (pixels, None)
+    if alpha is not None and alpha.min() < alpha.max():
+        return _layer(colors, mask_from_levels(alpha, is_lossy=is_lossy))
+    if alpha is not None and alpha.max() == 0 and np.ptp(brightest(colors).astype(float)) == 0:
+        return Drawing(np.zeros(alpha.shape, bool))
+    tones = colors if has_tones(colors) else None
+    if _is_colour_on_white(colors):
+        return Drawing(mask_from_levels(brightest(colors.max() - colors), is_lossy=is_lossy), True, tones)
+    return Drawing(mask_from_levels(brightest(colors), is_lossy=is_lossy), False, tones)
 
 
-def mask_from_levels(levels: np.ndarray) -> np.ndarray:
-    """True where a value is nearer to the array's highest than to its lowest, whatever the scale."""
-    if levels.dtype == bool:
-        return levels
-    if levels.dtype.kind in "fc":
-        levels = np.nan_to_num(levels.real, nan=1, posinf=1, neginf=0)
-    low, high = levels.min().item(), levels.max().item()
-    if levels.dtype.kind == "f":
-        return levels >= ((low + high) / 2 if low < high else 0.5)
-    if low == high:
-        return np.full(levels.shape, high == 1 or high > _LARGEST_LABEL)
-    if low == 0 and high <= _LARGEST_LABEL:
-        return levels > 0
-    return levels >= (low + high + 1) // 2
+def _layer(colors: np.ndarray, opaque: np.ndarray) -> Drawing:
+    """The hole is what was painted on a clear layer, in any colour, or what was erased from a photo."""
+    paint = colors[opaque]
+    if looks_like_photo(paint):
+        return Drawing(~opaque, is_settled=True) if opaque.mean() > 0.5 else Drawing(opaque)
+    levels = brightest(paint)
+    if levels.min() < levels.max() / 8:  # both black and bright
+        return Drawing(opaque & (brightest(colors) > levels.max() / 2))
+    return Drawing(opaque)
+
+
+def _is_colour_on_white(colors: np.ndarray) -> bool:
+    if colors.shape[2] != 3:
+        return False
+    top = full_scale(colors.dtype)
+    if (sample(colors).min(axis=1) > _WHITE * top).mean() <= 0.5:
+        return False
+    marks = colors[brightest(colors <= _WHITE * top)]
+    return bool(len(marks) and (np.ptp(sample(marks), axis=1) > _COLOURED * top).mean() > 0.5)

@@ -1,6 +1,7 @@
 """The source behind ``--mask``: one mask for every picture, or a series with one for each."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from inpaint.core.morphology import stretch
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback
 from inpaint.core.values import as_missing
-from inpaint.masks.decode import mask_from_pixels, read_mask
+from inpaint.masks.copies import differences_from, looks_like_photo, painted_part, sample
+from inpaint.masks.decode import Drawing, drawing_of, read_drawing
 from inpaint.masks.source import Picture, Source, Subject
 from inpaint.media.clip import Clip, open_clip
 from inpaint.media.kinds import Format, Kind, format_of, kind_of
@@ -28,13 +30,15 @@ class Drawn(Source):
         self._series: Iterator[np.ndarray] | None = None
 
     @cached_property
-    def values(self) -> np.ndarray:
+    def _drawing(self) -> Drawing:
         """All of one picture or array, decoded once."""
-        return (
-            read_mask(self.given, self.options.max_pixels)
-            if isinstance(self.given, Path)
-            else as_missing(self.given)
-        )
+        if isinstance(self.given, Path):
+            return read_drawing(self.given, self.options.max_pixels)
+        return Drawing(as_missing(self.given))
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        return self._marks(self._drawing)
 
     @property
     def is_footage(self) -> bool:
@@ -51,6 +55,32 @@ class Drawn(Source):
                 f"{subject.name} has {subject.count} {subject.unit} but {self.name} has {count} masks. "
                 "Give one mask for each, or one picture for all."
             )
+        if self.is_fixed and self._drawing.tones is not None:
+            self._read_as_copy(self._drawing.tones, subject)
+
+    def _read_as_copy(self, tones: np.ndarray, subject: Subject) -> None:
+        """Take the paint from a painted copy of the input, and let no other picture pass for a mask."""
+        distance = None
+        if not subject.is_array:
+            with closing(subject.pictures()) as pictures:
+                distance = differences_from(np.atleast_3d(next(pictures).still.as_light().color), tones)
+        if distance is not None and (painted := painted_part(distance)) is not None:
+            self.values = painted
+            self.warnings.append(
+                f"{self.name} is a copy of {subject.name}, so what differs in it was filled."
+            )
+        elif distance is not None or looks_like_photo(tones):
+            problem = (
+                f"{self.name} looks like a picture, not a mask. If the hole is painted on it, make a mask "
+                f"of the paint with: inpaint mask {self.name} --mask-color COLOR"
+            )
+            if distance is not None or np.ptp(sample(tones), axis=1).any():
+                raise InputError(problem)
+            self.warnings.append(problem)  # in grey, it may yet be a very soft mask
+
+    def _marks(self, drawing: Drawing) -> np.ndarray:
+        """The sum of all marks is inverted later, so a drawing that must stay is inverted beforehand."""
+        return ~drawing.missing if drawing.is_settled and self.options.invert_mask else drawing.missing
 
     def missing(self, picture: Picture) -> np.ndarray:
         drawn = self.values if self._series is None else next(self._series, None)
@@ -80,24 +110,27 @@ class Drawn(Source):
             from inpaint.media.clip.folder import numbered, picture_files
 
             files = numbered(picture_files(path, also=(Format.NPY, Format.NPZ)))
-            return len(files), (read_mask(file, max_pixels) for file in files)
+            return len(files), (self._marks(read_drawing(file, max_pixels)) for file in files)
         if (
             isinstance(path, Path)
             and kind_of(path) is not Kind.STILL
             and format_of(path) not in (Format.NPY, Format.NPZ)
         ):
             masks = open_clip([path], max_pixels)
-            return len(masks), _masks_in(masks)
+            return len(masks), map(self._marks, _drawings_in(masks))
         shape = subject.clip.shape if subject.clip else next(subject.pictures()).shape
         if self.values.ndim > 3 or (self.values.ndim == 3 and self.values.shape != shape):
             return len(self.values), iter(self.values)
         return subject.count, None
 
 
-def _masks_in(masks: Clip) -> Iterator[np.ndarray]:
+def _drawings_in(masks: Clip) -> Iterator[Drawing]:
     for frame in masks.frames():
         pixels = frame.pixels()
         # A picture is judged by its own range. In a lossy frame with no hole, that is only the codec's noise.
         is_noise = masks.is_lossy and not masks.has_alpha and pixels.max() < full_scale(pixels.dtype) / 4
         is_solid = masks.is_lossy and not masks.has_alpha and pixels.min() > full_scale(pixels.dtype) / 2
-        yield np.full(pixels.shape[:2], is_solid) if is_noise or is_solid else mask_from_pixels(pixels)
+        if is_noise or is_solid:
+            yield Drawing(np.full(pixels.shape[:2], is_solid))
+        else:
+            yield drawing_of(pixels, is_lossy=masks.is_lossy)

@@ -42,6 +42,7 @@ class Subject:
     pictures: Callable[[], Generator[Picture, None, None]]
     clip: Clip | None = None  # set if the pictures follow each other in time
     unit: str | None = None  # "frames" or "pages", if it can take one mask for each
+    is_array: bool = False  # then its one picture has a shape, but cannot be read
 
     @classmethod
     def of_stills(cls, name: str, stills: Sequence[Still], *, are_pages: bool = False) -> "Subject":
@@ -57,13 +58,13 @@ class Subject:
         def pictures() -> Generator[Picture, None, None]:
             with closing(clip.frames()) as frames:
                 for index, frame in enumerate(frames):
-                    yield Picture(str(clip.path), index, clip.shape, partial(_as_still, frame), frame)
+                    yield Picture(str(clip.path), index, clip.shape, partial(_as_still, frame, clip), frame)
 
         return cls(str(clip.path), len(clip), pictures, clip, "frames")
 
 
-def _as_still(frame: Frame) -> Still:
-    return Still(frame.pixels())
+def _as_still(frame: Frame, clip: Clip) -> Still:
+    return Still(frame.pixels(), nodata=clip.nodata)
 
 
 class Source(ABC):

@@ -15,6 +15,7 @@ from inpaint.media.array import ARRAY_FORMATS, middle_picture, read_array, write
 from inpaint.media.still import Still, check_still_output, write_still
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.memory import InputInMemory
+from inpaint.repair.unusable import avoid_nodata
 from inpaint.repair.values import repair_values
 from inpaint.review.compare import comparison
 from inpaint.review.reference import check_alike
@@ -51,12 +52,14 @@ class ArrayInput(InputInMemory):
     def repair(self, callback: Callback, mapper: Mapper) -> None:
         missing = self.missing if self.values is self.array.values else np.stack([self.missing] * 2, axis=-1)
         self.filled = repair_values(self.values, missing, self._fill, self.options, callback)
+        avoid_nodata(self.filled.values, missing, self.array.nodata)
         self.outcome.record(self.filled.result)
 
     def _fill(self, values: np.ndarray, missing: np.ndarray, callback: Callback) -> Result:
         from inpaint.methods.table import entry_without_time
 
-        return entry_without_time(self.options).array(values, missing, self.options, callback)
+        unknown = missing if self.array.nodata is None else missing | (values == self.array.nodata)
+        return entry_without_time(self.options).array(values, unknown, self.options, callback)
 
     def write(self, path: Path) -> None:
         values = self.filled.values

@@ -31,7 +31,7 @@ class Input(ABC):
     @property
     def needs_source(self) -> bool:
         """Whether it is an error that no option says what to fill. Floats may hold NaN."""
-        return self.dtype.kind not in "fc"
+        return self.dtype.kind not in "fc" and not self.options.mask_nodata
 
     @abstractmethod
     def check(self) -> None:

@@ -20,10 +20,5 @@ def _make_opaque(frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
     return any_channel(missing)
 
 
-def unusable_under(alpha: np.ndarray | None) -> np.ndarray | None:
-    """The (H, W) pixels that are wholly transparent: their colour is arbitrary, and must not be used."""
-    return None if alpha is None else alpha == 0
-
-
 def will_show(alpha: np.ndarray | None, missing: np.ndarray) -> bool:
     return alpha is None or bool(alpha[any_channel(missing)].any())

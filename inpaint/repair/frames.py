@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -19,8 +20,9 @@ from inpaint.media.clip.frame import Frame
 from inpaint.methods.clip import fill_frames
 from inpaint.methods.scale import Scale
 from inpaint.methods.stream.filler import DamagedFrame, Fill, Stream, scale_of
-from inpaint.repair.alpha import TRANSPARENT_HOLE, unusable_under, will_show, with_alpha
+from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
 from inpaint.repair.retouch import Retouches, note_change, retouch
+from inpaint.repair.unusable import avoid_nodata, unusable_in
 from inpaint.repair.values import repair_values
 
 Pair = tuple[Frame, np.ndarray]  # a frame, and what is missing in it
@@ -51,6 +53,8 @@ class ClipRepair(ABC):
         with closing(self.pairs()) as pairs, closing(self._fill(pairs)) as filled:
             for frame, missing in filled:
                 note_change(frame, any_channel(missing))
+                if self.clip.nodata is not None:
+                    avoid_nodata(frame.color_in(whole_box(self.clip.shape)), missing, self.clip.nodata)
                 retouch(frame, missing, self.count, self._retouches.after)
                 if not shows and missing.any():
                     is_damaged, shows = True, will_show(frame.alpha(), missing)
@@ -64,6 +68,11 @@ class ClipRepair(ABC):
             for index, (frame, missing) in enumerate(pairs):
                 retouch(frame, missing, index, self._retouches.before)
                 yield frame, missing
+
+    def _unusable(self, frame: Frame) -> np.ndarray | None:
+        return unusable_in(
+            frame.alpha(), partial(frame.color_in, whole_box(self.clip.shape)), self.clip.nodata
+        )
 
     @abstractmethod
     def _fill(self, pairs: Iterable[Pair]) -> Generator[Pair, None, None]:
@@ -81,11 +90,13 @@ class StreamedRepair(ClipRepair):
 
     def refill(self, pairs: list[Pair], callback: Callback) -> Iterator[list[Fill]]:
         """The fills for a few frames under other masks."""
-        return Stream(self.options, self.stream.scale, len(pairs), callback).fill(_damaged_frames(pairs))
+        return Stream(self.options, self.stream.scale, len(pairs), callback).fill(self._damaged_frames(pairs))
 
     def _fill(self, pairs: Iterable[Pair]) -> Generator[Pair, None, None]:
         with closing(self.pairs()) as ahead:
-            for fills, (frame, missing) in zip(self.stream.fill(_damaged_frames(ahead)), pairs, strict=True):
+            for fills, (frame, missing) in zip(
+                self.stream.fill(self._damaged_frames(ahead)), pairs, strict=True
+            ):
                 for box, values in fills:
                     if (chosen := missing[box.slices]).any():
                         frame.paste(box, values, chosen, exact=self.options.lossless)
@@ -94,21 +105,21 @@ class StreamedRepair(ClipRepair):
     def _scale(self) -> Scale:
         if self.clip.uses_full_scale:
             return Scale(0, np.iinfo(self.clip.dtype).max / 255)
-        whole = whole_box(self.clip.shape)
         with closing(self.pairs()) as pairs:
-            return scale_of(
-                (frame.color_in(whole), missing) for frame, missing in islice(pairs, _FRAMES_FOR_SCALE)
-            )
+            return scale_of(self._for_scale(*pair) for pair in islice(pairs, _FRAMES_FOR_SCALE))
 
+    def _for_scale(self, frame: Frame, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values, nodata = frame.color_in(whole_box(self.clip.shape)), self.clip.nodata
+        return values, missing if nodata is None else np.atleast_3d(missing) | (values == nodata)
 
-def _damaged_frames(pairs: Iterable[Pair]) -> Iterator[DamagedFrame]:
-    latest, tainted = None, None
-    for frame, missing in pairs:
-        if missing is not latest:
-            latest, tainted = missing, _tainted(frame, missing)
-        clear = unusable_under(frame.alpha())
-        unusable = tainted if clear is None else clear if tainted is None else clear | tainted
-        yield DamagedFrame(frame.color_in, missing, unusable)
+    def _damaged_frames(self, pairs: Iterable[Pair]) -> Iterator[DamagedFrame]:
+        latest, tainted = None, None
+        for frame, missing in pairs:
+            if missing is not latest:
+                latest, tainted = missing, _tainted(frame, missing)
+            clear = self._unusable(frame)
+            unusable = tainted if clear is None else clear if tainted is None else clear | tainted
+            yield DamagedFrame(frame.color_in, missing, unusable)
 
 
 def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:
@@ -134,7 +145,7 @@ class WholeRepair(ClipRepair):
         for frame, missing in self.pairs():
             values.append(frame.color_in(whole))
             masks.append(np.broadcast_to(np.atleast_3d(missing), values[-1].shape))
-            clear = unusable_under(frame.alpha())
+            clear = self._unusable(frame)
             unknown.append(
                 ~np.isfinite(values[-1]) | masks[-1] | (False if clear is None else clear[..., None])
             )

@@ -14,9 +14,10 @@ from inpaint.core.values import any_channel, paste
 from inpaint.media.clip.frame import ArrayFrame
 from inpaint.media.picture import Still
 from inpaint.methods.table import entry_without_time
-from inpaint.repair.alpha import TRANSPARENT_HOLE, unusable_under, will_show, with_alpha
+from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
 from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouch, Retouches, retouch
+from inpaint.repair.unusable import avoid_nodata, unusable_in
 from inpaint.repair.values import Filled, repair_values
 
 
@@ -40,6 +41,7 @@ def repair_picture(
     changed = any_channel(missing) if options.tucker_rank is None else np.ones(missing.shape[:2], bool)
     still, changed = _retouch(still, missing, index, changed, retouches.before)
     filled = repair_values(still.color, missing, partial(_fill, still, options), options, callback)
+    avoid_nodata(filled.values, missing, still.nodata)
     if missing.any() and not will_show(still.alpha, missing):
         filled = filled.with_warning(TRANSPARENT_HOLE)
     still, changed = _retouch(still.with_color(filled.values), missing, index, changed, retouches.after)
@@ -75,7 +77,7 @@ def _fill(
 
 
 def _unusable(still: Still, missing: np.ndarray) -> np.ndarray | None:
-    clear = unusable_under(still.alpha)
+    clear = unusable_in(still.alpha, lambda: still.color, still.nodata)
     if clear is None:
         return None
     hole = any_channel(missing)

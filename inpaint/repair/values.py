@@ -42,6 +42,7 @@ def repair_values(
         given = tucker_approximation(values, options.tucker_rank)
     result = fill(given, missing, callback) if missing.any() else Result(data=given, method="none")
     data = np.nan_to_num(result.data) if result.stop_reason == StopReason.DIVERGED else result.data
-    if given is not values or result.stop_reason is not None or data.dtype != values.dtype:
+    # Whole numbers come from a method that changes only the hole, so a large photo is not copied again.
+    if given is not values or data.dtype != values.dtype or data.dtype.kind == "f":
         data = paste(values if given is values else cast_like(given, values.dtype), data, missing)
     return Filled(given, missing, result, data, fill)

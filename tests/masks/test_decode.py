@@ -7,11 +7,20 @@ import pytest
 import tifffile
 from PIL import Image
 
-from inpaint.masks.decode import mask_from_levels, mask_from_pixels, read_mask
+from inpaint.masks.decode import drawing_of, read_drawing
+from inpaint.masks.levels import mask_from_levels
 from tests.support.pictures import hole_mask, save
 
 HOLE = hole_mask()
 LEVELS = HOLE * np.uint8(255)
+
+
+def read_mask(path):
+    return read_drawing(path).missing
+
+
+def mask_from_pixels(pixels):
+    return drawing_of(pixels).missing
 
 
 def two_colors(background, paint):
@@ -54,6 +63,10 @@ ENCODINGS = {
     "alpha of white.png": two_colors((255, 255, 255, 0), (255, 255, 255, 255)),
     "alpha of grey.png": two_colors((0, 0), (0, 255)),
     "black strokes on clear white.png": two_colors((255, 255, 255, 0), (0, 0, 0, 255)),
+    "red on white.png": two_colors((255, 255, 255), (255, 0, 0)),
+    "yellow on white.jpg": two_colors((255, 255, 255), (255, 240, 0)),
+    "green on white.gif": paletted([255, 255, 255, 0, 128, 0]),
+    "white on blue.png": two_colors((0, 0, 120), (255, 255, 255)),
     "faint strokes.png": two_colors((0, 0, 0, 0), (255, 0, 0, 90)),
 }
 
