@@ -1,12 +1,14 @@
 """`complete` and `recover`: the solvers as users call them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from inpaint.completion import checks
+from inpaint.completion.algebra import degrees_of_freedom
 from inpaint.completion.checks import check_options
 from inpaint.completion.driver import solve
 from inpaint.completion.operators import Problem, Sampling
@@ -86,7 +88,7 @@ def complete(
     indices, measurements = checks.known_entries(values, missing)
     sampling = Sampling(values.shape, indices)
     result = solve(Problem(sampling, measurements), Method(method), settings, callback or ignore)
-    return replace(result, warnings=(*_unseen_slices(sampling), *result.warnings))
+    return replace(result, warnings=(*_doubtful_slices(sampling, result.rank or ()), *result.warnings))
 
 
 def recover(
@@ -169,18 +171,27 @@ def _settings(
     return Settings(**given, seed=int(seed))
 
 
-def _unseen_slices(sampling: Sampling) -> list[str]:
-    """A warning if some row, column or frame has no known entry."""
-    known = sampling.adjoint(np.ones(len(sampling.indices), bool))
-    places = []
-    for axis, length in enumerate(known.shape):
-        seen = known.reshape(length, -1).any(axis=1)
-        known = np.asarray(known.any(axis=0))
-        if not seen.all():
-            places.append(f"{length - seen.sum()} of the {length} slices along axis {axis}")
-    if not places:
-        return []
-    return [
-        f"There is no known entry in {' and '.join(places)}. "
-        "A low-rank model cannot recover a whole row, column or frame."
-    ]
+def _doubtful_slices(sampling: Sampling, rank: Sequence[int]) -> Iterator[str]:
+    """Warn of rows, columns and frames with no known entry, or with fewer than the rank needs."""
+    unseen: list[str] = []
+    scarce: list[str] = []
+    inner = prod(sampling.shape)
+    is_low = degrees_of_freedom(tuple(rank), sampling.shape) < len(
+        sampling.indices
+    )  # or the solver has warned
+    for axis, length in enumerate(sampling.shape):
+        inner //= length
+        counts = np.bincount(sampling.indices // inner % length, minlength=length)
+        for places, chosen in (
+            (unseen, counts == 0),
+            (scarce, (counts > 0) & (counts < rank[axis]) & is_low),
+        ):
+            if chosen.any():
+                places.append(f"{chosen.sum()} of the {length} slices along axis {axis}")
+    if unseen:
+        yield (
+            f"There is no known entry in {' and '.join(unseen)}. "
+            "A low-rank model cannot recover a whole row, column or frame."
+        )
+    if scarce:
+        yield f"Fewer entries than the rank are known in {' and '.join(scarce)}, so many results fit."

@@ -1,12 +1,12 @@
 """The one loop that runs, stops and reports every solver."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import log, prod
 
 import numpy as np
 
-from inpaint.completion.algebra import attainable_rank, degrees_of_freedom, norm
+from inpaint.completion.algebra import Rank, attainable_rank, degrees_of_freedom, norm
 from inpaint.completion.blas import one_blas_thread
 from inpaint.completion.operators import Problem
 from inpaint.completion.solvers import SOLVERS
@@ -17,7 +17,13 @@ from inpaint.core.result import Result
 
 # An estimate of zero has a relative residual of 1. One that is this much worse is not coming back.
 _DIVERGED_RESIDUAL = 1e4
-_USELESS_ERROR = 0.9  # relative, on held-out measurements: hardly better than guessing zero
+# Relative errors on held-out measurements.
+_USELESS_ERROR = 0.9  # hardly better than guessing zero
+_POOR_ERROR = 0.3  # worth a word, even if noise may explain it
+_EXACT_ERROR = 1e-4
+_OVERFIT = 1.5  # that error over the residual; where noise is all that is left, it is near 1
+_AMPLE = 10  # measurements for each degree of freedom; with fewer, a poor fit may be for want of them
+_FEW, _FAIR_RESIDUAL = 400, 0.01  # with fewer measurements, too few are held out to judge by
 
 
 @one_blas_thread()
@@ -53,7 +59,10 @@ def solve(
         iterations=iteration,
         rank=step.rank,
         stop_reason=reason.value,
-        warnings=_doubts(reason, step, iteration, problem, method),
+        warnings=(
+            *_how_it_stopped(reason, step, iteration, method),
+            *_doubts(reason, step, problem, method, settings),
+        ),
         details=_details(step),
     )
 
@@ -83,22 +92,17 @@ def _stop_reason(
         return StopReason.DIVERGED
     if step.converged:
         full = attainable_rank(step.rank) == attainable_rank(problem.shape)
-        vacuous = full and _underdetermined(step, problem, method)
+        vacuous = full and not SOLVERS[method].convex and _underdetermined(step.rank, problem)
         return StopReason.FULL_RANK if vacuous else StopReason.CONVERGED
     return StopReason.MAX_ITER if iteration >= settings.max_iter else None
 
 
-def _underdetermined(step: Step, problem: Problem, method: Method) -> bool:
-    """Whether a solver that relies on the rank alone had too few measurements for that rank."""
+def _underdetermined(rank: Rank, problem: Problem) -> bool:
     count = len(problem.measurements)
-    if SOLVERS[method].convex or count >= prod(problem.shape):
-        return False
-    return degrees_of_freedom(step.rank, problem.shape) > count
+    return count < prod(problem.shape) and degrees_of_freedom(rank, problem.shape) >= count
 
 
-def _doubts(
-    reason: StopReason, step: Step, iteration: int, problem: Problem, method: Method
-) -> tuple[str, ...]:
+def _how_it_stopped(reason: StopReason, step: Step, iteration: int, method: Method) -> tuple[str, ...]:
     if reason == StopReason.DIVERGED:
         advice = "Lower tau." if "tau" in SOLVERS[method].options else "Try another method."
         return (f"{method} diverged at iteration {iteration}, so the result is meaningless. {advice}",)
@@ -108,20 +112,47 @@ def _doubts(
             f"{method} stopped only because the rank is full {step.rank}: that fits any data, "
             f"and says nothing about the unknown entries. {advice}",
         )
-    doubts = []
     if reason == StopReason.MAX_ITER:
-        doubts.append(
+        return (
             f"{method} reached its limit of {iteration} iterations before converging "
-            f"(residual {step.residual:.1e}). Raise max_iter, or tol if the data are noisy."
+            f"(residual {step.residual:.1e}). Raise max_iter, or tol if the data are noisy.",
         )
-    if _underdetermined(step, problem, method):
-        doubts.append(
-            f"Rank {step.rank} has {degrees_of_freedom(step.rank, problem.shape):,} degrees of freedom but "
-            f"only {len(problem.measurements):,} values are known, so many results fit. Use a lower rank."
+    return ()
+
+
+def _doubts(
+    reason: StopReason, step: Step, problem: Problem, method: Method, settings: Settings
+) -> Iterator[str]:
+    """Why a run that ended well may still be wrong about the unknown entries."""
+    count, error = len(problem.measurements), step.held_out_error
+    if reason in (StopReason.DIVERGED, StopReason.FULL_RANK):
+        return
+    # The rank given to `tucker` is a bound, which does not matter once a lower one is proved right.
+    rank = (
+        attainable_rank(settings.rank)
+        if settings.rank and (error is None or error > _EXACT_ERROR)
+        else step.rank
+    )
+    if _underdetermined(rank, problem):
+        advice = (
+            "Use a lower rank." if "rank" in SOLVERS[method].options else "The result is only an estimate."
         )
-    if (step.held_out_error or 0) > _USELESS_ERROR:
-        doubts.append(
-            f"{method} predicts known values that were hidden from it no better than zero would. "
-            "The data are not of low rank, or too few of them are known."
+        yield (
+            f"Rank {rank} has {degrees_of_freedom(rank, problem.shape):,} degrees of freedom but "
+            f"only {count:,} values are known, so many results fit. {advice}"
         )
-    return tuple(doubts)
+    if method is Method.TUCKER and count < prod(problem.shape) and (miss := _miss(step, rank, problem)):
+        yield f"{method} {miss}. The data are noisy or not of low rank, or too few of them are known."
+
+
+def _miss(step: Step, rank: Rank, problem: Problem) -> str | None:
+    """How a solver that holds measurements out failed on them."""
+    count, error = len(problem.measurements), step.held_out_error or 0
+    is_scarce = count < _AMPLE * degrees_of_freedom(rank, problem.shape)
+    if error > _USELESS_ERROR:
+        return "predicts known values that were hidden from it no better than zero would"
+    if error > _POOR_ERROR or (is_scarce and error > max(_OVERFIT * step.residual, _EXACT_ERROR)):
+        return f"predicts known values that were hidden from it with an error of {error:.1%}"
+    if count < _FEW and step.residual > _FAIR_RESIDUAL:
+        return f"misses the known values by {step.residual:.1%}"
+    return None
