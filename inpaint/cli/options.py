@@ -84,6 +84,8 @@ MASK_FLAGS = (
         "low|normal|high",
         "How readily --find marks something. Default: normal.",
     ),
+    _flag("track", list[str], HOLE, "X,Y,W,H", "Follow the object in this box through a clip. Repeatable."),
+    _flag("track_at", str, HOLE, "TIME", "When the --track boxes hold their objects. Default: at the start."),
     _flag("invert_mask", bool, HOLE, None, "Fill what is not marked instead."),
     _flag("dilate", int, HOLE, "N", "Grow the hole by N pixels, to take in soft edges."),
     _flag("resize_mask", bool, HOLE, None, "Stretch a mask of another size to fit."),

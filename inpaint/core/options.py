@@ -26,6 +26,7 @@ from inpaint.core.spellings import (
     check_at_least,
     parse_box,
     parse_color,
+    parse_moment,
     parse_rank,
     parse_time,
 )
@@ -53,6 +54,8 @@ class Options:
     find: tuple[Finding, ...] = ()
     within: tuple[Rectangle, ...] = ()
     sensitivity: Sensitivity | None = None
+    track: tuple[Rectangle, ...] = ()
+    track_at: str | None = None
     invert_mask: bool = False
     dilate: int = 0
     resize_mask: bool = False
@@ -96,7 +99,7 @@ class Options:
 
     @property
     def has_source(self) -> bool:
-        return self.has_marks or bool(self.find)
+        return self.has_marks or bool(self.find or self.track)
 
     @property
     def is_experiment(self) -> bool:
@@ -144,6 +147,8 @@ class Options:
         )
         _check_needs("--within", self.within, "--find", self.find)
         _check_needs("--sensitivity", self.sensitivity, "--find", self.find)
+        _check_needs("--track-at", self.track_at, "--track", self.track)
+        check_apart("--pages", self.pages, "--track", self.track)
         check_apart("--reference", self.reference, "--tucker-rank", self.tucker_rank)
         check_apart("--pages", self.pages, "--frames", self.frames)
         check_apart("--pages", self.pages, "--time", self.time)
@@ -194,6 +199,13 @@ def _each(parse: Callable[[Any], Any], given: Any) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(map(parse, [several] if is_row else several)))
 
 
+def _moment(given: Any) -> str:
+    text = f"{given:f}" if isinstance(given, float) else str(given)
+    if parse_moment(text) is None:
+        raise InputError(f"--track-at is '{given}'. Give seconds or [H:]M:S, as in 2.5 or 1:30.")
+    return text
+
+
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "mask": _masks,
     "box": partial(_each, partial(parse_box, "--box")),
@@ -201,6 +213,8 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "find": partial(_each, partial(choose, Finding)),
     "within": partial(_each, partial(parse_box, "--within")),
     "sensitivity": partial(choose, Sensitivity),
+    "track": partial(_each, partial(parse_box, "--track")),
+    "track_at": _moment,
     "time": partial(_each, parse_time),
     "sample_unit": partial(choose, SampleUnit),
     "tucker_rank": partial(parse_rank, "--tucker-rank"),

@@ -15,6 +15,7 @@ class Stage(StrEnum):
     READING = "reading"
     READING_FRAMES = "reading frames"
     FINDING = "looking through frames"
+    TRACKING = "following the object"
     MASKING = "masking frames"
     APPROXIMATING = "approximating"
     FILLING = "filling"
@@ -28,6 +29,7 @@ class Stage(StrEnum):
         return self in (
             Stage.READING_FRAMES,
             Stage.FINDING,
+            Stage.TRACKING,
             Stage.MASKING,
             Stage.FILLING_FRAMES,
             Stage.COMPARING,

@@ -17,7 +17,14 @@ def sources_for(options: Options) -> list[Source]:
         *(source(options) for is_asked, source in rows if is_asked),
         *(Drawn(options, given) for given in options.mask),
         *(_finder(finding)(options) for finding in options.find),
+        *([_tracker(options)] if options.track else []),
     ]
+
+
+def _tracker(options: Options) -> Source:
+    from inpaint.masks.find.track.tracker import Tracker
+
+    return Tracker(options)
 
 
 def _finder(finding: Finding) -> type[Finder]:

@@ -61,7 +61,7 @@ def _stack_route(job: Job, masks: Masks) -> Route:
     from inpaint.media.formats.tiff_pages import survey
 
     options, stack, format = job.options, survey(job.inputs[0]), job.output_format(Format.TIFF)
-    if format in _ANIMATED or options.method is Method.FLOW or options.time:
+    if format in _ANIMATED or options.method is Method.FLOW or options.time or options.track:
         return Route.CLIP
     if not stack.alike:
         return Route.PAGES

@@ -1,0 +1,1 @@
+"""Following an object through a clip, from a box around it in one frame."""
