@@ -9,6 +9,7 @@ from inpaint.cli.display import console, printable, show_warning
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.report import Report
 
+_LISTED = 3  # places of what was found; the report has them all
 _STOPS = {
     "converged": "converged",
     "max_iter": "stopped at the limit",
@@ -57,7 +58,13 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
 
 
 def describe_found(found: dict[str, Any]) -> str:
-    return f"{found['kind']}: {found['count']}"
+    appearances = found.get("appearances", [])
+    places = [
+        "{},{},{},{} from {:.2f} to {:.2f} s".format(*each["box"], *each["time"])
+        for each in appearances[:_LISTED]
+    ]
+    places += [f"{len(appearances) - _LISTED} more"] * (len(appearances) > _LISTED)
+    return f"{found['kind']}: {found['count']}" + f" ({'; '.join(places)})" * bool(places)
 
 
 def percent(fraction: float) -> str:

@@ -43,6 +43,8 @@ _SOLVERS = (
 class Finding(StrEnum):
     """What ``--find`` can look for."""
 
+    LOGO = "logo"
+
 
 class Sensitivity(StrEnum):
     LOW = "low"

@@ -32,6 +32,11 @@ class Masks:
     def retouches(self) -> Retouches:
         return sum((source.retouches for source in self.sources), Retouches())
 
+    def expect_retouches(self) -> None:
+        """Say that a repair follows, so that the masks may leave out what `retouches` mend."""
+        for source in self.sources:
+            source.is_repairing = True
+
     def prepare(self, subject: Subject, callback: Callback) -> None:
         # The quick ones first, so that a mask that does not fit is refused before a long search.
         for source in sorted(self.sources, key=lambda source: source.reads_pixels):

@@ -73,6 +73,8 @@ class Source(ABC):
     # A source may promise less work. A clip is then not decoded for it, or has one mask made for all frames.
     reads_pixels = True
     is_fixed = False
+    # Set when its retouches will be applied. Until then, `missing` includes what they would mend.
+    is_repairing = False
 
     def __init__(self, options: Options) -> None:
         self.options = options

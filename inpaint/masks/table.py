@@ -30,5 +30,7 @@ def _tracker(options: Options) -> Source:
 def _finder(finding: Finding) -> type[Finder]:
     """Each is imported only when it is asked for, to keep the start quick."""
     match finding:
-        case _:
-            raise NotImplementedError(finding)
+        case Finding.LOGO:
+            from inpaint.masks.find.logo.finder import LogoFinder
+
+            return LogoFinder

@@ -33,6 +33,7 @@ def run_job(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Repo
             (atomic_folder if source.is_folder else atomic_output)(job.output, job.overwrite)
         )
         comparison = job.compare and outputs.enter_context(atomic_output(job.compare, overwrite=True))
+        source.masks.expect_retouches()
         find_missing(source, callback)
         source.repair(callback, mapper)
         _write(source, path, callback)
@@ -54,6 +55,8 @@ def _check_something_is_asked(source: Input) -> None:
     if source.needs_source and not source.options.has_source and not source.options.is_experiment:
         raise InputError(
             f"Nothing says what to fill in {source.path}. Give --mask, --box, --mask-color or --mask-alpha."
+            + " Or use --find logo, --find subtitles, or --track with a box around an object."
+            * source.has_frames
         )
 
 

@@ -42,6 +42,10 @@ class Frame(ABC):
     def make_opaque(self, where: np.ndarray) -> None:
         """Set the alpha to full under an (H, W) mask."""
 
+    def luma(self) -> np.ndarray | None:
+        """The (H, W) brightness in bytes, not to be edited, if it is stored and so costs nothing."""
+        return None
+
     def tainted(self, missing: np.ndarray) -> np.ndarray:
         """An (H, W) mask together with the pixels whose colour samples were averaged over some of it."""
         return missing

@@ -169,6 +169,12 @@ class PlanarFrame(Frame):
         colours = cv2.transform(cv2.merge(samples).astype(np.float32), self._maps[0])
         return self.orientation.upright(np.atleast_3d(colours))
 
+    def luma(self) -> np.ndarray | None:
+        if self.layout.family == "rgb":
+            return None
+        plane = self.orientation.upright(planes_of(self.picture)[0])
+        return plane if self.layout.bits == 8 else (plane >> (self.layout.bits - 8)).astype(np.uint8)
+
     def alpha(self) -> np.ndarray | None:
         return self.orientation.upright(planes_of(self.picture)[3]) if self.layout.alpha else None
 

@@ -1,0 +1,203 @@
+"""A clip as the finders of overlays read it."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from inpaint.core.boxes import Box, whole_box
+from inpaint.core.progress import Callback, Progress, Stage
+from inpaint.core.values import cast_like
+from inpaint.media.clip import Clip
+from inpaint.media.clip.frame import Frame, as_rgb
+from inpaint.methods.scale import Scale
+from inpaint.methods.stream.filler import scale_of
+
+_WORKING_SIDE = 600  # pixels, at most, of the shorter side of a reduced frame: small print stays legible
+_FRAMES_FOR_SCALE = 50  # enough to get past a fade from black
+_THUMBNAIL = (48, 27)  # pixels across and down; so coarse that ordinary motion hardly changes it
+_CUT_LIKENESS = 0.6  # correlation of two thumbnails, below which they may show different shots
+_CUT_JUMP = 2.5  # times the change from the frame before: a fast pan changes much, but steadily
+_CUT_LEVELS = 4.0  # the least mean change of a cut; a blank picture correlates with nothing
+
+
+@dataclass(frozen=True)
+class View:
+    """One frame, on a scale of 0 to 255."""
+
+    frame: Frame
+    shape: tuple[int, int]
+    scale: Scale
+
+    def grey(self) -> np.ndarray:
+        """The (H, W) brightness, as bytes."""
+        if (luma := self.frame.luma()) is not None:
+            return luma
+        whole = whole_box(self.shape)
+        colors = self.frame.color_in(whole)
+        if colors.dtype != np.uint8 or colors.shape[2] != 3:
+            colors = cast_like(self.color_in(whole), np.uint8)
+        return cv2.cvtColor(colors, cv2.COLOR_RGB2GRAY)
+
+    def color_in(self, box: Box) -> np.ndarray:
+        """The (h, w, 3) colours in ``box``, as float32."""
+        colors = self.frame.color_in(box).astype(np.float32, copy=False)
+        if self.scale != Scale():
+            colors = np.nan_to_num((colors - self.scale.low) / self.scale.step).clip(-255, 510)
+        return np.ascontiguousarray(as_rgb(colors)[..., :3])
+
+    def paste(self, box: Box, colors: np.ndarray, where: np.ndarray, *, exact: bool) -> None:
+        """The reverse of `color_in`, for the (h, w) pixels ``where``."""
+        values = self.frame.color_in(box).astype(np.float64)
+        colors = colors if values.shape[2] > 1 else colors.mean(axis=2, keepdims=True)
+        values[..., :3] = colors * self.scale.step + self.scale.low
+        self.frame.paste(box, values, where, exact=exact)
+
+
+@dataclass(frozen=True)
+class Footage:
+    shape: tuple[int, int]
+    count: int
+    rate: float  # frames a second, on average
+    scale: Scale
+    views: Callable[[], Iterator[View]]  # each call is one more pass, from the start
+
+    @classmethod
+    def of(cls, clip: Clip, callback: Callback) -> "Footage":
+        """It tells ``callback`` how far each pass has come."""
+        shape, scale, passes = clip.shape[:2], _scale(clip), itertools.count()
+
+        def views() -> Iterator[View]:
+            words = Stage.FINDING.value + " again" * bool(next(passes))
+            with closing(clip.frames()) as frames:
+                for done, frame in enumerate(itertools.islice(frames, len(clip)), 1):
+                    yield View(frame, shape, scale)
+                    callback(Progress(words, done, len(clip), kind=Stage.FINDING))
+
+        return cls(shape, len(clip), float(len(clip) / clip.timeline.duration), scale, views)
+
+    def frames_in(self, seconds: float, least: int = 1) -> int:
+        return max(least, round(seconds * self.rate))
+
+    @property
+    def reduction(self) -> int:
+        """How many pixels, each way, make one of a reduced frame."""
+        return math.ceil(min(self.shape) / _WORKING_SIDE)
+
+    @property
+    def reduced_shape(self) -> tuple[int, int]:
+        return self.shape[0] // self.reduction, self.shape[1] // self.reduction
+
+    def reduced(self, grey: np.ndarray, box: Box | None = None) -> np.ndarray:
+        """A whole (H, W) frame at the size on which it is searched, or only ``box`` of the result."""
+        box = box or Box(0, 0, *self.reduced_shape)
+        part = np.ascontiguousarray(grey[self.enlarged(box).slices])
+        return cv2.resize(part, box.shape[::-1], interpolation=cv2.INTER_AREA)
+
+    def enlarged(self, box: Box) -> Box:
+        """Where ``box`` of a reduced frame lies in the whole one."""
+        return Box(*(side * self.reduction for side in box))
+
+
+def _scale(clip: Clip) -> Scale:
+    if clip.uses_full_scale:
+        return Scale(0, np.iinfo(clip.dtype).max / 255)
+    with closing(clip.frames()) as frames:
+        colors = (
+            frame.color_in(whole_box(clip.shape)) for frame in itertools.islice(frames, _FRAMES_FOR_SCALE)
+        )
+        return scale_of((each, ~np.isfinite(each)) for each in colors)
+
+
+class Stencil(NamedTuple):
+    """Marked pixels, kept at one bit for each pixel of the box around them."""
+
+    box: Box
+    bits: bytes
+
+    @classmethod
+    def of(cls, marks: np.ndarray, place: Box) -> "Stencil":
+        """From the (h, w) ``marks`` that fill ``place``."""
+        inner = Box.around(marks)
+        return cls(inner.moved(place.top, place.left), np.packbits(marks[inner.slices]).tobytes())
+
+    def draw(self, canvas: np.ndarray, place: Box | None = None) -> np.ndarray:
+        """Add the marks to a whole frame, or to a ``canvas`` that fills ``place`` and has room for them."""
+        marks = np.unpackbits(np.frombuffer(self.bits, np.uint8), count=self.box.area).view(bool)
+        canvas[(self.box.within(place) if place else self.box).slices] |= marks.reshape(self.box.shape)
+        return canvas
+
+    def within(self, place: Box) -> np.ndarray:
+        return self.draw(np.zeros(place.shape, bool), place)
+
+
+class CutWatch:
+    """Tells, frame after frame, whether a new shot begins."""
+
+    def __init__(self) -> None:
+        self._last: np.ndarray | None = None
+        self._change = 0.0
+
+    def is_cut(self, grey: np.ndarray) -> bool:
+        small = cv2.resize(grey, (4 * _THUMBNAIL[0], 4 * _THUMBNAIL[1]))
+        now = cv2.resize(small, _THUMBNAIL, interpolation=cv2.INTER_AREA).astype(np.float32)
+        last, self._last = self._last, now
+        if last is None:
+            return False
+        before, self._change = self._change, float(np.abs(now - last).mean())
+        is_jump = self._change > max(_CUT_LEVELS, _CUT_JUMP * before)
+        return is_jump and correlation(_detail(now), _detail(last)) < _CUT_LIKENESS
+
+
+def _detail(thumbnail: np.ndarray) -> np.ndarray:
+    """Without the broad light and shade, and the bars, that two shots of one film have in common."""
+    return np.diff(cv2.blur(thumbnail, (3, 3)), axis=1)
+
+
+def correlation(first: np.ndarray, second: np.ndarray) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    return float((first * second).sum() / (np.sqrt((first**2).sum() * (second**2).sum()) + 1e-6))
+
+
+def closed(marks: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    """``marks`` with the gaps bridged that are smaller than ``rows`` by ``columns``."""
+    padded = np.pad(marks, ((rows, rows), (columns, columns))).view(np.uint8)
+    bridged = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((rows | 1, columns | 1), np.uint8))
+    return bridged[rows:-rows, columns:-columns].astype(bool)
+
+
+def pieces(marks: np.ndarray) -> tuple[np.ndarray, list[Box], np.ndarray]:
+    """The connected pieces of ``marks``: their labels from 1, and the box and area of each from label 0."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(marks).view(np.uint8))
+    boxes = [Box(top, left, top + height, left + width) for left, top, width, height, _ in stats.tolist()]
+    return labels, boxes, stats[:, cv2.CC_STAT_AREA]
+
+
+def touching(marks: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """The connected pieces of ``marks`` that hold one of the ``seeds``."""
+    count, labels = cv2.connectedComponents(np.ascontiguousarray(marks).view(np.uint8))
+    chosen = np.zeros(count, bool)
+    chosen[labels[seeds & marks]] = True
+    return chosen[labels]
+
+
+def enclosed(marks: np.ndarray) -> np.ndarray:
+    """The unmarked pixels that ``marks`` cut off from the border."""
+    outside = np.pad(marks, 1).astype(np.uint8)
+    cv2.floodFill(outside, None, (0, 0), 1)
+    return outside[1:-1, 1:-1] == 0
+
+
+def is_on_border(box: Box, shape: tuple[int, ...]) -> bool:
+    return min(box.top, box.left, shape[0] - box.bottom, shape[1] - box.right) <= 0
+
+
+def runs(flags: np.ndarray) -> list[range]:
+    """The stretches in which a series of ``flags`` is true."""
+    ends = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return [range(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True)]

@@ -1,0 +1,72 @@
+"""``--find logo``."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from inpaint.core.choices import Finding
+from inpaint.core.values import any_channel
+from inpaint.masks.find.footage import View
+from inpaint.masks.find.logo.logos import Logo, logos_of
+from inpaint.masks.find.logo.settings import SETTINGS
+from inpaint.masks.find.logo.survey import survey
+from inpaint.masks.find.overlays import OverlayFinder
+from inpaint.masks.source import Picture
+from inpaint.media.clip.frame import Frame
+from inpaint.repair.retouch import Retouches
+
+
+class LogoFinder(OverlayFinder):
+    kind = Finding.LOGO
+    needs_clip_because = "a logo is known by staying in place while the picture changes"
+    _logos: Sequence[Logo] = ()
+
+    def search(self) -> None:
+        settings, within = SETTINGS[self.sensitivity], self.within
+        found = survey(self.footage, within, settings)
+        logos = logos_of(self.footage, found, settings, is_vouched=within is not None)
+        self._logos = [logo for logo in logos if self.allowed[logo.whole.box.slices].any()]
+        if found.is_still and not self._logos:
+            advice = "--box" if self.options.within else "--within or --box"
+            self.warnings.append(
+                f"The scene in {self.clip.path} hardly changes, so a logo cannot be told from it. "
+                f"If there is one, say where with {advice}."
+            )
+        if any(logo.veil for logo in self._logos):
+            self.retouches = Retouches(before=(self._unblend,))
+        self.report(
+            len(self._logos),
+            (
+                self.appearance(logo.whole.box, span) | {"opacity": round(logo.opacity, 2)}
+                for logo in self._logos
+                for span in logo.spans
+            ),
+        )
+
+    def missing(self, picture: Picture) -> np.ndarray:
+        missing = np.zeros(picture.shape[:2], bool)
+        for logo in self._logos:
+            if self.is_repairing and (veil := logo.veil_in(picture.index)):
+                missing[veil.box.slices] |= veil.hidden
+            elif logo.is_in(picture.index):
+                logo.whole.draw(missing)
+        return missing
+
+    def _unblend(self, frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
+        changed, view = (
+            np.zeros(self.footage.shape, bool),
+            View(frame, self.footage.shape, self.footage.scale),
+        )
+        for logo in self._logos:
+            if (veil := logo.veil_in(index)) and self._is_wanted(frame):
+                box, colors = veil.box, view.color_in(veil.box)
+                unread = any_channel(missing[box.slices])
+                where = veil.clear & ~unread & self.allowed[box.slices]
+                view.paste(box, veil.lifted(colors, unread).clip(0, 255), where, exact=self.options.lossless)
+                changed[box.slices] |= where
+        return changed
+
+    def _is_wanted(self, frame: Frame) -> bool:
+        timeline, ranges = self.clip.timeline, self.options.time
+        time, rate = frame.time - timeline.time(0), len(timeline) / timeline.duration
+        return not ranges or any(each.holds(time, rate) for each in ranges)

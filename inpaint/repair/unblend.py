@@ -1,0 +1,113 @@
+"""Taking a translucent logo off the picture, which is still there behind it.
+
+A pixel shows ``(1 − α)·scene + α·ink``. Over many frames, the scene behind a logo has much the same mean
+and deviation as the scene around it, and that gives both unknowns. Undoing the blend also amplifies the
+codec's noise, most of all along the logo's edges, so detail is kept only as far as it stands above that.
+"""
+
+from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from inpaint.core.boxes import Box
+from inpaint.core.morphology import dilate
+from inpaint.methods.kernels.smooth import smooth_fill, spread
+
+_LEAST_CLEARNESS = 0.22  # 1 − α; behind anything denser, the fill is better than the amplified noise
+_LEAST_FOLLOWING = 0.25  # correlation over time with the scene around, for a pixel that shows the scene
+_LEAST_DEVIATION = 5.0  # levels, of the scene over time: a steadier one does not tell α
+_MOST_HIDDEN = 0.6  # share of a logo; beyond it, the rest is only its soft rim
+_MARGIN = 12  # pixels of scene around the logo that the filters read
+_BANDS = (0.8, 1.6, 3.2, 6.4)  # pixels, as Gaussian widths: the detail between each two is weighed apart
+_NOISE_WEIGHT = 2.0  # more than the least squares would choose, since a ghost is worse than a blur
+_FLOOR = 0.05  # squared levels: the noise of rounding
+_TO_OPPONENT = np.array([[0.299, 0.587, 0.114], [0.5, -0.419, -0.081], [-0.169, -0.331, 0.5]], np.float32)
+_TO_RGB = np.linalg.inv(_TO_OPPONENT)
+
+
+@dataclass(frozen=True)
+class Veil:
+    """A translucent logo. The arrays fill ``box``, and colours are out of 255."""
+
+    box: Box
+    clear: np.ndarray  # (h, w): the logo's pixels that show the scene
+    hidden: np.ndarray  # (h, w): those that must be filled
+    gain: np.ndarray  # (h, w, 1): 1 / (1 − α)
+    offset: np.ndarray  # (h, w, 3)
+    noise: np.ndarray  # (bands, h, w, 3): its variance in brightness and two colour differences
+
+    @property
+    def opacity(self) -> float:
+        """The α of the logo's denser parts."""
+        return float(1 - 1 / np.percentile(self.gain[self.clear], 85))
+
+    def lifted(self, colors: np.ndarray, missing: np.ndarray) -> np.ndarray:
+        """The scene behind (h, w, 3) ``colors``. Those that are ``missing`` are not read."""
+        unknown = missing | self.hidden
+        scene = np.where(unknown[..., None], 0, colors) * self.gain + self.offset
+        *bands, result = _bands(scene, unknown)
+        for band, noise, width in zip(bands, self.noise, _BANDS, strict=True):
+            # The scene's own detail is judged from the quiet pixels nearby.
+            trust = 1 / (noise + 4 * _FLOOR)
+            signal = _blur(trust * (band**2 - noise), 2 + width) / _blur(trust, 2 + width)
+            signal = np.maximum(signal, _FLOOR / 4)
+            result += band * signal / (signal + _NOISE_WEIGHT * noise)
+        return cv2.transform(result, _TO_RGB)
+
+
+def measure_veil(samples: np.ndarray, logo: np.ndarray, hidden: np.ndarray, place: Box) -> Veil | None:
+    """How the (h, w) ``logo`` blends, from (N, h, w, 3) ``samples`` of ``place``; None if it is best filled.
+
+    ``hidden`` are pixels of it that are known to show no scene.
+    """
+    box = Box.around(logo).grown(_MARGIN, logo.shape)
+    samples, logo, hidden = samples[:, *box.slices].astype(np.float32), logo[box.slices], hidden[box.slices]
+    if logo.all():
+        return None
+    mean, grey = samples.mean(axis=0), samples @ _TO_OPPONENT[0]
+    deviation = grey.std(axis=0)
+    scene_deviation = spread(deviation[..., None], ~logo)[..., 0]
+    if np.median(scene_deviation[logo]) < _LEAST_DEVIATION:
+        return None
+    clearness = np.where(logo, np.minimum(deviation / np.maximum(scene_deviation, 1), 1), 1)
+    hidden = hidden | _opaque(clearness, _following(grey, logo), logo)
+    if hidden.sum() > _MOST_HIDDEN * logo.sum():
+        return None
+    gain = 1 / np.maximum(clearness, _LEAST_CLEARNESS)[..., None].astype(np.float32)
+    offset = smooth_fill(mean, logo) - gain * mean
+    noise = _noise(samples * gain + offset, logo, hidden)
+    return Veil(box.moved(place.top, place.left), logo & ~hidden, hidden, gain, offset, noise)
+
+
+def _following(grey: np.ndarray, logo: np.ndarray) -> np.ndarray:
+    """The correlation over time of each pixel of (N, h, w) ``grey`` with a guess from around the logo."""
+    guess = np.stack([spread(plane[..., None], ~logo)[..., 0] for plane in grey])
+    seen, guess = grey - grey.mean(axis=0), guess - guess.mean(axis=0)
+    return (seen * guess).sum(axis=0) / np.sqrt((seen**2).sum(axis=0) * (guess**2).sum(axis=0) + 1e-6)
+
+
+def _opaque(clearness: np.ndarray, following: np.ndarray, logo: np.ndarray) -> np.ndarray:
+    is_dense = (clearness < _LEAST_CLEARNESS) | (cv2.blur(following, (3, 3)) < _LEAST_FOLLOWING)
+    return dilate(is_dense & logo, 2) & logo
+
+
+def _noise(scenes: np.ndarray, logo: np.ndarray, hidden: np.ndarray) -> np.ndarray:
+    """The detail that the un-blended ``scenes`` have under the logo, and do not have around it."""
+    power = reduce(np.add, (np.square(_bands(scene, hidden)[:-1]) for scene in scenes)) / len(scenes)
+    outside = ~dilate(logo, 2)
+    usual = [spread(band, outside if outside.any() else ~logo) for band in power]
+    return np.stack([_blur(np.maximum(band - rest, 0), 1) for band, rest in zip(power, usual, strict=True)])
+
+
+def _bands(scene: np.ndarray, unknown: np.ndarray) -> list[np.ndarray]:
+    """The detail of ``scene`` from fine to coarse, and what is left, in opponent colours."""
+    levels = [cv2.transform(spread(scene, ~unknown) if unknown.any() else scene, _TO_OPPONENT)]
+    levels += [_blur(levels[0], width) for width in _BANDS]
+    return [*(fine - coarse for fine, coarse in pairwise(levels)), levels[-1]]
+
+
+def _blur(values: np.ndarray, width: float) -> np.ndarray:
+    return cv2.GaussianBlur(values, (2 * round(2 * width) + 1,) * 2, width)
