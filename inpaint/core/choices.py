@@ -44,6 +44,7 @@ class Finding(StrEnum):
     """What ``--find`` can look for."""
 
     LOGO = "logo"
+    DUST = "dust"
 
 
 class Sensitivity(StrEnum):

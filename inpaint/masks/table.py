@@ -34,3 +34,7 @@ def _finder(finding: Finding) -> type[Finder]:
             from inpaint.masks.find.logo.finder import LogoFinder
 
             return LogoFinder
+        case Finding.DUST:
+            from inpaint.masks.find.dust.finder import DustFinder
+
+            return DustFinder

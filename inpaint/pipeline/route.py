@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from inpaint.core.choices import Method
+from inpaint.core.choices import Finding, Method
 from inpaint.core.errors import InputError
 from inpaint.masks.combine import Masks
 from inpaint.masks.drawn import Drawn
@@ -63,7 +63,8 @@ def _stack_route(job: Job, masks: Masks) -> Route:
     options, stack, format = job.options, survey(job.inputs[0]), job.output_format(Format.TIFF)
     if format in _ANIMATED or options.method is Method.FLOW or options.time or options.track:
         return Route.CLIP
-    if not stack.alike:
+    may_be_infrared = stack.count == 2 and Finding.DUST in options.find  # the second page, of a grey scan
+    if not stack.alike or may_be_infrared:
         return Route.PAGES
     as_tensor = options.chosen_method.solves_whole_tensor or options.tucker_rank
     if as_tensor or format is not Format.TIFF or not stack.pictures or not options.has_source:

@@ -1,0 +1,84 @@
+"""From the network's odds for each pixel to a decision about each mark.
+
+Dust falls everywhere, and in one scan it is mostly of one tone. So where many light marks are beyond
+doubt, a doubtful light one is probably dust too, and where there are none, it is probably the scene's.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from inpaint.masks.find.dust.settings import DustSettings
+
+_BORDER = 3  # pixels; a line along the picture's edge is a margin or a flaw of cropping
+_BACKGROUND = 5  # pixels; the window whose median is the scene without its grain and thin details
+_AROUND = (13, 13)  # pixels over which the scene's roughness around a mark is taken
+_TOUCHING = np.ones((3, 3), np.uint8)
+_SAME = 0.7  # the share of a mark that, if it was seen before, makes it the same mark
+_SMALL = 8  # pixels; the area of an everyday speck
+
+
+@dataclass(frozen=True)
+class _Candidates:
+    """The marks of one tone. The last three arrays have an entry for each."""
+
+    pixels: np.ndarray  # their places in the flattened picture
+    owners: np.ndarray  # the mark that each of those belongs to
+    area: np.ndarray
+    odds: np.ndarray  # a mean that favours the mark's core
+    roughness: np.ndarray  # of the scene around it, in doublings of the picture's grain
+
+
+def marks(
+    picture: np.ndarray, odds: np.ndarray, settings: DustSettings, seen: np.ndarray | None = None
+) -> np.ndarray:
+    """The (H, W) dust of 8-bit RGB ``picture``, from the (2, H, W) ``odds`` of light and of dark marks.
+
+    What was ``seen`` at a larger size has a better outline from there, and is no evidence of more dust.
+    """
+    luma = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
+    detail = cv2.absdiff(luma, cv2.medianBlur(luma, _BACKGROUND))
+    missing = np.zeros(luma.shape, bool)
+    for tone in odds:
+        found = _candidates(tone, detail, settings.outline, seen)
+        missing.ravel()[found.pixels[_are_dust(found, luma.size, settings)[found.owners]]] = True
+    return missing
+
+
+def _candidates(odds: np.ndarray, detail: np.ndarray, outline: float, seen: np.ndarray | None) -> _Candidates:
+    region = np.zeros(odds.shape, np.uint8)
+    inner = (slice(_BORDER, -_BORDER),) * 2
+    region[inner] = odds[inner] > outline
+    pixels = np.flatnonzero(region.view(bool))
+    owners = cv2.connectedComponents(region)[1].ravel()[pixels] - 1
+
+    def around(plane: np.ndarray) -> np.ndarray:
+        return np.bincount(owners, cv2.boxFilter(plane, cv2.CV_16U, _AROUND, normalize=False).ravel()[pixels])
+
+    clear = 1 - cv2.dilate(region, _TOUCHING)
+    grain = np.percentile(cv2.blur(detail[::4, ::4].astype(np.float32), (5, 5)), 25)
+    roughness = np.log2((around(detail * clear) / (around(clear) + 1) + 1) / (grain + 1))
+    lead = odds.ravel()[pixels] - outline
+    mean = np.bincount(owners, lead**2) / np.bincount(owners, lead) + outline
+    if seen is not None:
+        mean[np.bincount(owners, lead * seen.ravel()[pixels]) > _SAME * np.bincount(owners, lead)] = -np.inf
+    return _Candidates(pixels, owners, np.bincount(owners), mean, roughness)
+
+
+def _are_dust(found: _Candidates, size: int, settings: DustSettings) -> np.ndarray:
+    """A large mark among details is asked for more: it is likelier to be one, and dearer to lose."""
+    bulk = np.log2(np.maximum(found.area / _SMALL, 1))
+    scores = found.odds - np.maximum(found.roughness, 0) * (settings.rough_cost + settings.bulk_cost * bulk)
+    sure = np.count_nonzero(scores > settings.sure) / max(size / 1e6, 1) ** 0.5
+    if sure <= settings.dusty_counts[0]:
+        return scores > settings.clean_bar
+    return scores > np.interp(sure, settings.dusty_counts, (settings.sure, settings.dusty_bar))
+
+
+def connected_to(region: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """The pieces of ``region`` that hold one of the ``seeds``."""
+    count, labels = cv2.connectedComponents(region.view(np.uint8))
+    seeded = np.zeros(count, bool)
+    seeded[labels[seeds & region]] = True
+    return seeded[labels]
