@@ -1,0 +1,113 @@
+"""Train the dust network: ``python -m training.dust.train WORK_FOLDER OUTPUT.onnx``.
+
+Every example follows from its step's number, so a run that is stopped goes on from its checkpoint to
+the same weights.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+from torch.nn import functional
+
+from inpaint.masks.find.dust.odds import features
+from training.dust import sources
+from training.dust.chance import Chance
+from training.dust.examples import example
+from training.dust.model import UNet
+from training.export import export
+from training.muon import Muon
+
+STEPS = 20_000
+_FEATURES = 4  # planes of the input
+_BATCH = 12
+_REPLAYED = 3  # scenes in each batch that raised a false alarm before
+_HARD_SCENES = 1500  # how many of those are remembered
+_KERNEL_RATE, _OTHER_RATE = 0.008, 0.002
+_WARM_UP = 100  # steps
+_COOL_DOWN = 0.4  # the last share of the steps, over which the rates fall to nothing
+_CHECKPOINT_STEPS = 500
+
+
+class Run:
+    """A training run, with all that a checkpoint must hold."""
+
+    def __init__(self) -> None:
+        torch.manual_seed(0)
+        self.network = UNet().to(memory_format=torch.channels_last)
+        named = dict(self.network.named_parameters())
+        kernels = [name for name, values in named.items() if values.ndim == 4 and name != "head.weight"]
+        self.muon = Muon([named.pop(name) for name in kernels], _KERNEL_RATE)
+        self.adam = torch.optim.Adam(named.values(), _OTHER_RATE, betas=(0.9, 0.99))
+        self.step = 0
+        self.hard_scenes: list[int] = []
+
+    def advance(self, material: sources.Sources, steps: int) -> float:
+        """Learn from one batch, and return its loss."""
+        scene_seeds, inputs, marked, weights = self._batch(material)
+        losses = functional.binary_cross_entropy_with_logits(
+            self.network(inputs), marked, weights, reduction="none"
+        )
+        loss = losses.mean()
+        self.network.zero_grad()
+        (100 * loss).backward()
+        torch.nn.utils.clip_grad_norm_(self.network.parameters(), 5)
+        pace = min((self.step + 1) / _WARM_UP, 1, (1 - self.step / steps) / _COOL_DOWN)
+        for optimizer, rate in ((self.muon, _KERNEL_RATE), (self.adam, _OTHER_RATE)):
+            optimizer.param_groups[0]["lr"] = rate * pace
+            optimizer.step()
+        false_alarms = ((losses.detach() - weights / 2).relu() * (1 - marked)).sum((1, 2, 3))
+        worst = _REPLAYED + int(false_alarms[_REPLAYED:].argmax())
+        self.hard_scenes = [*self.hard_scenes[1 - _HARD_SCENES :], scene_seeds[worst]]
+        self.step += 1
+        return loss.item()
+
+    def _batch(self, material: sources.Sources) -> tuple[list[int], torch.Tensor, torch.Tensor, torch.Tensor]:
+        chance = Chance(self.step)
+        scene_seeds = [chance.getrandbits(48) for _ in range(_BATCH)]
+        if self.step > _WARM_UP:
+            scene_seeds[:_REPLAYED] = chance.sample(self.hard_scenes, _REPLAYED)
+        examples = [example(material, seed, chance.getrandbits(48)) for seed in scene_seeds]
+        inputs = torch.from_numpy(np.stack([features(each.scan) for each in examples])).permute(0, 3, 1, 2)
+        marked = torch.from_numpy(np.stack([each.marked for each in examples]))
+        return scene_seeds, inputs, marked, torch.from_numpy(np.stack([each.weights for each in examples]))
+
+    def save(self, path: Path) -> None:
+        parts = [part.state_dict() for part in (self.network, self.muon, self.adam)]
+        torch.save([self.step, self.hard_scenes, parts], path.with_suffix(".part"))
+        path.with_suffix(".part").replace(path)
+
+    def restore(self, path: Path) -> None:
+        self.step, self.hard_scenes, parts = torch.load(path)
+        for part, state in zip((self.network, self.muon, self.adam), parts, strict=True):
+            part.load_state_dict(state)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="keeps the downloaded pictures and the checkpoint")
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--steps", type=int, default=STEPS)
+    arguments = parser.parse_args()
+    torch.set_num_threads(1)  # more would change the order of sums, and so the weights
+    torch.set_flush_denormal(True)
+    cv2.setNumThreads(1)
+    material = sources.load(arguments.folder / "packages")
+    run, checkpoint = Run(), arguments.folder / "checkpoint.pt"
+    if checkpoint.exists():
+        run.restore(checkpoint)
+    while run.step < arguments.steps:
+        count = min(_CHECKPOINT_STEPS, arguments.steps - run.step)
+        loss = np.mean([run.advance(material, arguments.steps) for _ in range(count)])
+        run.save(checkpoint)
+        print(f"step {run.step}: loss {loss:.5f} after {time.process_time():.0f} CPU-seconds", flush=True)
+        export(run.network, _FEATURES, arguments.folder / "latest.onnx")
+    export(run.network, _FEATURES, arguments.output)
+    checkpoint.unlink()
+
+
+if __name__ == "__main__":
+    main()
