@@ -97,6 +97,7 @@ def _drift(first: np.ndarray, last: np.ndarray, column: int) -> int:
 def _outline(bands: np.ndarray, column: int, height: int) -> np.ndarray:
     """Which of the columns around a light line belong to it, in each of ``height`` rows."""
     wide = bands[:, column - 2 * _HALF_WIDTH : column + 2 * _HALF_WIDTH + 1]
-    contrast = (wide - np.median(wide, axis=1, keepdims=True))[:, _HALF_WIDTH:-_HALF_WIDTH]
+    contrast = cv2.morphologyEx(wide, cv2.MORPH_TOPHAT, np.ones((1, 2 * _HALF_WIDTH + 1)))
+    contrast = contrast[:, _HALF_WIDTH:-_HALF_WIDTH]
     parts = np.median(contrast.reshape(_PARTS, _BANDS // _PARTS, -1), axis=1)
     return (parts > _FLANK * np.median(parts.max(axis=1)))[np.arange(height) * _PARTS // height]
