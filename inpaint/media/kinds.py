@@ -48,11 +48,16 @@ SUFFIXES = {
         Format.PNM: ".pnm .ppm .pgm .pbm",
         Format.NPY: ".npy",
         Format.NPZ: ".npz",
-        Format.VIDEO: ".mp4 .m4v .mov .mkv .webm .avi .mpg .mpeg .ts .mts .m2ts .ogv .flv .wmv .3gp .y4m",
+        Format.VIDEO: (
+            ".mp4 .m4v .mov .3gp .3g2 .mkv .webm .avi .ts .m2t .m2ts .mts .mpg .mpeg .vob .flv .wmv .asf "
+            ".ogv .nut .ivf .mxf .y4m .m2v .m1v"
+        ),
     }.items()
     for suffix in suffixes.split()
 }
 
+# Its packets each begin with a G, and are of one of three sizes. A recording may begin in the middle of one.
+TRANSPORT_STREAM = rb"(G.{187}){3}|(....G.{187}){3}|.{0,203}?((G.{187}){4}|(G.{191}){4}|(G.{203}){4})G"
 _SIGNATURES = {
     Format.PNG: rb"\x89PNG\r\n\x1a\n",
     Format.JPEG: rb"\xff\xd8\xff",
@@ -67,11 +72,11 @@ _SIGNATURES = {
     Format.NPZ: rb"PK\x03\x04",
     Format.VIDEO: (
         rb"....(ftyp|moov|mdat|wide|free|skip)|\x1a\x45\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]|OggS|FLV\x01"
-        rb"|\x30\x26\xb2\x75|YUV4MPEG2|nut/multimedia|DKIF|\x06\x0e\x2b\x34|(G.{187}){3}|(....G.{187}){3}"
+        rb"|\x30\x26\xb2\x75|YUV4MPEG2|nut/multimedia|DKIF|\x06\x0e\x2b\x34|" + TRANSPORT_STREAM
     ),
 }
 _PLAYLIST = rb"(?i)(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|\[playlist\]|file\s+\S|(<\?xml.*)?<(MPD|smil|asx)\b)"
-_HEAD_BYTES = 1024
+HEAD_BYTES = 1024
 _COMPILER = ("numba", "llvmlite")
 _TRUSTING_LIBRARIES = ("tifffile", "PIL", "numpy.lib")  # they use a header's values without checking them
 _OWN_PARSERS = (
@@ -87,7 +92,7 @@ for _library in ("imagecodecs", "tifffile", "PIL"):
 
 def format_of(path: Path) -> Format:
     """The format that the file's first bytes show, whatever its name."""
-    head = read_head(path, _HEAD_BYTES)
+    head = read_head(path, HEAD_BYTES)
     format = next((each for each, start in _SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
     with decoding(path, Format.TIFF):
         if has_raw_signature(head) or (format is Format.TIFF and is_raw_tiff(path)):

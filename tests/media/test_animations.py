@@ -82,12 +82,30 @@ def test_a_loop_count_means_the_same_in_another_format(tmp_path):
 
 def test_delays_become_timestamps_and_rounding_does_not_add_up(tmp_path):
     repair(write_animation(tmp_path / "a.gif", pan(5), duration=DELAYS), tmp_path / "a.mp4")
-    assert [time * 1000 for time in times(tmp_path / "a.mp4")] == [0, 30, 230, 240, 310]
+    # The third frame's hundredth of a second is played as a tenth.
+    assert [time * 1000 for time in times(tmp_path / "a.mp4")] == [0, 30, 230, 330, 400]
     repair(write_video(tmp_path / "b.mp4", pan(6), rate=30), tmp_path / "b.gif")
     assert sum(played(tmp_path / "b.gif")[1]) == 200
 
 
-@pytest.mark.parametrize("suffix", [".png", ".webp"])
+@pytest.mark.parametrize("rate", [50, 60, 120, 240])
+def test_a_fast_clip_becomes_a_gif_that_plays_at_its_speed(tmp_path, rate):
+    source = write_video(tmp_path / "a.mp4", pan(rate // 5, step=1), rate=rate)
+    outcome = repair(source, tmp_path / "b.gif")
+    assert played(tmp_path / "b.gif")[1] == [20] * 10
+    assert any("left out" in warning for warning in outcome.warnings) == (rate > 50)
+
+
+def test_an_animated_avif_is_written_back(tmp_path):
+    frames = np.concatenate([pan(3), np.full((3, 48, 64, 1), 255, np.uint8)], axis=3)
+    frames[:, 36:, :, 3] = 0
+    source = write_animation(tmp_path / "a.avif", frames, duration=[40, 100, 60], quality=90)
+    repair(source, output := tmp_path / "b.avif")
+    (before, *_), (after, delays, _) = played(source), played(output)
+    assert delays == [40, 100, 60] and np.abs(after.astype(int) - before)[:, ~hole()].mean() < 3
+
+
+@pytest.mark.parametrize("suffix", [".png", ".webp", ".avif"])
 def test_the_colour_profile_is_kept(tmp_path, suffix):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     source = write_animation(tmp_path / f"a{suffix}", pan(3), duration=50, icc_profile=profile)

@@ -17,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from inpaint.core.errors import InpaintError, InputError
-from inpaint.media.clip.video_in import open_container
+from inpaint.media.clip.demux import open_container
 from tests.support.clips import before_any_filling, decoded, pan, repair, write_animation, write_video
 
 KINDS = ["a.mp4", "fast.mp4", "a.mkv", "a.webm", "a.avi", "a.gif", "a.apng", "a.webp", "a.tif"]

@@ -51,6 +51,7 @@ def destination_for(
     With ``own_format`` the name was made from the input's, whose suffix may be wrong or absent.
     """
     from inpaint.media.clip.animation_out import AnimatedPng, AnimatedWebp
+    from inpaint.media.clip.avif_out import AnimatedAvif
     from inpaint.media.clip.folder import Folder, FrameFiles
     from inpaint.media.clip.gif_out import AnimatedGif
 
@@ -68,15 +69,16 @@ def destination_for(
         Format.GIF: AnimatedGif,
         Format.PNG: AnimatedPng,
         Format.WEBP: AnimatedWebp,
+        Format.AVIF: AnimatedAvif,
     }
     if format in animations:
         return animations[format](clip, name, lossless)
-    from inpaint.media.clip.encoders import MUXERS
+    from inpaint.media.clip.muxers import MUXERS
     from inpaint.media.clip.video_out import VideoFile
 
     if suffix not in MUXERS:
         raise InputError(
             f"A clip cannot be written as {name.name}. "
-            f"Use -o with {', '.join(MUXERS)}, .gif, .apng, .webp or .tif, or a folder for the frames."
+            "Use -o with a suffix such as .mp4, .mkv, .mov, .ts, .gif, .apng or .tif, or a folder of frames."
         )
     return VideoFile(clip, name, lossless, muxer=MUXERS[suffix], fast=fast)

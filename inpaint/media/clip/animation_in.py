@@ -25,6 +25,7 @@ _READERS: dict[Format, Callable[[Path], Image.Image]] = {
 }
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 _NOTES = ("comment", "xmp", "exif")
+TOO_BRIEF = Fraction(1, 100)  # seconds; browsers slow down a frame that lasts no longer
 _PNG_DEPTH = 24  # the byte of a PNG file that holds it
 
 
@@ -37,6 +38,9 @@ class Animation(Clip):
     @property
     def suffixes(self) -> tuple[str, ...]:
         return (f".{self.format.lower()}",)
+
+    def shown_for(self, duration: Fraction) -> Fraction:
+        return _shown_for(duration, self.format)
 
     def frames(self) -> Generator[ArrayFrame, None, None]:
         with closing(self._shallow() if self.dtype == np.uint8 else self._deep()) as pictures:
@@ -51,7 +55,7 @@ class Animation(Clip):
 
     def _deep(self) -> Generator[np.ndarray, None, None]:
         """Pillow would cut 16 bits to 8."""
-        from inpaint.media.clip.video_in import open_container
+        from inpaint.media.clip.demux import open_container
 
         with decoding(self.path, self.format), open_container(self.path) as container:
             for picture in container.decode(video=0):
@@ -87,7 +91,7 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
         has_alpha=has_alpha,
         alpha_is_unused=not shows_through,
         is_timed=True,
-        timeline=Timeline.of_durations(durations),
+        timeline=Timeline.of_durations([_shown_for(duration, format) for duration in durations]),
         is_lossy=format is Format.AVIF
         or (format is Format.WEBP and has_chunk(path, b"VP8 ", in_frames=True)),
         plays=(1 if loop is None else loop and loop + 1)
@@ -100,6 +104,11 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
         durations=tuple(durations),
         skipped=skipped,
     )
+
+
+def _shown_for(duration: Fraction, format: Format) -> Fraction:
+    """Players take no delay, and in a GIF one of a hundredth of a second too, for a tenth."""
+    return duration if duration > (TOO_BRIEF if format is Format.GIF else 0) else Fraction(1, 10)
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from PIL import Image
 
 from inpaint.core.boxes import Box, bounds, whole_box
 from inpaint.core.errors import InputError
+from inpaint.media.clip.animation_in import TOO_BRIEF, Animation
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.media.clip.source import Clip
@@ -64,11 +65,24 @@ def check_sides(destination: Destination, largest: int) -> None:
         )
 
 
+def note_speed(destination: Destination) -> None:
+    """These formats hold any delay, and so keep every frame, but a browser does not honour them all."""
+    clip = destination.clip
+    if (
+        not isinstance(clip, Animation)
+        and np.diff(clip.timeline.ticks).min() <= TOO_BRIEF / clip.timeline.tick
+    ):
+        destination.warnings.append(
+            f"Browsers will play {destination.name} too slowly: it has 100 frames a second or more."
+        )
+
+
 class AnimatedPng(Destination):
     def __init__(self, clip: Clip, name: Path, lossless: bool) -> None:
         super().__init__(clip, name, lossless)
         self._dtype = self.picture_type(np.uint16)
         self.note_unkept(kept=("icc",))
+        note_speed(self)
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         height, width, channels = self.clip.shape
@@ -128,6 +142,7 @@ class AnimatedWebp(Destination):
         self.picture_type(np.uint8)
         check_sides(self, _WEBP_LARGEST_SIDE)
         self.note_unkept(kept=("icc", "xmp"))
+        note_speed(self)
         self._exact = lossless or not clip.is_lossy
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:

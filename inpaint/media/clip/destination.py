@@ -21,6 +21,8 @@ class Destination(ABC):
         self.clip, self.name, self.lossless = clip, name, lossless
         self.warnings: list[str] = []
         self.details: dict[str, Any] = {}  # for the report
+        self.left_out: set[int] = set()  # the numbers of frames that `write` had no room for
+        self._lost: list[str] = []
 
     @abstractmethod
     def write(self, frames: Iterable[Frame], path: Path) -> None:
@@ -38,12 +40,19 @@ class Destination(ABC):
     def note_unkept(self, *, kept: tuple[str, ...], timed: bool = True) -> None:
         """Warn of all that the clip has besides its pixels, but for what is ``kept``."""
         clip = self.clip
-        lost = [] if "tracks" in kept else [*clip.extras]
+        lost = [] if "extras" in kept else [*clip.extras]
         lost += ["ICC profile"] * (bool(clip.icc_profile) and "icc" not in kept)
         lost += [name.upper() if name != "comment" else name for name in clip.notes if name not in kept]
         lost += ["timing"] * (clip.is_timed and not timed)
+        self.note_lost(lost)
+
+    def note_lost(self, lost: list[str]) -> None:
+        """All such things are named in one warning."""
+        opening = f"{self.name} does not keep these of {self.clip.path}: "
+        self._lost += lost
         if lost:
-            self.warnings.append(f"{self.name} does not keep these of {clip.path}: {', '.join(lost)}.")
+            others = [warning for warning in self.warnings if not warning.startswith(opening)]
+            self.warnings = [*others, f"{opening}{', '.join(self._lost)}."]
 
     def picture_type(self, deepest: type[np.unsignedinteger]) -> np.dtype:
         """The type to write the frames in, for a format that holds whole numbers up to ``deepest``."""

@@ -6,11 +6,10 @@ from itertools import product
 import av
 import numpy as np
 
+from inpaint.media.clip.muxers import MUXERS, Muxer
 from inpaint.media.clip.planes import Layout
 from inpaint.media.clip.source import Clip
 from inpaint.media.clip.video_in import Video
-
-MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska", ".webm": "webm", ".avi": "avi"}
 
 _FINEST_STEP = {
     "qmin": "2",
@@ -33,7 +32,7 @@ class _Encoder:
 
 _X264 = _Encoder(
     "h264",
-    "mp4 mov matroska avi",
+    "mp4 mov 3gp matroska avi mpegts flv nut",
     {"crf": "16", "preset": "medium"},
     {"qp": "0", "preset": "medium"},
     {"preset": "veryfast"},
@@ -43,19 +42,25 @@ _ENCODERS = {
     "libx264rgb": _X264,
     "libx265": _Encoder(
         "hevc",
-        "mp4 mov matroska",
-        {"crf": "17", "preset": "fast", "x265-params": _QUIET_X265},
-        {"preset": "fast", "x265-params": f"{_QUIET_X265}:lossless=1"},
+        "mp4 mov matroska mpegts",
+        {"crf": "17", "preset": "fast", "a53cc": "1", "x265-params": _QUIET_X265},
+        {"preset": "fast", "a53cc": "1", "x265-params": f"{_QUIET_X265}:lossless=1"},
         {"preset": "superfast"},
     ),
     "libvpx-vp9": _Encoder("vp9", "mp4 matroska webm", {"crf": "15", **_VP9}, {"lossless": "1", **_VP9}),
-    "libvpx": _Encoder("vp8", "matroska webm", {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"}),
+    "libvpx": _Encoder(
+        "vp8", "matroska webm ivf", {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"}
+    ),
     "libsvtav1": _Encoder("av1", "mp4 matroska webm", {"crf": "16", "preset": "8"}, fast={"preset": "10"}),
     "prores_ks": _Encoder("prores", "mov matroska", {}),
     "dnxhd": _Encoder("dnxhd", "mov", {"profile": "dnxhr_hq"}),
     "mpeg4": _Encoder("mpeg4", "mp4 mov matroska avi", _FINEST_STEP),
     "mjpeg": _Encoder("mjpeg", "mov matroska avi", _FINEST_STEP),
-    **{name: _Encoder(name, "", _FINEST_STEP) for name in ("mpeg2video", "msmpeg4v2", "wmv2")},
+    "mpeg2video": _Encoder("mpeg2video", "mpegts", _FINEST_STEP),
+    **{
+        name: _Encoder(name, "", _FINEST_STEP) for name in ("mpeg1video", "h263", "msmpeg4v2", "wmv1", "wmv2")
+    },
+    "flv": _Encoder("flv1", "", _FINEST_STEP),
     "msmpeg4": _Encoder("msmpeg4v3", "", _FINEST_STEP),
     "ffv1": _Encoder("ffv1", "matroska avi", None, {}),
     "png": _Encoder("png", "mov", None, {}),
@@ -65,21 +70,6 @@ _ENCODERS = {
     },
 }
 
-# After the source's own codec. A later one is taken only if it keeps what the earlier ones would lose.
-_USUAL = {
-    "mp4": ("libx264", "libx265"),
-    "mov": ("libx264", "libx265", "prores_ks"),
-    "matroska": ("libx264", "ffv1"),
-    "webm": ("libvpx-vp9", "libsvtav1"),
-    "avi": ("libx264", "ffv1"),
-}
-_USUAL_EXACT = {
-    "mp4": ("libx264", "libx264rgb", "libx265", "libvpx-vp9", "ffv1"),
-    "mov": ("libx264", "libx264rgb", "libx265", "png"),
-    "matroska": ("ffv1",),
-    "webm": ("libvpx-vp9",),
-    "avi": ("ffv1",),
-}
 _PRORES_PROFILES = {"Proxy": "0", "LT": "1", "Standard": "2", "HQ": "3", "4444": "4", "XQ": "5"}
 
 
@@ -103,12 +93,11 @@ def layout_of(clip: Clip) -> Layout:
     )
 
 
-def encodings(clip: Clip, muxer: str, *, lossless: bool, fast: bool) -> list[Encoding]:
+def encodings(clip: Clip, muxer: Muxer, *, lossless: bool, fast: bool) -> list[Encoding]:
     """Every way worth trying to store ``clip``. With ``lossless``, only those that keep every sample."""
     source, own = layout_of(clip), _own_encoders(clip, muxer)
-    names = [
-        name for name in (*own, *(_USUAL_EXACT if lossless else _USUAL)[muxer]) if name in av.codecs_available
-    ]
+    usual = (muxer.exact_encoders if lossless else muxer.encoders).split()
+    names = [name for name in (*own, *usual) if name in av.codecs_available]
     ranked = []
     for order, name in enumerate(names):
         # What players can be relied on to show is 4:2:0, unless the source itself was something else.
@@ -131,26 +120,31 @@ def encodings(clip: Clip, muxer: str, *, lossless: bool, fast: bool) -> list[Enc
                     other_name,
                     format.startswith("yuvj"),
                 )
-                ranked.append((rank, Encoding(name, format, options)))
+                ranked.append((rank, Encoding(name, format, _with_viewing(clip, name, options))))
     return [encoding for _, encoding in sorted(ranked, key=lambda pair: pair[0])]
 
 
-def _own_encoders(clip: Clip, muxer: str) -> list[str]:
+def _with_viewing(clip: Clip, name: str, options: dict[str, str]) -> dict[str, str]:
+    return clip.viewing.encoder_options(name, options) if isinstance(clip, Video) else options
+
+
+def _own_encoders(clip: Clip, muxer: Muxer) -> list[str]:
     if not isinstance(clip, Video):
         return []
-    same_container = MUXERS.get(clip.path.suffix.lower()) == muxer
+    same_container = MUXERS.get(clip.path.suffix.lower()) == muxer and clip.demuxer == muxer.demuxer
     names = [
         name
         for name, encoder in _ENCODERS.items()
-        if encoder.codec == clip.codec and (same_container or muxer in encoder.muxers.split())
+        if encoder.codec == clip.codec and (same_container or muxer.name in encoder.muxers.split())
     ]
     return names[::-1] if layout_of(clip).family == "rgb" else names
 
 
 def _formats(name: str, clip: Clip) -> list[str]:
     formats = [format.name for format in av.Codec(name, "w").video_formats or ()]
-    if not formats and isinstance(clip, Video):  # raw video takes any
-        formats = [clip.stored_format]
+    if not formats:  # raw video takes any
+        formats = [clip.stored_format] if isinstance(clip, Video) else []
+        formats += ["yuv420p", "yuv444p", "yuv444p16le"]
     # Left out: palettes, fewer than 8 bits, floats, interleaved chroma, and an alpha that few decoders read.
     odd = ("pal", "mono", "555", "f16", "f32", "nv", *(["yuva"] if name == "libx265" else []))
     return [format for format in formats if not any(mark in format for mark in odd)]

@@ -5,8 +5,9 @@ when its 256 colours are shared out, so a GIF's own colours are kept exactly.
 """
 
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,8 @@ from inpaint.media.picture import rescale
 _CLEAR = -1  # a transparent pixel, among colours packed as 0xBBGGRR
 _KEEP, _ERASE = 1, 2  # what becomes of a frame when the next is drawn
 _COLOURS = 256
+_SHORTEST_DELAY = 2  # hundredths of a second; players take anything less for ten
+_LONGEST_DELAY = 65535
 _COLOURS_AT_ONCE = 4096  # bounds the table of distances to the palette
 
 
@@ -40,7 +43,8 @@ class AnimatedGif(Destination):
         self.picture_type(np.uint8)
         check_sides(self, 65535)
         self.note_unkept(kept=("comment",))
-        if not (isinstance(clip, Animation) and clip.format is Format.GIF):
+        self._is_gif = isinstance(clip, Animation) and clip.format is Format.GIF
+        if not self._is_gif:
             if clip.shape[2] > 1:
                 self.lose("more than 256 colours in a frame" + ", or the soft transparency," * clip.has_alpha)
             if (clip.timeline.coarsest_tick * 100).denominator != 1:
@@ -48,9 +52,8 @@ class AnimatedGif(Destination):
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         canvas = np.full(self.clip.shape[:2], _CLEAR, np.int32)
-        pictures = (
-            _Picture(_packed(frame), frame.changed, delay) for frame, delay in with_delays(frames, 100, 65535)
-        )
+        timed = with_delays(frames, 100, _LONGEST_DELAY) if self._is_gif else self._playable(frames)
+        pictures = (_Picture(_packed(frame), frame.changed, delay) for frame, delay in timed)
         with path.open("wb") as file:
             file.write(self._header())
             picture = next(pictures, None)
@@ -65,6 +68,25 @@ class AnimatedGif(Destination):
                 picture = following
             file.write(b";")
 
+    def _playable(self, frames: Iterable[Frame]) -> Iterator[tuple[Frame, int]]:
+        """Each frame with its delay, less those that would make the GIF too fast to be played as it says."""
+        elapsed, held, held_from = Fraction(0), None, 0
+        for number, frame in enumerate(frames):
+            start, elapsed = round(100 * elapsed), elapsed + self.clip.shown_for(frame.duration)
+            if held is not None:
+                start = max(start, held_from + _SHORTEST_DELAY)
+                if start >= round(100 * elapsed):
+                    self.left_out.add(number)
+                    continue
+                yield held, _delay(held, start - held_from)
+            held, held_from = frame, start
+        if held is not None:
+            yield held, _delay(held, round(100 * elapsed) - held_from)
+        if self.left_out:
+            self.warnings.append(
+                f"A GIF shows at most 50 frames a second: {len(self.left_out)} are left out of {self.name}."
+            )
+
     def _header(self) -> bytes:
         height, width = self.clip.shape[:2]
         header = b"GIF89a" + struct.pack("<HHBBB6x", width, height, 0xF0, 0, 0)
@@ -75,6 +97,11 @@ class AnimatedGif(Destination):
             blocks = (comment[start : start + 255] for start in range(0, len(comment), 255))
             header += b"!\xfe" + b"".join(bytes([len(block)]) + block for block in blocks) + b"\0"
         return header
+
+
+def _delay(frame: Frame, hundredths: int) -> int:
+    """An animation's frame with no delay keeps none, which players take the same way in a GIF."""
+    return min(max(hundredths, _SHORTEST_DELAY), _LONGEST_DELAY) if frame.duration else 0
 
 
 def _packed(frame: Frame) -> np.ndarray:

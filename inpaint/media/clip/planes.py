@@ -136,6 +136,7 @@ def _matrices(layout: Layout, matrix: int, full_range: bool) -> tuple[np.ndarray
 class PlanarFrame(Frame):
     picture: av.VideoFrame  # in a planar format
     orientation: Orientation
+    extras: tuple[str, ...] = ()  # words for what came with it, such as captions
 
     @property
     def layout(self) -> Layout:

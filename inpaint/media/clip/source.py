@@ -15,11 +15,6 @@ from inpaint.media.clip.frame import Frame
 UNTIMED_RATE = 25  # frames a second, for folders and stacks, which have no rate of their own
 
 
-def shown_for(duration: Fraction) -> Fraction:
-    """How long a frame is seen. Browsers show one with no delay for a tenth of a second."""
-    return duration or Fraction(1, 10)
-
-
 @dataclass(frozen=True)
 class Timeline:
     """When each frame starts, and then when the last one ends, in whole ticks."""
@@ -33,7 +28,6 @@ class Timeline:
 
     @classmethod
     def of_durations(cls, durations: Sequence[Fraction]) -> "Timeline":
-        durations = [shown_for(duration) for duration in durations]
         tick = reduce(_common_measure, durations)
         return cls(np.cumsum([0, *(int(duration / tick) for duration in durations)]), tick)
 
@@ -109,6 +103,10 @@ class Clip(ABC):
     def files(self) -> Sequence[Path]:
         """The files that hold the frames."""
         return (self.path,)
+
+    def shown_for(self, duration: Fraction) -> Fraction:
+        """How long a frame is seen whose file gives it ``duration``."""
+        return duration
 
     @abstractmethod
     def frames(self) -> Generator[Frame, None, None]:

@@ -4,27 +4,30 @@ import io
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import av
+import numpy as np
 from av.container import InputContainer, OutputContainer
-from av.stream import Discard, Stream
+from av.stream import Stream
 
 from inpaint.core.errors import InputError
-from inpaint.media.clip.video_in import Video, open_container
+from inpaint.media.clip.demux import corrected, open_container, packets_of
+from inpaint.media.clip.inventory import lasting_tags
+from inpaint.media.clip.muxers import MUXERS, Muxer
+from inpaint.media.clip.sound import SoundConverter
+from inpaint.media.clip.video_in import OtherTrack, Video
 from inpaint.media.kinds import Format, decoding
 
-_SOUND = {"mp4": "aac", "mov": "aac", "matroska": "flac", "webm": "libopus", "avi": "ac3"}
-_TEXT = {"mp4": "mov_text", "mov": "mov_text", "matroska": "subrip", "webm": "webvtt"}
-_BITS_PER_CHANNEL = 96_000  # a second; transparent in all three lossy codecs
-_SOUND_RATE = 48_000  # where the codec cannot take the source's own
 _EARLIEST = -0.1  # seconds; sound before this was trimmed by an edit list, which only MP4 and MOV have
+_IN_STEP = 0.005  # seconds by which sound may be moved to the start of a file that has no times for it
 _TRIAL_PACKETS = 3  # some containers only object to a codec when they see its packets
 _REFUSALS = (av.FFmpegError, ValueError)
 
-Convert = Callable[[av.Packet], Iterable[av.Packet]]
+Convert = Callable[[av.Packet | None], Iterable[av.Packet]]  # None follows the last packet
 
 
 @dataclass(frozen=True)
@@ -33,49 +36,77 @@ class Track:
     codec: str | None = None  # to convert it to; None copies it
 
 
-def plan_tracks(video: Video, muxer: str, name: object) -> tuple[list[Track], list[str]]:
+def plan_tracks(video: Video, muxer: Muxer, name: object) -> tuple[list[Track], list[str]]:
     """How each track is to be carried over, found by trying; and warnings about those not copied."""
     tracks, warnings = [], []
-    for index, kind, label in map(astuple, video.other_tracks):
-        fallback = {"audio": _SOUND, "subtitle": _TEXT}.get(kind, {}).get(muxer)
-        ways = [Track(index)] * (kind != "video") + [Track(index, fallback)] * (fallback is not None)
-        track = next((way for way in ways if _works(video, muxer, way)), None)
-        if track is None and kind == "audio":
-            raise InputError(f"{name} cannot hold the {label} of {video.path}. Write an .mkv instead.")
+    for other in video.other_tracks:
+        track = _way_for(other, video, muxer)
+        is_foreign = muxer.sound and muxer.demuxer != video.demuxer
+        if track is None and other.kind == "audio" and is_foreign and _way_for(other, video, MUXERS[".mkv"]):
+            raise InputError(f"{name} cannot hold the {other.label} of {video.path}. Write an .mkv instead.")
         if track is None:
-            warnings.append(f"The {label} of {video.path} is left out of {name}.")
+            warnings.append(f"The {other.label} of {video.path} is left out of {name}.")
             continue
-        if track.codec:
-            warnings.append(f"{name} cannot hold the {label} as it is, so it is converted to {track.codec}.")
+        if track.codec and not (track.codec.startswith("pcm") and track.codec in other.label):
+            warnings.append(
+                f"{name} cannot hold the {other.label} as it is, so it is converted to {track.codec}."
+            )
         tracks.append(track)
     return tracks, warnings
 
 
-def _works(video: Video, muxer: str, track: Track) -> bool:
+def _way_for(other: OtherTrack, video: Video, muxer: Muxer) -> Track | None:
+    fallback = {"audio": muxer.sound, "subtitle": muxer.text}.get(other.kind)
+    can_be_copied = other.kind != "video" and (
+        other.kind != "audio" or _survives_copying(other, video, muxer)
+    )
+    ways = [Track(other.index)] * can_be_copied + [Track(other.index, fallback)] * (fallback is not None)
+    return next((way for way in ways if _works(video, muxer, way)), None)
+
+
+def _survives_copying(sound: OtherTrack, video: Video, muxer: Muxer) -> bool:
+    if sound.varies and muxer.name != "mpegts":
+        return False
+    if muxer.times_sound or muxer.demuxer == video.demuxer:
+        return muxer.sound is not None
+    return not sound.has_pauses and bool((np.abs(sound.starts) < _IN_STEP).any())
+
+
+def _works(video: Video, muxer: Muxer, track: Track) -> bool:
     with open_container(video.path) as source, suppress(*_REFUSALS):
-        stream = source.streams[track.index]
-        if stream.type == "data" and muxer not in video.container.split(","):
+        stream, is_own = source.streams[track.index], muxer.demuxer == video.demuxer
+        if stream.type == "attachment":
+            return muxer.name == "matroska"
+        if track.codec is None and not is_own and not _takes(muxer, stream):
             return False
-        with av.open(io.BytesIO(), "w", format=muxer) as output:
-            if stream.type == "attachment" and muxer == "matroska":
-                return True
-            convert = _add(output, stream, track)
+        # MXF will not be written without a picture. It holds plain samples, as MOV does.
+        trial = "mov" if muxer.name == "mxf" and stream.type == "audio" else muxer.name
+        with av.open(io.BytesIO(), "w", format=trial, container_options=muxer.options) as output:
+            convert = _add(output, stream, track, video, muxer)
             output.start_encoding()
-            for _, packet in zip(range(_TRIAL_PACKETS), _packets(source, [track]), strict=False):
+            for packet in islice(corrected(packets_of(source, [track.index]), video.clock), _TRIAL_PACKETS):
                 output.mux(list(convert(packet)))
-        return stream.type != "attachment"
+        return True
     return False
+
+
+def _takes(muxer: Muxer, stream: Stream) -> bool:
+    if stream.codec_context is None:
+        return False
+    return muxer.copies is None or stream.codec_context.codec.canonical_name in muxer.copies.split()
 
 
 class Tracks:
     """Carries the planned tracks from ``source`` to ``output``, in step with the picture."""
 
     def __init__(
-        self, video: Video, source: InputContainer, output: OutputContainer, tracks: list[Track]
+        self, video: Video, source: InputContainer, output: OutputContainer, tracks: list[Track], muxer: Muxer
     ) -> None:
         self._output = output
-        self._converters = {track.index: _add(output, source.streams[track.index], track) for track in tracks}
-        self._packets = self._converted(video, _packets(source, tracks))
+        self._converters = {
+            track.index: _add(output, source.streams[track.index], track, video, muxer) for track in tracks
+        }
+        self._packets = self._converted(video, source)
         self._next: av.Packet | None = None
 
     def copy_until(self, time: Fraction | float) -> None:
@@ -87,31 +118,29 @@ class Tracks:
             self._next = None
             self._output.mux(packet)
 
-    def _converted(self, video: Video, packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
+    def _converted(self, video: Video, source: InputContainer) -> Iterator[av.Packet]:
         with decoding(video.path, Format.VIDEO):
-            for packet in packets:
+            for packet in corrected(packets_of(source, self._converters), video.clock):
                 yield from self._converters[packet.stream.index](packet)
+            for convert in self._converters.values():
+                yield from convert(None)
 
 
-def _packets(source: InputContainer, tracks: list[Track]) -> Iterator[av.Packet]:
-    """Each track's packets end with an empty one."""
-    wanted = [source.streams[track.index] for track in tracks]
-    for stream in source.streams:
-        stream.discard = Discard.default if stream in wanted else Discard.all
-    return source.demux(wanted) if wanted else iter(())
-
-
-def _add(output: OutputContainer, stream: Stream, track: Track) -> Convert:
+def _add(output: OutputContainer, stream: Stream, track: Track, video: Video, muxer: Muxer) -> Convert:
+    convert: Convert
     if track.codec is None:
         added = output.add_stream_from_template(stream, opaque=True)
-        convert = _copier(added, -math.inf if output.format.name in ("mp4", "mov") else _EARLIEST)
+        earliest = -math.inf if muxer.demuxer == "mov" else _EARLIEST if muxer.times_sound else -_IN_STEP
+        convert = _copier(added, earliest)
     elif stream.codec_context is None:
         raise ValueError("there is no decoder")
     elif stream.type == "audio":
-        added, convert = _sound_converter(output, stream, track.codec)
+        span = Fraction(0) if muxer.times_frames else video.timeline.time(0), video.timeline.time(-1)
+        convert = SoundConverter(output, stream, track.codec, None if muxer.times_sound else span)
+        added = convert.stream
     else:
         added, convert = _text_converter(output, stream, track.codec)
-    added.metadata.update(stream.metadata)
+    added.metadata.update(lasting_tags(stream.metadata))
     added.disposition = stream.disposition.value  # type: ignore[assignment]
     return convert
 
@@ -119,17 +148,26 @@ def _add(output: OutputContainer, stream: Stream, track: Track) -> Convert:
 def _copier(target: Stream, earliest: float) -> Convert:
     latest = None
 
-    def copy(packet: av.Packet) -> Iterator[av.Packet]:
+    def copy(packet: av.Packet | None) -> Iterator[av.Packet]:
         nonlocal latest
-        if not packet.size or (packet.pts is not None and packet.pts * packet.time_base < earliest):
+        if packet is None or (packet.pts is not None and packet.pts * packet.time_base < earliest):
             return
-        if packet.dts is not None and latest is not None and packet.dts <= latest and target.type == "audio":
-            packet.pts = packet.dts = latest + 1  # Matroska allows two packets at one time, MP4 does not
+        if packet.dts is not None and latest is not None:
+            # Matroska allows two packets of sound at one time, MP4 does not. None allows a step back.
+            due = latest + _ticks_apart(packet, target) * (target.type == "audio")
+            if packet.dts < due:
+                packet.pts = packet.dts = due
         _trim(packet)
-        latest, packet.stream = packet.dts, target
+        latest, packet.stream = latest if packet.dts is None else packet.dts, target
         yield packet
 
     return copy
+
+
+def _ticks_apart(packet: av.Packet, target: Stream) -> int:
+    """The fewest ticks of the source that the output still tells apart, where it has to."""
+    is_strict = target.container.format.name in ("mp4", "mov", "3gp")
+    return math.ceil((target.time_base or 0) / packet.time_base) if is_strict else 1
 
 
 def _trim(packet: Any) -> None:
@@ -144,24 +182,6 @@ def _trim(packet: Any) -> None:
         packet.duration = max(1, packet.duration - round(seconds / packet.time_base))
 
 
-def _sound_converter(output: OutputContainer, stream: Any, codec: str) -> tuple[Stream, Convert]:
-    rates = av.Codec(codec, "w").audio_rates
-    channels, rate = stream.codec_context.layout.nb_channels, stream.codec_context.sample_rate
-    target: Any = output.add_stream(codec, rate=rate if not rates or rate in rates else _SOUND_RATE)
-    encoder = target.codec_context
-    encoder.layout = f"{channels}c"  # the usual layout for that many, which every encoder knows
-    encoder.bit_rate = _BITS_PER_CHANNEL * channels
-    encoder.time_base = Fraction(1, encoder.sample_rate)
-
-    def convert(packet: av.Packet) -> Iterator[av.Packet]:
-        for frame in packet.decode():
-            yield from target.encode(frame)
-        if not packet.size:
-            yield from target.encode(None)
-
-    return target, convert
-
-
 def _text_converter(output: OutputContainer, stream: Any, codec: str) -> tuple[Stream, Convert]:
     decoder = stream.codec_context
     decoder.open(strict=False)
@@ -171,9 +191,8 @@ def _text_converter(output: OutputContainer, stream: Any, codec: str) -> tuple[S
     target.codec_context.subtitle_header = decoder.subtitle_header
     target.codec_context.time_base = target.time_base = Fraction(1, 1000)
 
-    def convert(packet: av.Packet) -> Iterator[av.Packet]:
-        cue = decoder.decode2(packet) if packet.size else None
-        if cue is not None and len(cue):
+    def convert(packet: av.Packet | None) -> Iterator[av.Packet]:
+        if packet is not None and (cue := decoder.decode2(packet)) is not None and len(cue):
             text = target.codec_context.encode_subtitle(cue)
             text.stream, text.time_base = target, packet.time_base
             text.pts, text.dts, text.duration = packet.pts, packet.pts, packet.duration

@@ -1,51 +1,41 @@
 """Reading a video file with PyAV."""
 
-from array import array
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import av
 import numpy as np
 from av.container import InputContainer
-from av.stream import Discard, Disposition
+from av.stream import Disposition
 
 from inpaint.core.errors import InputError
-from inpaint.core.threads import thread_count
-from inpaint.media.clip.containers import is_cut_short
+from inpaint.media.clip import quicktime
+from inpaint.media.clip.clock import Correction
+from inpaint.media.clip.demux import (
+    TrackLog,
+    corrected,
+    decoded,
+    demuxer_of,
+    log_packets,
+    open_container,
+    packets_of,
+)
+from inpaint.media.clip.inventory import inventory, side_data_of, tags_of
+from inpaint.media.clip.muxers import suffixes_read_by
 from inpaint.media.clip.planes import Layout, Orientation, PlanarFrame, is_full_range
-from inpaint.media.clip.source import UNTIMED_RATE, Clip, Timeline
+from inpaint.media.clip.soundness import recording_warnings
+from inpaint.media.clip.source import UNTIMED_RATE, Clip
+from inpaint.media.clip.timing import Timing, first_key, timing_of
+from inpaint.media.clip.truncation import is_cut_short
+from inpaint.media.clip.viewing import Viewing
+from inpaint.media.exif import clean_xmp
 from inpaint.media.kinds import Format, check_size, decoding
 
-# Only demuxers that read the one file they are given: no playlists, patterns or devices.
-_DEMUXERS = "mov,matroska,avi,mpeg,mpegts,mpegvideo,ogg,flv,asf,yuv4mpegpipe,nut,ivf,mxf,apng"
-_SUFFIXES = {"mov": (".mp4", ".m4v", ".mov"), "matroska": (".mkv", ".webm"), "avi": (".avi",)}
-_MOST_DECODER_THREADS = 4  # each holds frames, and decoding is seldom what takes the time
-_PROBE_PIXELS = 40_000_000  # FFmpeg decodes while it opens a file; a larger frame waits for the size check
-_ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own leave a WebM's alpha out
-# PyAV 18 refuses a title that is not UTF-8 unless told otherwise. From 19 it takes any, and no such argument.
-_LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
-
-
-def location(path: Path) -> str:
-    """The name under which FFmpeg takes ``path`` for a plain file, whatever characters are in it."""
-    return f"file:{path.absolute()}"
-
-
-def open_container(path: Path) -> InputContainer:
-    try:
-        return av.open(
-            location(path),
-            "r",
-            options={"max_pixels": str(_PROBE_PIXELS)},
-            container_options={"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"},
-            **_LENIENT_TAGS,
-        )
-    except av.error.MemoryError:  # how FFmpeg turns down a table of absurd size
-        raise InputError(f"{path} is damaged: its header cannot be right. Try another copy.") from None
+_PAUSE = 0.02  # seconds; sound with a longer gap than this is not continuous
 
 
 @dataclass(frozen=True)
@@ -53,12 +43,16 @@ class OtherTrack:
     index: int
     kind: str
     label: str  # words for it in a message
+    tags: dict[str, str]  # as `inventory` gives them
+    starts: np.ndarray  # of its packets, in seconds on the mended clock
+    has_pauses: bool
+    varies: bool  # in its rate or channels, which only a transport stream can say in mid-file
 
 
 @dataclass(frozen=True, kw_only=True)
 class Video(Clip):
     stream_index: int
-    container: str  # FFmpeg's names for the format, joined by commas
+    demuxer: str
     codec: str
     profile: str | None
     stored_format: str
@@ -70,6 +64,9 @@ class Video(Clip):
     field_order: int
     is_interlaced: bool
     other_tracks: tuple[OtherTrack, ...]
+    clock: dict[int, Correction]  # by track
+    viewing: Viewing
+    contents: dict[str, str]  # its `inventory`
     max_pixels: int
 
     @property
@@ -78,11 +75,11 @@ class Video(Clip):
 
     @property
     def suffixes(self) -> tuple[str, ...]:
-        return _SUFFIXES.get(self.container.split(",")[0], ())
+        return suffixes_read_by(self.demuxer)
 
     @property
     def extras(self) -> list[str]:
-        return [track.label for track in self.other_tracks]
+        return [*(track.label for track in self.other_tracks), *self.contents]
 
     @property
     def orientation(self) -> Orientation:
@@ -92,10 +89,11 @@ class Video(Clip):
         tick, held = self.timeline.tick, None
         usual = max(tick, round(1 / self.rate / tick) * tick)
         with decoding(self.path, Format.VIDEO), open_container(self.path) as container:
-            for index, picture in enumerate(_decode(container, self.stream_index, self.max_pixels)):
+            packets = corrected(packets_of(container, [self.stream_index]), self.clock)
+            for index, picture in enumerate(decoded(container, self.stream_index, packets, self.max_pixels)):
                 stamp = picture.best_effort_timestamp
                 if (
-                    self.container == "avi"
+                    self.demuxer == "avi"
                 ):  # it stores the order of frames, and FFmpeg only guesses their times
                     stamp = int(self.timeline.ticks[index]) if index < len(self) else None
                 time = self.timeline.time(0) if stamp is None else stamp * tick
@@ -104,7 +102,11 @@ class Video(Clip):
                     held.duration = time - held.time
                     yield held
                 held = PlanarFrame(
-                    time=time, duration=usual, picture=self._planar(picture), orientation=self.orientation
+                    time=time,
+                    duration=usual,
+                    picture=self._planar(picture),
+                    orientation=self.orientation,
+                    extras=tuple(side_data_of(picture)),
                 )
         if held is not None:
             held.duration = left if (left := self.timeline.time(-1) - held.time) > 0 else usual
@@ -130,24 +132,42 @@ def open_video(path: Path, max_pixels: int) -> Video:
             stream = _main_stream(container, path)
             if (decoder := stream.codec_context).width and decoder.height:
                 check_size(path, decoder.width, decoder.height, max_pixels)
-            with closing(_decode(container, stream.index, max_pixels)) as pictures:
-                first = next(pictures, None)
+            logs = log_packets(path)
+            first = _first_picture(container, stream.index, logs, max_pixels)
             if first is None:
                 raise InputError(f"{path} has no frame that can be decoded. Try another copy.")
-            return _describe(path, container, stream, first, max_pixels)
+            check_size(path, first.width, first.height, max_pixels)
+            return _describe(path, container, stream, first, logs, max_pixels)
 
 
 def _main_stream(container: InputContainer, path: Path) -> av.VideoStream:
-    for stream in container.streams.video:
-        if not stream.disposition & Disposition.attached_pic:
-            if stream.codec_context is None:
-                raise InputError(f"{path} is in a codec that cannot be decoded. Convert it to H.264.")
-            return stream
-    raise InputError(f"{path} has no video in it. Name a picture or a clip.")
+    streams = [each for each in container.streams.video if not each.disposition & Disposition.attached_pic]
+    if not streams:
+        raise InputError(f"{path} has no video in it. Name a picture or a clip.")
+    decodable = [stream for stream in streams if stream.codec_context is not None]
+    if not decodable:
+        raise InputError(f"{path} is in a codec that cannot be decoded. Convert it to FFV1 or H.264.")
+    # A broadcast lists the tracks of programmes that were not recorded, which have no size.
+    return next((stream for stream in decodable if stream.codec_context.width), decodable[0])
+
+
+def _first_picture(
+    container: InputContainer, index: int, logs: dict[int, TrackLog], max_pixels: int
+) -> av.VideoFrame | None:
+    if index not in logs:
+        return None
+    packets = islice(packets_of(container, [index]), first_key(container, logs[index]), None)
+    with closing(decoded(container, index, packets, max_pixels)) as pictures:
+        return next(pictures, None)
 
 
 def _describe(
-    path: Path, container: InputContainer, stream: av.VideoStream, first: av.VideoFrame, max_pixels: int
+    path: Path,
+    container: InputContainer,
+    stream: av.VideoStream,
+    first: av.VideoFrame,
+    logs: dict[int, TrackLog],
+    max_pixels: int,
 ) -> Video:
     side_data = first.side_data.get("DISPLAYMATRIX")
     matrix = None if side_data is None else tuple(np.frombuffer(bytes(side_data), np.int32).tolist())
@@ -163,17 +183,24 @@ def _describe(
     }
     if layout.family == "yuv" and is_full_range(first):
         tags["color_range"] = av.video.reformatter.ColorRange.JPEG
+    timing = timing_of(container, logs, stream.index, first, rate)
+    xmp = clean_xmp(quicktime.xmp_of(path)) if demuxer_of(container) == "mov" else None
     return Video(
         path=path,
         shape=(height, width, (1 if layout.family == "gray" else 3) + layout.alpha),
         dtype=np.dtype(np.uint8 if layout.bits == 8 else np.uint16),
         has_alpha=layout.alpha,
         is_timed=True,
-        other_tracks=tuple(_other_tracks(container, stream.index)),
-        timeline=_timeline(path, stream.index, rate),
+        other_tracks=tuple(_other_tracks(container, stream.index, logs, timing)),
+        timeline=timing.timeline,
+        clock=timing.clock,
+        viewing=Viewing.of(first),
+        contents=inventory(path, container, stream, first),
+        notes={"xmp": xmp} if xmp else {},
+        warnings=tuple(recording_warnings(path, container, logs, stream.index, timing, max_pixels)),
         is_lossy=stream.codec_context.codec.lossy,
         stream_index=stream.index,
-        container=container.format.name,
+        demuxer=demuxer_of(container),
         codec=stream.codec_context.codec.canonical_name,
         profile=stream.profile,
         stored_format=name,
@@ -188,56 +215,32 @@ def _describe(
     )
 
 
-def _other_tracks(container: InputContainer, main: int) -> Iterator[OtherTrack]:
+def _other_tracks(
+    container: InputContainer, main: int, logs: dict[int, TrackLog], timing: Timing
+) -> Iterator[OtherTrack]:
     words = {"audio": "sound", "video": "further picture"}
     for stream in container.streams:
         # QuickTime keeps chapters and the timecode as tracks, which a muxer writes anew from the metadata.
         is_rebuilt = stream.type == "data" and (
             "timecode" in stream.metadata or (stream.name == "bin_data" and container.chapters())
         )
-        if stream.index != main and not is_rebuilt:
-            codec = f" ({stream.codec_context.codec.canonical_name})" if stream.codec_context else ""
-            label = f"{words.get(stream.type, stream.type)} track {stream.index}{codec}"
-            yield OtherTrack(stream.index, stream.type, label)
+        is_empty = stream.index not in logs and stream.type != "attachment"
+        if stream.index == main or is_rebuilt or is_empty:
+            continue
+        codec = stream.codec_context.codec.canonical_name if stream.codec_context else None
+        name = f"{words.get(stream.type, stream.type)} track {stream.index}"
+        known_as = codec or ("unknown codec" if stream.type in (*words, "subtitle") else None)
+        starts, has_pauses = _packet_starts(logs.get(stream.index), timing.clock.get(stream.index))
+        label, tags = f"{name} ({known_as})" if known_as else name, tags_of(stream.metadata, f"{name}'s ")
+        varies = codec == "aac" and len(logs[stream.index].headers) > 1
+        yield OtherTrack(stream.index, stream.type, label, tags, starts, has_pauses, varies)
 
 
-def _timeline(path: Path, index: int, rate: Fraction) -> Timeline:
-    """From the packets alone, which is far quicker than decoding them."""
-    with open_container(path) as container:
-        stream = _only(container, index)
-        tick = Fraction(stream.time_base or 1 / rate)
-        usual = max(1, round(1 / rate / tick))
-        starts, latest = array("q"), (-(2**63), usual)
-        for packet in container.demux(stream):
-            if packet.size and not packet.is_discard:
-                stamp = packet.dts if packet.pts is None or container.format.name == "avi" else packet.pts
-                starts.append(len(starts) * usual if stamp is None else stamp)
-                latest = max(latest, (starts[-1], packet.duration or usual))
-        end = sum(latest)
-        # With reordered frames, an MP4's packets carry each other's durations. Its header has the true end.
-        if "mov" in container.format.name and stream.duration and stream.start_time is not None:
-            end = max(stream.start_time + stream.duration, latest[0] + 1)
-    return Timeline(np.append(np.sort(starts), end), tick)
-
-
-def _only(container: InputContainer, index: int) -> av.VideoStream:
-    """The video stream ``index``, with the demuxer told to skip the others."""
-    for stream in container.streams:
-        stream.discard = Discard.default if stream.index == index else Discard.all
-    return next(stream for stream in container.streams.video if stream.index == index)
-
-
-def _decode(container: InputContainer, index: int, max_pixels: int) -> Generator[av.VideoFrame, None, None]:
-    stream = _only(container, index)
-    decoder = stream.codec_context
-    has_alpha = any(key.lower() == "alpha_mode" and value == "1" for key, value in stream.metadata.items())
-    if has_alpha and decoder.name in _ALPHA_DECODERS:
-        decoder = av.CodecContext.create(_ALPHA_DECODERS[decoder.name], "r")  # type: ignore[assignment]
-    decoder.thread_type = av.codec.context.ThreadType.AUTO
-    decoder.thread_count = min(thread_count(), _MOST_DECODER_THREADS)
-    # FFmpeg counts the padding of a row too. This only guards against a stream that outgrows its header.
-    decoder.options = {"max_pixels": str(min(2 * max_pixels + 1_000_000, 2**31 - 1))}
-    for packet in container.demux(stream):
-        if packet.size:
-            yield from decoder.decode(packet)
-    yield from decoder.decode(None)
+def _packet_starts(log: TrackLog | None, correction: Correction | None) -> tuple[np.ndarray, bool]:
+    if log is None or correction is None:
+        return np.empty(0), False
+    starts = (log["pts"] * float(log.tick) + correction.shift)[correction.kept]
+    steps = np.diff(starts)
+    # An MP4 hides a pause in the length of the packet before it.
+    is_uneven = len(steps) > 0 and (steps > 2 * np.median(steps) + _PAUSE).any()
+    return starts, bool(is_uneven or np.ptp(correction.shift))

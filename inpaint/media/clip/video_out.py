@@ -14,65 +14,50 @@ import numpy as np
 from av.codec.context import Flags, ThreadType
 from av.container import InputContainer, OutputContainer
 from av.video.frame import PictureType
-from av.video.reformatter import ColorRange, Colorspace, Interpolation
 
 from inpaint.core.errors import InpaintError, InputError
-from inpaint.media.clip.containers import ASPECT_ROOM, movie_timescale, set_matroska_aspect
+from inpaint.media.clip.carry import Carrier
+from inpaint.media.clip.conversion import colour_tags, picture_for
+from inpaint.media.clip.demux import location, open_container
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.encoders import Encoding, encodings, layout_of
-from inpaint.media.clip.frame import Frame, as_rgb
-from inpaint.media.clip.planes import BT709, RGB, UNSPECIFIED, Layout, Orientation, PlanarFrame, is_full_range
-from inpaint.media.clip.source import Clip, shown_for
+from inpaint.media.clip.frame import Frame
+from inpaint.media.clip.muxers import Muxer
+from inpaint.media.clip.planes import Layout, Orientation
+from inpaint.media.clip.quicktime import movie_timescale
+from inpaint.media.clip.source import Clip
 from inpaint.media.clip.tracks import Track, Tracks, plan_tracks
-from inpaint.media.clip.video_in import Video, location, open_container
-from inpaint.media.picture import rescale
+from inpaint.media.clip.video_in import Video
 
-_SRGB_CURVE = 13  # as H.273 numbers it
 _ROWS_PER_THREAD = 128  # the encoder's threads follow the picture, not the machine: they change the pixels
 _MOST_THREADS = 8
 _FINEST_AVI_TICK = Fraction(1, 1000)  # seconds; every tick costs an entry in the file
 _LONGEST_AVI_GAP = 60_000  # ticks; FFmpeg refuses more
-_CAREFUL = (
-    Interpolation.BICUBIC
-    | Interpolation.ACCURATE_RND
-    | Interpolation.FULL_CHR_H_INP
-    | Interpolation.FULL_CHR_H_INT
-)
-_STALE_TAGS = (
-    "encoder",
-    "duration",
-    "bps",
-    "number_of_",
-    "_statistics",
-    "alpha_mode",
-    "major_brand",
-    "minor_version",
-    "compatible_brands",
-)
+_FINEST_OLD_TICK = Fraction(1, 60_000)  # seconds; MPEG-4 and its like count ticks in 16 bits
 _INTERLACING = ("h264", "mpeg2video", "mpeg4", "prores", "dnxhd")
-_ASPECT_IN_STREAM = ("h264", "hevc", "mpeg4", "mpeg2video", "mjpeg")
 
 
 class VideoFile(Destination):
-    def __init__(self, clip: Clip, name: Path, lossless: bool, *, muxer: str, fast: bool) -> None:
+    def __init__(self, clip: Clip, name: Path, lossless: bool, *, muxer: Muxer, fast: bool) -> None:
         super().__init__(clip, name, lossless)
         os.environ.setdefault("SVT_LOG", "0")  # or the AV1 encoder prints a page of its own
         self._muxer = muxer
         self._video = clip if isinstance(clip, Video) else None
         self._dtype = self.picture_type(np.uint16)
         orientation = self._video.orientation if self._video else Orientation()
-        self._turns = self._muxer == "avi" and orientation != Orientation()  # AVI has no tag for it
+        self._turns = not muxer.rotates and orientation != Orientation()
         self._size = clip.shape[:2] if orientation.transposed and not self._turns else clip.shape[1::-1]
         aspect = self._video.aspect if self._video else Fraction(1)
         self._aspect = 1 / aspect if orientation.transposed and self._turns else aspect
         self._encoding = self._first_that_works(encodings(clip, self._muxer, lossless=lossless, fast=fast))
         self._tracks: list[Track] = []
         self._note_losses()
-        if muxer == "avi":
+        if muxer.name == "avi":
             self._check_avi_timing()
         if self._video:
             self._tracks, warnings = plan_tracks(self._video, self._muxer, name)
             self.warnings += warnings
+        self._carrier = Carrier(self._video, muxer, self._size, self._aspect) if self._video else None
         self.details = {"encoding": vars(self._encoding)}
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
@@ -81,11 +66,10 @@ class VideoFile(Destination):
             output = stack.enter_context(self._output(path, source))
             stream = self._add_stream(output, self._encoding)
             tracks = None
-            if self._video and source:
-                _copy_metadata(source, self._video.stream_index, output, stream)
-                tracks = Tracks(self._video, source, output, self._tracks)
-            if self._patches_aspect:
-                stream.metadata["title"] = stream.metadata.get("title", "") + ASPECT_ROOM
+            if self._video and self._carrier and source:
+                self._carrier.begin(source, output, stream)
+                tracks = Tracks(self._video, source, output, self._tracks, self._muxer)
+                frames = self._carrier.watching(frames)
             output.start_encoding()
             for packet in self._encoded(frames, stream):
                 if tracks:
@@ -93,21 +77,25 @@ class VideoFile(Destination):
                 output.mux(packet)
             if tracks:
                 tracks.copy_until(math.inf)
-        if self._patches_aspect:
-            set_matroska_aspect(path, *self._size, self._aspect)
-
-    @property
-    def _patches_aspect(self) -> bool:
-        return self._muxer in ("matroska", "webm") and self._aspect != 1
+        if self._carrier:
+            self._carrier.finish(path)
+            self.note_lost(
+                self._carrier.lost(path, self._encoding.codec, [each.index for each in self._tracks])
+            )
 
     def _first_that_works(self, candidates: list[Encoding]) -> Encoding:
         for encoding in candidates:
             with (
                 suppress(av.FFmpegError, ValueError),
-                av.open(io.BytesIO(), "w", format=self._muxer) as trial,
+                av.open(
+                    io.BytesIO(), "w", format=self._muxer.name, container_options=self._muxer.options
+                ) as trial,
             ):
-                self._add_stream(trial, encoding)
+                stream = self._add_stream(trial, encoding)
                 trial.start_encoding()
+                if self._muxer.name == "mxf":  # it writes its header, or objects, when it sees a frame
+                    blank = av.VideoFrame(self._size[0], self._size[1], encoding.pixel_format)
+                    trial.mux(stream.encode(blank) + stream.encode(None))
                 return encoding
         raise InputError(
             f"{self.name} cannot hold the {self._size[0]}×{self._size[1]} frames of {self.clip.path}"
@@ -129,9 +117,8 @@ class VideoFile(Destination):
             self.lose("the transparency")
         if source.bits > written.bits:
             self.lose(f"all {source.bits} bits")
-        self.note_unkept(kept=("tracks",))
-        if self._muxer == "avi" and self._aspect != 1 and self._encoding.codec not in _ASPECT_IN_STREAM:
-            self.warnings.append(f"{self.name} cannot hold the pixel aspect of {self.clip.path}.")
+        kept = ("extras", "xmp") if self._video and self._muxer.demuxer == "mov" else ("extras",)
+        self.note_unkept(kept=kept, timed=self._muxer.times_frames or self.clip.timeline.is_steady)
         if self._video and self._encoding.codec != self._video.codec:
             self.warnings.append(
                 f"{self.name} is written in {self._encoding.codec}, not {self._video.codec}."
@@ -139,17 +126,12 @@ class VideoFile(Destination):
 
     @contextmanager
     def _output(self, path: Path, source: InputContainer | None) -> Iterator[OutputContainer]:
-        # Sound often starts just before zero, and would push every frame back by as much.
-        options = {"avoid_negative_ts": "disabled"}
-        if self._muxer in ("mp4", "mov"):
+        options = self._muxer.options | (self._carrier.options if self._carrier else {})
+        if self._muxer.demuxer == "mov":
             has_own_keys = source is not None and any("." in key for key in source.metadata)
-            options = {
-                "movflags": "+faststart" + "+use_metadata_tags" * has_own_keys,
-                "movie_timescale": str(self._movie_timescale()),
-            }
-        elif self._patches_aspect:
-            options["write_crc32"] = "0"
-        output = av.open(location(path), "w", format=self._muxer, container_options=options)
+            options["movflags"] = "+faststart" + "+use_metadata_tags" * has_own_keys
+            options["movie_timescale"] = str(self._movie_timescale())
+        output = av.open(location(path), "w", format=self._muxer.name, container_options=options)
         try:
             yield output
             output.close()
@@ -164,25 +146,23 @@ class VideoFile(Destination):
     def _movie_timescale(self) -> int:
         """Ticks a second in an MP4's edit list: the source's, unless that would round the start."""
         own = (self._video and movie_timescale(self._video.path)) or 1000
+        own = own if own < 2**31 else 1000
         timeline = self.clip.timeline
         return own if (timeline.time(0) * own).denominator == 1 else timeline.tick.denominator
 
     def _add_stream(self, output: OutputContainer, encoding: Encoding) -> av.VideoStream:
         timeline, tick = self.clip.timeline, self._tick(encoding)
-        rate = (
-            self._video.rate if self._video else (len(timeline) / timeline.duration).limit_denominator(1001)
-        )
-        stream: Any = output.add_stream(encoding.encoder, rate, dict(encoding.options), time_base=tick)
+        stream: Any = output.add_stream(encoding.encoder, self._rate, dict(encoding.options), time_base=tick)
         encoder = stream.codec_context
         encoder.width, encoder.height = self._size
         encoder.pix_fmt, encoder.sample_aspect_ratio = encoding.pixel_format, self._aspect
         encoder.thread_type = ThreadType.AUTO
         encoder.thread_count = min(max(1, self._size[1] // _ROWS_PER_THREAD), _MOST_THREADS)
-        if self._muxer == "avi" or not timeline.is_steady:
+        if self._muxer.name in ("avi", "asf") or not timeline.is_steady:
             encoder.max_b_frames = 0  # reordered frames would take each other's durations
-        for tag, value in self._colour_tags(Layout.of(encoding.pixel_format)).items():
+        for tag, value in colour_tags(self.clip, Layout.of(encoding.pixel_format)).items():
             setattr(encoder, tag, value)
-        if encoding.codec == "hevc" and self._muxer in ("mp4", "mov"):
+        if encoding.codec == "hevc" and self._muxer.demuxer == "mov":
             encoder.codec_tag = "hvc1"  # Apple's players take no other
         if self._video and not self._turns:
             stream.set_display_matrix(self._video.display_matrix)
@@ -191,31 +171,25 @@ class VideoFile(Destination):
                 encoder.flags |= Flags.interlaced_dct | Flags.interlaced_me
         return stream
 
-    def _tick(self, encoding: Encoding) -> Fraction:
-        """The time base. AVI stores one frame, or a gap, for every tick, and old codecs count few ticks."""
+    @property
+    def _rate(self) -> Fraction:
         timeline = self.clip.timeline
-        if self._muxer != "avi" and "qmin" not in encoding.options:
-            return timeline.tick
-        if self._video and self._muxer == "avi" and timeline.is_steady:
-            step = 1 / self._video.rate
-            if abs(len(timeline) * step - timeline.duration) < step / 2:
-                return step
         return (
-            max(timeline.coarsest_tick, _FINEST_AVI_TICK) if self._muxer == "avi" else timeline.coarsest_tick
+            self._video.rate if self._video else (len(timeline) / timeline.duration).limit_denominator(1001)
         )
 
-    def _colour_tags(self, written: Layout) -> dict[str, int]:
-        tags = (
-            self._video.colour_tags if self._video else {"color_primaries": BT709, "color_trc": _SRGB_CURVE}
-        )
-        if self._video and layout_of(self._video).family == written.family:
-            return tags
-        if written.family == "yuv":
-            return tags | {"colorspace": BT709, "color_range": ColorRange.MPEG}
-        return tags | {
-            "colorspace": RGB if written.family == "rgb" else UNSPECIFIED,
-            "color_range": ColorRange.JPEG,
-        }
+    def _tick(self, encoding: Encoding) -> Fraction:
+        """The time base. AVI stores one frame, or a gap, for every tick, and old codecs count few ticks."""
+        timeline, step = self.clip.timeline, 1 / self._rate
+        if not self._muxer.times_frames:
+            return step
+        if self._muxer.name not in ("avi", "ogg"):
+            return (
+                max(timeline.coarsest_tick, _FINEST_OLD_TICK) if "qmin" in encoding.options else timeline.tick
+            )
+        if self._video and timeline.is_steady and abs(len(timeline) * step - timeline.duration) < step / 2:
+            return step
+        return max(timeline.coarsest_tick, _FINEST_AVI_TICK)
 
     def _encoded(self, frames: Iterable[Frame], stream: av.VideoStream) -> Iterator[av.Packet]:
         tick, latest = stream.codec_context.time_base, None
@@ -226,50 +200,13 @@ class VideoFile(Destination):
                 packet.duration = durations.pop(packet.pts, packet.duration)
                 yield packet
 
-        for frame in frames:
-            picture = self._picture(frame, stream)
-            stamp = round(frame.time / tick)
+        for number, frame in enumerate(frames):
+            picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._turns)
+            stamp = round(frame.time / tick) if self._muxer.times_frames else number
             latest = stamp if latest is None else max(stamp, latest + 1)
-            durations[latest] = max(1, round(shown_for(frame.duration) / tick))
+            length = round(self.clip.shown_for(frame.duration) / tick) if self._muxer.times_frames else 1
+            durations[latest] = max(1, length)
             picture.pts, picture.time_base, picture.duration = latest, tick, durations[latest]
             picture.pict_type = PictureType.NONE  # or the encoder would copy the source's choice
             yield from timed(stream.encode(picture))
         yield from timed(stream.encode(None))
-
-    def _picture(self, frame: Frame, stream: av.VideoStream) -> av.VideoFrame:
-        """The frame in the encoder's pixel format, converted as the encoder's tags say."""
-        encoder = stream.codec_context
-        if not isinstance(frame, PlanarFrame):
-            picture = _packed(rescale(frame.pixels(), self._dtype))
-        elif frame.layout.family == "gray" != Layout.of(str(encoder.pix_fmt)).family:
-            # FFmpeg's own conversion takes all grey for full range.
-            picture = _packed(frame.pixels() if self._turns else frame.orientation.stored(frame.pixels()))
-        else:
-            picture = frame.turned_upright() if self._turns else frame.picture
-        if picture.format.name != encoder.pix_fmt:
-            levels = ColorRange.JPEG if is_full_range(picture) else ColorRange.MPEG
-            to_yuv = Layout.of(picture.format.name).family != "yuv" and encoder.colorspace == BT709
-            picture = picture.reformat(
-                format=encoder.pix_fmt,
-                dst_colorspace=Colorspace.ITU709 if to_yuv else None,
-                src_color_range=levels,
-                dst_color_range=encoder.color_range or levels,
-                interpolation=_CAREFUL,
-            )
-        picture.colorspace, picture.color_range = encoder.colorspace, encoder.color_range
-        return picture
-
-
-def _packed(pixels: np.ndarray) -> av.VideoFrame:
-    names = {1: ("gray", "gray16le"), 3: ("rgb24", "rgb48le"), 4: ("rgba", "rgba64le")}
-    values = np.ascontiguousarray(pixels[..., 0] if pixels.shape[2] == 1 else as_rgb(pixels))
-    return av.VideoFrame.from_ndarray(values, names[np.atleast_3d(values).shape[2]][pixels.itemsize - 1])
-
-
-def _copy_metadata(
-    source: InputContainer, index: int, output: OutputContainer, stream: av.VideoStream
-) -> None:
-    for old, new in ((source.metadata, output.metadata), (source.streams[index].metadata, stream.metadata)):
-        new.update({key: value for key, value in old.items() if not key.lower().startswith(_STALE_TAGS)})
-    stream.disposition = source.streams[index].disposition.value  # type: ignore[assignment]
-    output.set_chapters(source.chapters())

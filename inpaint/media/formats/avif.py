@@ -15,6 +15,7 @@ from inpaint.media.kinds import Format, check_size, read_head
 from inpaint.media.picture import Still, rescale
 
 _QUALITY = 90
+LOSSY = {"quality": _QUALITY, "subsampling": "4:4:4", "max_threads": 2}  # Pillow's options
 _HEADER_BYTES = 1 << 16  # the boxes that describe the picture come first
 _SRGB = (1, 13)  # the standard's codes for primaries and transfer
 _UNSPECIFIED = (2, 2)
@@ -55,12 +56,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     warnings = [] if lossless else ["Lossy AVIF changes every pixel a little. Use --lossless to avoid that."]
     is_plain = layout.color in (_SRGB, _UNSPECIFIED) or still.metadata.icc
     if still.pixels.dtype == np.uint8 and is_plain and not lossless:
-        options = save_options(still.metadata)
-        path.write_bytes(
-            encoded(
-                image_of(still), Format.AVIF, quality=_QUALITY, subsampling="4:4:4", max_threads=2, **options
-            )
-        )
+        path.write_bytes(encoded(image_of(still), Format.AVIF, **LOSSY, **save_options(still.metadata)))
         return warnings
     path.write_bytes(_encoded_in_depth(still, layout, lossless))
     if still.pixels.dtype == np.uint16 and still.layout is None:
