@@ -1,5 +1,6 @@
 """Reducing a picture to what another format can hold, and saying what that cost."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ class Capacity:
     cmyk: bool = False
     grey: bool = True
     lossless: bool = True
+    floats: bool = False  # it holds those, and no whole numbers
 
 
 CAPACITIES = {
@@ -32,6 +34,15 @@ CAPACITIES = {
     Format.BMP: Capacity(8, False, "dpi"),
     Format.GIF: Capacity(8, True, "text", 65535, lossless=False),
     Format.PNM: Capacity(16, False, "text"),
+    Format.TGA: Capacity(8, True, "", 65535),
+    Format.JPEG2000: Capacity(16, True, ""),
+    Format.DPX: Capacity(16, True, "", 32768),
+    Format.EXR: Capacity(32, True, "", 32768, floats=True),
+    Format.HDR: Capacity(32, False, "", 32767, grey=False, lossless=False, floats=True),
+    Format.SGI: Capacity(16, True, "", 32768),
+    Format.PCX: Capacity(8, False, "", 65534),
+    Format.QOI: Capacity(8, True, "", 32768, grey=False),
+    Format.FITS: Capacity(None, False, ""),
 }
 _METADATA_NAMES = {"icc": "the ICC profile", "exif": "EXIF", "xmp": "XMP", "dpi": "the DPI", "text": "text"}
 
@@ -43,8 +54,8 @@ def adapt(still: Still, format: Format) -> tuple[Still, list[str]]:
     metadata = replace(
         metadata, orientation=1, exif=exif_upright(metadata.exif), xmp=xmp_upright(metadata.xmp)
     )
-    still = replace(still, format=format, metadata=metadata, palette=None, layout=None)
-    warnings: list[str] = []
+    warnings = unkept_warnings(format, still.extras)
+    still = replace(still, format=format, metadata=metadata, palette=None, layout=None, extras=())
     for step in (_fit_model, _fit_alpha, _fit_depth, _fit_grey, _fit_metadata):
         still, loss = step(still, capacity)
         if loss:
@@ -56,11 +67,12 @@ def holds_exactly(format: Format, still: Still) -> bool:
     """Whether ``format`` can be written so that it gives back every value of the picture."""
     capacity = CAPACITIES[format]
     if format is still.format:
-        return capacity.lossless or format is Format.GIF
+        return capacity.lossless or format in (Format.GIF, Format.HDR)
     if capacity.bits is None:
-        return True
+        return capacity.alpha or not still.has_alpha
     dtype = still.pixels.dtype
     fits = dtype == np.uint8 or (dtype == np.uint16 and capacity.bits == 16)
+    fits = dtype in (np.float16, np.float32) if capacity.floats else fits
     return (
         capacity.lossless and fits and still.model is Model.LIGHT and (capacity.alpha or not still.has_alpha)
     )
@@ -70,6 +82,23 @@ def lost_metadata(metadata: Metadata, kept: str = "") -> str:
     """In words, the parts of ``metadata`` that are set but are not among the fields ``kept``."""
     lost = [name for field, name in _METADATA_NAMES.items() if getattr(metadata, field) and field not in kept]
     return " or ".join(lost)
+
+
+def unkept_warnings(format: Format | None, words: Sequence[str]) -> list[str]:
+    return [f"{format} does not keep these: {', '.join(words)}."] if words else []
+
+
+def dropped_warnings(words: Sequence[str]) -> list[str]:
+    return [f"These parts of the input were dropped: {', '.join(words)}."] if words else []
+
+
+def unkept(still: Still) -> list[str]:
+    """Words for all that the picture's file holds besides its pixels."""
+    return [*metadata_words(still.metadata), *still.extras, *still.dropped]
+
+
+def metadata_words(metadata: Metadata) -> list[str]:
+    return [name.removeprefix("the ") for field, name in _METADATA_NAMES.items() if getattr(metadata, field)]
 
 
 def _fit_model(still: Still, capacity: Capacity) -> tuple[Still, str]:
@@ -93,6 +122,8 @@ def _fit_alpha(still: Still, capacity: Capacity) -> tuple[Still, str]:
 
 def _fit_depth(still: Still, capacity: Capacity) -> tuple[Still, str]:
     dtype, deepest = still.pixels.dtype, np.dtype(np.uint8 if capacity.bits == 8 else np.uint16)
+    if capacity.floats:
+        return _as_floats(still)
     if capacity.bits is None or dtype in (np.uint8, deepest):
         return still, ""
     if dtype == np.uint16:
@@ -102,6 +133,19 @@ def _fit_depth(still: Still, capacity: Capacity) -> tuple[Still, str]:
     if still.alpha is not None:
         pixels = np.dstack([pixels, rescale(still.alpha, deepest)])
     return replace(still, pixels=pixels), f"{dtype}: {low:g} to {high:g} was scaled to {capacity.bits} bits"
+
+
+def _as_floats(still: Still) -> tuple[Still, str]:
+    """White becomes 1 in a picture of 8 or 16 bits. Other numbers are measurements, and stay."""
+    dtype = still.pixels.dtype
+    pixels = (
+        rescale(still.pixels, np.float32)
+        if dtype in (np.uint8, np.uint16)
+        else still.pixels.astype(np.float32)
+    )
+    return replace(still, pixels=pixels), "" if np.can_cast(
+        dtype, np.float32
+    ) else f"{dtype}: it was rounded to float32"
 
 
 def _fit_grey(still: Still, capacity: Capacity) -> tuple[Still, str]:

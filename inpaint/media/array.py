@@ -12,6 +12,7 @@ from numpy.lib import format as npy
 
 from inpaint.core.choices import MAX_PIXELS
 from inpaint.core.errors import InputError
+from inpaint.media.adapt import metadata_words, unkept_warnings
 from inpaint.media.atomic import CheckedFile
 from inpaint.media.kinds import Format, check_entries, decoding, format_of
 
@@ -70,10 +71,21 @@ def write_array(path: Path, array: Array, format: Format) -> list[str]:
         values = values.astype(stored.dtype, order=stored.order, copy=False)
     if format is Format.NPZ:
         _write_archive(path, values, stored if array.format is format else None)
-        return []
+        return _lost_tags(array, format)
     with CheckedFile(path) as file:
         npy.write_array(file, values, allow_pickle=False)
-    return ["NPY holds one array: the archive's others were left out."] if stored and stored.others else []
+    if stored and stored.others:
+        return ["NPY holds one array: the archive's others were left out."]
+    return _lost_tags(array, format)
+
+
+def _lost_tags(array: Array, format: Format) -> list[str]:
+    if array.format is not Format.TIFF:
+        return []
+    from inpaint.media.formats.tiff import metadata_of, tag_words
+
+    first = array.layout[0]
+    return unkept_warnings(format, [*metadata_words(metadata_of(first)), *tag_words(first)])
 
 
 def middle_picture(values: np.ndarray, array: Array) -> np.ndarray:

@@ -10,14 +10,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from inpaint.media.xmp_claims import claims_in, without_claims
+
 PREFIX = b"Exif\0\0"
 _ORIENTATION = 0x0112
 _PREVIEW_SPANS = ((0x0201, 0x0202), (0x0111, 0x0117))  # offset and length of a JPEG or a raw thumbnail
-_EMBEDDED_JPEG = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe].*?\xff\xda.*?\xff\xd9", re.DOTALL)
-_XMP_PREVIEW = re.compile(
-    rb"<(\w+:Thumbnails|GImage:Data)\b(?:[^>]*/>|.*?</\1>)|\s(?:GImage:Data|xmpNote:HasExtendedXMP)=\"[^\"]*\"",
-    re.DOTALL,
-)
+_JPEG_START = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]")
 _XMP_ORIENTATION = re.compile(rb"(tiff:Orientation(?:=[\"']|>))[2-8]")
 
 
@@ -48,13 +46,26 @@ def clean_exif(exif: bytes | None) -> bytes | None:
     data = bytearray(exif.removeprefix(PREFIX))
     with suppress(struct.error):  # damaged EXIF is kept as it is, but for the search below
         _drop_second_directory(data)
-    return _EMBEDDED_JPEG.sub(lambda found: bytes(len(found[0])), bytes(data))
+    end = 0
+    while (found := _JPEG_START.search(data, end)) and (scan := data.find(b"\xff\xda", found.end())) >= 0:
+        if (end := data.find(b"\xff\xd9", scan) + 2) < scan:
+            break
+        data[found.start() : end] = bytes(end - found.start())
+    return bytes(data)
 
 
 def clean_xmp(xmp: bytes | str | None) -> bytes | None:
+    """XMP without its previews, and with no word of a gain map, a video or another picture beside it."""
     if not xmp:
         return None
-    return _XMP_PREVIEW.sub(b"", xmp.encode() if isinstance(xmp, str) else xmp)
+    return without_claims(xmp.encode() if isinstance(xmp, str) else xmp)
+
+
+def previews_in(exif: bytes | None, xmp: bytes | str | None) -> tuple[str, ...]:
+    """Words for what `clean_exif` and `clean_xmp` take out."""
+    has_thumbnail = exif and clean_exif(exif) != exif.removeprefix(PREFIX)
+    claims = claims_in(xmp.encode() if isinstance(xmp, str) else xmp or b"")
+    return tuple(dict.fromkeys(["thumbnail"] * bool(has_thumbnail) + claims))
 
 
 def to_display(stored: np.ndarray, orientation: int) -> np.ndarray:

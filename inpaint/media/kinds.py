@@ -11,6 +11,7 @@ from pathlib import Path
 
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.media.raw import has_raw_signature, is_raw_tiff
+from inpaint.media.unreadable import named_with_advice
 
 
 class Format(StrEnum):
@@ -23,6 +24,15 @@ class Format(StrEnum):
     BMP = "BMP"
     GIF = "GIF"
     PNM = "PNM"
+    TGA = "TGA"
+    JPEG2000 = "JPEG 2000"
+    DPX = "DPX"
+    EXR = "EXR"
+    HDR = "Radiance HDR"
+    SGI = "SGI"
+    PCX = "PCX"
+    QOI = "QOI"
+    FITS = "FITS"
     NPY = "NPY"
     NPZ = "NPZ"
     VIDEO = "video"
@@ -46,6 +56,15 @@ SUFFIXES = {
         Format.BMP: ".bmp",
         Format.GIF: ".gif",
         Format.PNM: ".pnm .ppm .pgm .pbm",
+        Format.TGA: ".tga",
+        Format.JPEG2000: ".jp2 .jpf .jpx .j2k .j2c .jpc",
+        Format.DPX: ".dpx",
+        Format.EXR: ".exr",
+        Format.HDR: ".hdr",
+        Format.SGI: ".sgi",
+        Format.PCX: ".pcx",
+        Format.QOI: ".qoi",
+        Format.FITS: ".fits .fit .fts .fz",
         Format.NPY: ".npy",
         Format.NPZ: ".npz",
         Format.VIDEO: (
@@ -60,7 +79,7 @@ SUFFIXES = {
 TRANSPORT_STREAM = rb"(G.{187}){3}|(....G.{187}){3}|.{0,203}?((G.{187}){4}|(G.{191}){4}|(G.{203}){4})G"
 _SIGNATURES = {
     Format.PNG: rb"\x89PNG\r\n\x1a\n",
-    Format.JPEG: rb"\xff\xd8\xff",
+    Format.JPEG: rb"\xff\xd8\xff(?!\xf7)",
     Format.TIFF: rb"II[*+]\0|MM\0[*+]",
     Format.WEBP: rb"RIFF....WEBP",
     Format.AVIF: rb"....ftyp(avi[fs]|m(if|sf)1(....){1,6}avi[fs])",
@@ -68,11 +87,24 @@ _SIGNATURES = {
     Format.BMP: rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
     Format.GIF: rb"GIF8[79]a",
     Format.PNM: rb"P[1-6][\s#]",
+    Format.JPEG2000: rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+    Format.DPX: rb"SDPX|XPDS",
+    Format.EXR: rb"\x76\x2f\x31\x01",
+    Format.HDR: rb"#\?(RADIANCE|RGBE)\n",
+    Format.SGI: rb"\x01\xda[\0\x01][\x01\x02]",
+    Format.PCX: rb"\x0a[\0\x02-\x05]\x01[\x01\x02\x04\x08]",
+    Format.QOI: rb"qoif",
+    Format.FITS: rb"SIMPLE  =",
     Format.NPY: rb"\x93NUMPY",
     Format.NPZ: rb"PK\x03\x04",
     Format.VIDEO: (
         rb"....(ftyp|moov|mdat|wide|free|skip)|\x1a\x45\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]|OggS|FLV\x01"
         rb"|\x30\x26\xb2\x75|YUV4MPEG2|nut/multimedia|DKIF|\x06\x0e\x2b\x34|" + TRANSPORT_STREAM
+    ),
+    # It has no mark, and so comes last: a kind of picture, a palette or none, a size and a depth.
+    Format.TGA: (
+        rb".(\0[\x02\x03\x0a\x0b]\0{4}[\0\x18\x20]|\x01[\x01\x09].{4}[\x0f\x10\x18\x20]).{4}((?!\0\0)..){2}"
+        rb"[\x01\x08\x0f\x10\x18\x20]"
     ),
 }
 _PLAYLIST = rb"(?i)(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|\[playlist\]|file\s+\S|(<\?xml.*)?<(MPD|smil|asx)\b)"
@@ -106,7 +138,12 @@ def format_of(path: Path) -> Format:
         raise InputError(f"{path} is empty.")
     if re.match(_PLAYLIST, head, re.DOTALL):
         raise InputError(f"{path} is a playlist, which points at other files. Give the video itself.")
-    raise InputError(f"{path} is not a picture, video or array in a known format. Convert it to PNG or MP4.")
+    if named := named_with_advice(head):
+        raise InputError(f"{path} is {named}")
+    raise InputError(
+        f"{path} is not a picture, video or array in a known format. "
+        "If it is one, convert it to TIFF, .npy or FFV1 in .mkv, which lose nothing."
+    )
 
 
 def format_of_suffix(path: Path) -> Format | None:

@@ -46,6 +46,8 @@ class Still:
     palette: Palette | None = None
     subsampled: bool = False  # the file holds its colour at a lower resolution than its brightness
     layout: Any = None  # how the file was laid out, for the writer of the same format
+    extras: tuple[str, ...] = ()  # words for all else in the file that only its own format can keep
+    dropped: tuple[str, ...] = ()  # words for what no output keeps, mostly as it shows the picture unrepaired
     nodata: float | None = None  # the value in ``pixels`` that the file declares to be no measurement
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 
 from inpaint.core.choices import MAX_PIXELS
 from inpaint.core.errors import InputError
-from inpaint.media.adapt import CAPACITIES, adapt, holds_exactly
+from inpaint.media.adapt import CAPACITIES, adapt, dropped_warnings, holds_exactly
 from inpaint.media.exif import to_display, to_stored
 from inpaint.media.formats import codec_of
 from inpaint.media.kinds import Format, decoding, format_of, format_of_suffix
@@ -39,6 +39,10 @@ def check_still_output(path: Path, still: Still, format: Format | None, lossless
         from inpaint.media.formats.heif import library
 
         library(path)
+    if format is Format.FITS:
+        from inpaint.media.formats import fits
+
+        fits.library(path)
     return format
 
 
@@ -56,9 +60,10 @@ def write_still(
     JPEG keeps its other blocks and a palette its other indices exactly.
     """
     format = check_still_output(path, still, format, lossless)
-    warnings: list[str] = []
+    warnings = dropped_warnings(still.dropped)
     if format is not still.format:
-        still, warnings = adapt(still, format)
+        still, losses = adapt(still, format)
+        warnings += losses
     return warnings + codec_of(format).write(path, *as_stored(still, changed), lossless)
 
 

@@ -77,6 +77,10 @@ class ClipInput(Input):
     def write(self, path: Path) -> None:
         with closing(self.work.frames()) as frames:
             self.destination.write(frames, path)
+        if (spoilt := len(self.clip) - self.work.count) > 0 and self.clip.counts_frames:
+            self.outcome.warnings.append(
+                f"{spoilt} frames of {self.path} cannot be decoded, and are left out."
+            )
         self.outcome.shape = (self.work.count, *self.outcome.shape[1:])
         self.outcome.warnings += [*self.work.warnings, *self.destination.warnings]
         self.outcome.details |= self.destination.details
@@ -90,7 +94,7 @@ class ClipInput(Input):
         output = open_clip([written], self.options.max_pixels)
         with closing(self.missing.paired()) as pairs, closing(frames_like(output, self.clip)) as results:
             for done, ((frame, missing), after, unrounded) in enumerate(
-                zip(pairs, results, self._unrounded(), strict=False), start=1
+                zip(pairs, self.destination.held_over(results), self._unrounded(), strict=False), start=1
             ):
                 callback(Stage.COMPARING.at(done, len(self.clip)))
                 yield View(

@@ -9,6 +9,7 @@ from inpaint.core.result import joined_methods
 from inpaint.core.threads import Mapper
 from inpaint.masks.combine import Masks
 from inpaint.masks.source import Subject
+from inpaint.media.adapt import unkept, unkept_warnings
 from inpaint.media.kinds import Format, format_of_suffix
 from inpaint.media.picture import Still, full_scale, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
@@ -78,6 +79,7 @@ class StillInput(InputInMemory):
             from inpaint.media.array import Array, write_array
 
             self.outcome.warnings += write_array(path, Array(still.pixels), self.format)
+            self.outcome.warnings += unkept_warnings(self.format, unkept(still))
         else:
             self.outcome.warnings += write_still(
                 path, still, changed=changed, format=self.format, lossless=self.options.lossless

@@ -91,9 +91,10 @@ def test_delays_become_timestamps_and_rounding_does_not_add_up(tmp_path):
 @pytest.mark.parametrize("rate", [50, 60, 120, 240])
 def test_a_fast_clip_becomes_a_gif_that_plays_at_its_speed(tmp_path, rate):
     source = write_video(tmp_path / "a.mp4", pan(rate // 5, step=1), rate=rate)
-    outcome = repair(source, tmp_path / "b.gif")
+    outcome = repair(source, tmp_path / "b.gif", reference=source)
     assert played(tmp_path / "b.gif")[1] == [20] * 10
     assert any("left out" in warning for warning in outcome.warnings) == (rate > 50)
+    assert len(outcome.metrics["frames"]) == rate // 5
 
 
 def test_an_animated_avif_is_written_back(tmp_path):

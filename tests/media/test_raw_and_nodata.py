@@ -62,5 +62,10 @@ def test_the_declared_no_data_value_is_read(dtype, text, expected):
     Path("frames").mkdir()
     tifffile.imwrite(picture := Path("frames/1.tif"), values, extratags=tags)
     tifffile.imwrite(stack := Path("stack.tif"), np.stack([values] * 2), extratags=tags)
-    read = read_still(picture), read_array(stack), open_clip([picture.parent], 10**6)
+    read = (
+        read_still(picture),
+        read_array(stack),
+        open_clip([picture.parent], 10**6),
+        open_clip([stack], 10**6),
+    )
     assert [each.nodata for each in read] == [expected] * len(read)

@@ -7,14 +7,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import AvifImagePlugin, GifImagePlugin, Image, PngImagePlugin, WebPImagePlugin
 
 from inpaint.core.errors import InputError
+from inpaint.media.adapt import metadata_words
 from inpaint.media.clip.frame import ArrayFrame
 from inpaint.media.clip.source import Clip, Timeline
-from inpaint.media.formats.webp import has_chunk
+from inpaint.media.exif import clean_exif, clean_xmp
+from inpaint.media.formats import gif, png_chunks
+from inpaint.media.formats.avif import other_items
+from inpaint.media.formats.webp import has_chunk, other_chunks
 from inpaint.media.kinds import Format, check_size, decoding, read_head
 
 _READERS: dict[Format, Callable[[Path], Image.Image]] = {
@@ -98,12 +103,33 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
         if format is Format.GIF
         else loop or 0,  # GIF counts repeats
         icc_profile=about.get("icc_profile"),
-        notes={key: value for key, value in about.items() if key in _NOTES and isinstance(value, bytes)},
+        notes=_notes(about),
         warnings=(f"The still picture that stands in for {path} is left out.",) * skipped,
         format=format,
+        extras=_other_parts(path, format),
         durations=tuple(durations),
         skipped=skipped,
     )
+
+
+def _notes(about: dict[Any, Any]) -> dict[str, bytes]:
+    notes = {key: about[key] for key in _NOTES if isinstance(about.get(key), bytes)}
+    cleaned = notes | {"xmp": clean_xmp(notes.get("xmp")), "exif": clean_exif(notes.get("exif"))}
+    return {key: value for key, value in cleaned.items() if value}
+
+
+def _other_parts(path: Path, format: Format) -> tuple[str, ...]:
+    """Words for what the file holds besides its frames, its ICC profile and its notes."""
+    with decoding(path, format):
+        if format is Format.PNG:
+            data = path.read_bytes()
+            chunks = png_chunks.lasting_chunks(data)
+            words = [
+                word for word in metadata_words(png_chunks.metadata_of(chunks)) if word in ("DPI", "text")
+            ]
+            return *words, *png_chunks.extra_words(chunks), *png_chunks.dropped_words(data)
+        readers = {Format.GIF: gif.other_extensions, Format.WEBP: other_chunks, Format.AVIF: other_items}
+        return tuple(readers[format](path))
 
 
 def _shown_for(duration: Fraction, format: Format) -> Fraction:
@@ -145,16 +171,4 @@ def _stated_size(path: Path, format: Format) -> tuple[int, int] | None:
 
 def _ends_as_gif(path: Path) -> bool:
     """Whether the blocks lead to the trailer. Pillow takes the end of the file for one."""
-
-    def skip_palette(flags: bytes) -> None:
-        file.seek(3 << (flags[0] & 7) + 1 if flags and flags[0] & 0x80 else 0, 1)
-
-    with path.open("rb") as file:
-        skip_palette(file.read(13)[10:])
-        while (mark := file.read(1)) in (b"!", b","):
-            if mark == b",":
-                skip_palette(file.read(9)[8:])
-            file.seek(1, 1)
-            while length := int.from_bytes(file.read(1)):
-                file.seek(length, 1)
-        return mark != b""
+    return any(mark not in b",!" for mark, _ in gif.blocks(path))

@@ -11,7 +11,7 @@ from inpaint.media.clip.animation_out import check_sides
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.media.clip.source import Clip
-from inpaint.media.exif import PREFIX, clean_exif, clean_xmp
+from inpaint.media.exif import PREFIX
 from inpaint.media.formats.avif import LOSSY
 from inpaint.media.formats.pillow import encoded
 from inpaint.media.kinds import Format
@@ -54,10 +54,10 @@ class AnimatedAvif(Destination):
         clip, timeline = self.clip, self.clip.timeline
         milliseconds = np.rint((timeline.ticks - timeline.ticks[0]) * float(timeline.tick * 1000))
         delays = np.maximum(np.diff(milliseconds), 1).astype(int).tolist()
-        exif = clean_exif(clip.notes.get("exif"))
+        exif = clip.notes.get("exif")
         notes = {
             "icc_profile": clip.icc_profile,
-            "xmp": clean_xmp(clip.notes.get("xmp")),
+            "xmp": clip.notes.get("xmp"),
             "exif": exif and PREFIX + exif,
         }
         pictures = (Image.fromarray(as_rgb(rescale(frame.pixels(), np.uint8))) for frame in frames)

@@ -1,15 +1,17 @@
 """What every way of writing a clip offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from inpaint.core.errors import InputError
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.source import Clip
+
+T = TypeVar("T")
 
 
 class Destination(ABC):
@@ -27,6 +29,14 @@ class Destination(ABC):
     @abstractmethod
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         """Write all the frames to ``path``, holding only a few at a time."""
+
+    def held_over(self, written: Iterator[T]) -> Iterator[T]:
+        """The frames of the output, one for each of the clip: in place of one left out, the one still shown."""
+        number = 0
+        for each in written:
+            yield each
+            while (number := number + 1) in self.left_out:
+                yield each
 
     def lose(self, what: str) -> None:
         """Warn that the pixels lose something, or refuse if they must be exact."""

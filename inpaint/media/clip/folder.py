@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.core.errors import InputError
-from inpaint.media.adapt import CAPACITIES
+from inpaint.media.adapt import CAPACITIES, unkept
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline
@@ -70,6 +70,11 @@ def _described(still: Still) -> str:
     return f"{width}×{height} with {channels} × {still.pixels.dtype.name}"
 
 
+def frame_extras(first: Still) -> tuple[str, ...]:
+    """Words for what frames hold that only their own files keep, going by the first."""
+    return tuple(f"the frames' {words}" for words in unkept(first) if words != "ICC profile")
+
+
 def picture_files(folder: Path, also: Iterable[Format] = ()) -> list[Path]:
     """The pictures in ``folder``, in natural order, less those that are hidden or our own outputs."""
     try:
@@ -111,6 +116,7 @@ def open_frames(paths: Sequence[Path], max_pixels: int) -> FrameFiles:
             f"{file} has no number, so it is not taken for a frame." for file in sorted({*found} - {*names})
         ),
         names=tuple(names),
+        extras=frame_extras(first),
         max_pixels=max_pixels,
     )
 

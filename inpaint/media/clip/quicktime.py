@@ -5,14 +5,14 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
-_MOST_BOXES = 100_000  # bounds the walk over a file of tiny boxes
+from inpaint.media.boxes import XMP_UUID, Box, box, boxes
+
 _LARGEST_METADATA = 1 << 26  # bytes
-_XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _SPHERICAL_UUID = bytes.fromhex("ffcc8263f8554a938814587a02521fdd")  # the first form of 360° metadata
 _UUID_NAMES = {
-    _XMP_UUID: None,  # these two are looked after by what they mean
+    XMP_UUID: None,  # these two are looked after by what they mean
     _SPHERICAL_UUID: None,
     bytes.fromhex("d8fec3d61b0e483c92975828877ec481"): "C2PA signature",
 }
@@ -33,13 +33,6 @@ _BOX_NAMES = {
 }
 
 
-class Box(NamedTuple):
-    name: bytes
-    start: int
-    body: int
-    end: int
-
-
 @dataclass(frozen=True)
 class Additions:
     """Whole boxes to put into a finished file."""
@@ -54,24 +47,6 @@ class Additions:
         """What must end the first track's handler name, so that `add_boxes` need not move the media."""
         size = len(self.description + self.track + self.user_data)
         return "#" * (size + 16) if size else ""
-
-
-def box(name: bytes, body: bytes) -> bytes:
-    return struct.pack(">I4s", len(body) + 8, name) + body
-
-
-def boxes(file: BinaryIO, position: int = 0, end: int | None = None) -> Iterator[Box]:
-    size = file.seek(0, os.SEEK_END)
-    for _ in range(_MOST_BOXES):
-        if position + 8 > min(size, size if end is None else end):
-            return
-        file.seek(position)
-        length, name, long_length = struct.unpack(">I4sQ", file.read(16).ljust(16, b"\0"))
-        header, length = (16, long_length) if length == 1 else (8, length)
-        if length < header or not name.decode("latin-1").isprintable():
-            return
-        yield Box(name, position, position + header, position + length)
-        position += length
 
 
 def _find(file: BinaryIO, *names: bytes, inside: Box | None = None) -> Iterator[Box]:
@@ -99,7 +74,7 @@ def xmp_of(path: Path) -> bytes | None:
     with path.open("rb") as file:
         for found in _find(file, b"moov", b"udta", b"XMP_"):
             return _read(file, found.body, found.end)
-        return _uuid_content(file, _XMP_UUID, [*_find(file, b"uuid"), *_find(file, b"moov", b"uuid")])
+        return _uuid_content(file, XMP_UUID, [*_find(file, b"uuid"), *_find(file, b"moov", b"uuid")])
 
 
 def old_spherical_box(path: Path) -> bytes:
@@ -119,7 +94,7 @@ def xmp_additions(xmp: bytes, muxer: str) -> Additions:
     return (
         Additions(user_data=box(b"XMP_", xmp))
         if muxer == "mov"
-        else Additions(top=box(b"uuid", _XMP_UUID + xmp))
+        else Additions(top=box(b"uuid", XMP_UUID + xmp))
     )
 
 

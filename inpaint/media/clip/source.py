@@ -72,12 +72,18 @@ class Clip(ABC):
     plays: int = 0  # how often an animation is shown; 0 is for ever
     icc_profile: bytes | None = None
     notes: dict[str, bytes] = field(default_factory=dict)  # an animation's comment, XMP and EXIF
+    extras: tuple[str, ...] = ()  # words for all else that it holds besides its frames
     warnings: tuple[str, ...] = ()
     nodata: float | None = None  # the value in its frames that the file declares to be no measurement
 
     def __len__(self) -> int:
         """The number of frames. For a video it is the number stored, of which a few may not decode."""
         return len(self.timeline)
+
+    @property
+    def counts_frames(self) -> bool:
+        """Whether its length is that of whole frames. An interlaced video may store each field on its own."""
+        return True
 
     @property
     def is_picture(self) -> bool:
@@ -93,11 +99,6 @@ class Clip(ABC):
     def suffixes(self) -> tuple[str, ...]:
         """Those under which it is written in its own format, the usual one first."""
         return ()
-
-    @property
-    def extras(self) -> list[str]:
-        """Words for what the file holds besides its frames, that only a video could keep."""
-        return []
 
     @property
     def files(self) -> Sequence[Path]:

@@ -11,7 +11,7 @@ import tifffile
 
 from inpaint.core.errors import InputError
 from inpaint.media.clip.destination import Destination
-from inpaint.media.clip.folder import as_still
+from inpaint.media.clip.folder import as_still, frame_extras
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline
 from inpaint.media.formats import tiff
@@ -70,6 +70,7 @@ def open_stack(path: Path, max_pixels: int) -> Stack:
             is_lossy=pages[0].compression in _LOSSY_COMPRESSIONS,
             icc_profile=still.metadata.icc,
             nodata=still.nodata,
+            extras=frame_extras(still),
         )
 
 

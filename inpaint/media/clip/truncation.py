@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
+from inpaint.media.boxes import boxes
 from inpaint.media.clip.matroska import CLUSTER, EBML, SEGMENT, elements, header_at
-from inpaint.media.clip.quicktime import boxes
 
 _END_BYTES = 1 << 16  # looked at, at either end: the longest Ogg page, and more than any header here
 _ASF_FILE_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")

@@ -74,12 +74,12 @@ class Video(Clip):
         return True
 
     @property
-    def suffixes(self) -> tuple[str, ...]:
-        return suffixes_read_by(self.demuxer)
+    def counts_frames(self) -> bool:
+        return not self.is_interlaced
 
     @property
-    def extras(self) -> list[str]:
-        return [*(track.label for track in self.other_tracks), *self.contents]
+    def suffixes(self) -> tuple[str, ...]:
+        return suffixes_read_by(self.demuxer)
 
     @property
     def orientation(self) -> Orientation:
@@ -184,6 +184,8 @@ def _describe(
     if layout.family == "yuv" and is_full_range(first):
         tags["color_range"] = av.video.reformatter.ColorRange.JPEG
     timing = timing_of(container, logs, stream.index, first, rate)
+    others = tuple(_other_tracks(container, stream.index, logs, timing))
+    contents = inventory(path, container, stream, first)
     xmp = clean_xmp(quicktime.xmp_of(path)) if demuxer_of(container) == "mov" else None
     return Video(
         path=path,
@@ -191,11 +193,12 @@ def _describe(
         dtype=np.dtype(np.uint8 if layout.bits == 8 else np.uint16),
         has_alpha=layout.alpha,
         is_timed=True,
-        other_tracks=tuple(_other_tracks(container, stream.index, logs, timing)),
+        other_tracks=others,
+        extras=(*(track.label for track in others), *contents),
         timeline=timing.timeline,
         clock=timing.clock,
         viewing=Viewing.of(first),
-        contents=inventory(path, container, stream, first),
+        contents=contents,
         notes={"xmp": xmp} if xmp else {},
         warnings=tuple(recording_warnings(path, container, logs, stream.index, timing, max_pixels)),
         is_lossy=stream.codec_context.codec.lossy,

@@ -117,7 +117,8 @@ class VideoFile(Destination):
             self.lose("the transparency")
         if source.bits > written.bits:
             self.lose(f"all {source.bits} bits")
-        kept = ("extras", "xmp") if self._video and self._muxer.demuxer == "mov" else ("extras",)
+        # A video's extras are looked for in the finished file.
+        kept = ("extras", *["xmp"] * (self._muxer.demuxer == "mov")) if self._video else ()
         self.note_unkept(kept=kept, timed=self._muxer.times_frames or self.clip.timeline.is_steady)
         if self._video and self._encoding.codec != self._video.codec:
             self.warnings.append(

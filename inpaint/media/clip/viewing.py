@@ -9,9 +9,9 @@ from fractions import Fraction
 
 import av
 
+from inpaint.media.boxes import box
 from inpaint.media.clip.demux import side_data
 from inpaint.media.clip.matroska import COLOUR, Elements, element
-from inpaint.media.clip.quicktime import box
 
 _CHROMA_UNIT, _LUMINANCE_UNIT = 50_000, 10_000  # steps in 1, as SMPTE ST 2086 counts them
 _EQUIRECTANGULAR, _CUBEMAP, _TILE = 0, 1, 2  # FFmpeg's numbers for the projections that both containers know

@@ -1,4 +1,4 @@
-"""One module for each format of still picture, with the two functions of `Codec`."""
+"""One module for each format of still picture, or a row of `general`, with the two functions of `Codec`."""
 
 from pathlib import Path
 from typing import Protocol
@@ -59,4 +59,11 @@ def codec_of(format: Format) -> Codec:
             from inpaint.media.formats import pnm
 
             return pnm
-    raise ValueError(f"{format} is not a format of still picture")
+        case Format.FITS:
+            from inpaint.media.formats import fits
+
+            return fits
+        case _:
+            from inpaint.media.formats.general import ROUTES
+
+            return ROUTES[format]

@@ -10,15 +10,33 @@ import numpy as np
 
 from inpaint.media.adapt import lost_metadata
 from inpaint.media.exif import to_display
-from inpaint.media.formats.pillow import encoded, image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.formats.pillow import (
+    encoded,
+    image_of,
+    metadata_of,
+    open_image,
+    pixels_of,
+    previews_of,
+    save_options,
+)
 from inpaint.media.kinds import Format, check_size, read_head
 from inpaint.media.picture import Still, rescale
+from inpaint.media.xmp_claims import GAIN_MAP
 
 _QUALITY = 90
 LOSSY = {"quality": _QUALITY, "subsampling": "4:4:4", "max_threads": 2}  # Pillow's options
 _HEADER_BYTES = 1 << 16  # the boxes that describe the picture come first
 _SRGB = (1, 13)  # the standard's codes for primaries and transfer
 _UNSPECIFIED = (2, 2)
+_OTHER_ITEMS = {
+    rb"infe.{8}tmap|aux:hdrgainmap": GAIN_MAP,
+    rb"auxiliary:depth|auxid:2": "depth map",
+    rb"aux:\w*matte": "portrait mattes",
+    rb"thmb": "thumbnail",
+    rb"\0\0\0\x0cclli": "HDR light levels",
+    rb"\0\0\0\x20mdcv": "HDR mastering display",
+    rb"\0\0\0\x10pasp(....)(?!\1)": "pixel aspect",
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +54,23 @@ def check_declared_sizes(path: Path, max_pixels: int) -> None:
         check_size(path, width, height, max_pixels)
 
 
+def other_items(path: Path) -> list[str]:
+    """Words for what an AVIF or HEIF file's header lists besides the picture, its alpha and its metadata."""
+    head = read_head(path, _HEADER_BYTES).partition(b"mdat")[0]
+    return [words for mark, words in _OTHER_ITEMS.items() if re.search(mark, head, re.DOTALL)]
+
+
+def colour_words(primaries: int, transfer: int) -> tuple[str, ...]:
+    """Words for a colour space that is given by its numbers, unless it is the one that viewers assume."""
+    is_usual = primaries in (_SRGB[0], _UNSPECIFIED[0], 5, 6) and transfer in (
+        _SRGB[1],
+        _UNSPECIFIED[1],
+        1,
+        6,
+    )
+    return () if is_usual else ("colour space or HDR curve",)
+
+
 def read(path: Path, max_pixels: int) -> Still:
     check_declared_sizes(path, max_pixels)
     layout = _layout(read_head(path, _HEADER_BYTES))
@@ -46,7 +81,13 @@ def read(path: Path, max_pixels: int) -> Still:
         else:
             pixels = rescale(imagecodecs.avif_decode(path.read_bytes()), np.uint16, 2**layout.bits - 1)
         return Still(
-            pixels, Format.AVIF, metadata_of(image.info), subsampled=layout.subsampled, layout=layout
+            pixels,
+            Format.AVIF,
+            metadata_of(image.info),
+            subsampled=layout.subsampled,
+            layout=layout,
+            extras=colour_words(*layout.color),
+            dropped=tuple(dict.fromkeys([*previews_of(image.info), *other_items(path)])),
         )
 
 

@@ -19,7 +19,8 @@ from inpaint.media.kinds import Format, check_size
 from inpaint.media.palette import Palette, pack_rows
 from inpaint.media.picture import Still, rescale
 
-_OS2_HEADER_BYTES = 12
+_OS2_HEADER_BYTES, _PROFILED_HEADER_BYTES = 12, 124
+_PROFILES = (b"DEBM", b"KNIL")  # embedded and linked
 _RUN_LENGTH, _BIT_FIELDS = (1, 2), 3
 _PLAIN_FIELDS = {16: (0x7C00, 0x3E0, 0x1F), 24: (0xFF0000, 0xFF00, 0xFF), 32: (0xFF0000, 0xFF00, 0xFF)}
 
@@ -46,7 +47,12 @@ def read(path: Path, max_pixels: int) -> Still:
         check_size(path, *image.size, max_pixels)
         palette: Palette | None = palette_of(image) if image.mode in ("1", "P") else None
         pixels = palette.pixels() if palette else pixels_of(image)
-        return Still(pixels, Format.BMP, metadata_of(image.info), palette=palette, layout=path.read_bytes())
+        data = path.read_bytes()
+        has_profile = (
+            int.from_bytes(data[14:18], "little") >= _PROFILED_HEADER_BYTES and data[70:74] in _PROFILES
+        )
+        extras = ("ICC profile",) * has_profile
+        return Still(pixels, Format.BMP, metadata_of(image.info), palette=palette, layout=data, extras=extras)
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:

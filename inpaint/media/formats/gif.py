@@ -1,6 +1,8 @@
 """GIF of one frame."""
 
 import struct
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -8,27 +10,48 @@ import numpy as np
 from PIL import Image
 
 from inpaint.media.formats.pillow import encoded, metadata_of, open_image, palette_of, save_options
-from inpaint.media.kinds import Format, check_size
+from inpaint.media.kinds import Format, check_size, read_head
 from inpaint.media.palette import Palette
 from inpaint.media.picture import Still
+
+_LOOPS = (b"NETSCAPE", b"ANIMEXTS")
+_EXTENSIONS = {b"XMP Data": "XMP", b"ICCRGBG1": "ICC profile"}
+
+
+def blocks(path: Path) -> Iterator[tuple[bytes, bytes]]:
+    """Each block's mark and its first bytes: a frame's place and size, an extension's label and name."""
+    with path.open("rb") as file:
+        _skip_colors(file, struct.unpack("<10xB2x", file.read(13))[0])
+        while mark := file.read(1):
+            if mark not in b",!":
+                yield mark, b""
+                if mark == b";":
+                    return
+                continue
+            head = file.read(9 if mark == b"," else 13)
+            yield mark, head
+            if mark == b",":
+                _skip_colors(file, head[-1] if head else 0)
+            file.seek(1 if mark == b"," else 1 - len(head), 1)
+            while length := int.from_bytes(file.read(1)):
+                file.seek(length, 1)
 
 
 def first_frames(path: Path) -> list[tuple[int, int]]:
     """The width and height that each of the first two frames needs. Nothing is decoded."""
-    sizes: list[tuple[int, int]] = []
-    with path.open("rb") as file:
-        width, height, flags = struct.unpack("<6xHHB2x", file.read(13))
-        _skip_colors(file, flags)
-        while len(sizes) < 2 and (block := file.read(1)) not in (b"", b";"):
-            if block == b",":
-                left, top, across, down, flags = struct.unpack("<4HB", file.read(9))
-                sizes.append((max(width, left + across), max(height, top + down)))
-                _skip_colors(file, flags)
-            if block in b",!":
-                file.seek(1, 1)
-                while length := int.from_bytes(file.read(1)):
-                    file.seek(length, 1)
-    return sizes
+    width, height = struct.unpack("<6xHH", read_head(path, 10))
+    places = (struct.unpack("<4Hx", head) for mark, head in blocks(path) if mark == b",")
+    return [
+        (max(width, left + across), max(height, top + down)) for left, top, across, down in islice(places, 2)
+    ]
+
+
+def other_extensions(path: Path) -> tuple[str, ...]:
+    """Words for the data that programs have added, but for the loop count."""
+    names = (head[2:10] for mark, head in blocks(path) if mark == b"!" and head.startswith(b"\xff"))
+    return tuple(
+        dict.fromkeys(_EXTENSIONS.get(name, "a program's own data") for name in names if name not in _LOOPS)
+    )
 
 
 def read(path: Path, max_pixels: int) -> Still:
@@ -36,7 +59,13 @@ def read(path: Path, max_pixels: int) -> Still:
         check_size(path, *size, max_pixels)
     with open_image(path, Format.GIF) as image:
         palette = palette_of(image)
-        return Still(palette.pixels(), Format.GIF, metadata_of(image.info), palette=palette)
+        return Still(
+            palette.pixels(),
+            Format.GIF,
+            metadata_of(image.info),
+            palette=palette,
+            dropped=other_extensions(path),
+        )
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from inpaint.core.errors import InputError
 from inpaint.media.exif import exif_upright, xmp_upright
-from inpaint.media.formats.avif import check_declared_sizes
-from inpaint.media.formats.pillow import metadata_of, save_options
+from inpaint.media.formats.avif import check_declared_sizes, colour_words, other_items
+from inpaint.media.formats.pillow import metadata_of, previews_of, save_options
 from inpaint.media.kinds import Format, check_size
 from inpaint.media.picture import Still
 
@@ -36,8 +36,19 @@ def read(path: Path, max_pixels: int) -> Still:
     metadata = replace(
         metadata, orientation=1, exif=exif_upright(metadata.exif), xmp=xmp_upright(metadata.xmp)
     )
-    layout = {**file.info, "pictures": len(file)}
-    return Still(pixels, Format.HEIF, metadata, subsampled=layout.get("chroma") != 444, layout=layout)
+    layout, colour = dict(file.info), file.info.get("nclx_profile")
+    dropped = [*previews_of(layout), *other_items(path), *["further pictures"] * (len(file) > 1)]
+    dropped += ["auxiliary pictures"] * bool(layout.get("aux") and not other_items(path))
+    dropped += ["other metadata"] * bool(layout.get("metadata"))
+    return Still(
+        pixels,
+        Format.HEIF,
+        metadata,
+        subsampled=layout.get("chroma") != 444,
+        layout=layout,
+        extras=colour_words(colour["color_primaries"], colour["transfer_characteristics"]) if colour else (),
+        dropped=tuple(dict.fromkeys(dropped)),
+    )
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
@@ -49,8 +60,6 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
         heif.options.SAVE_HDR_TO_12_BIT = source.get("bit_depth", 12) > 10
         if not source:
             warnings.append("HEIF cannot hold 16 bits: the picture was reduced to 12.")
-    if source.get("pictures", 1) > 1 or source.get("depth_images") or source.get("aux"):
-        warnings.append("Only the main picture was kept: not its depth map, gain map or other pictures.")
     options = save_options(still.metadata) | {key: source[key] for key in ("nclx_profile",) if key in source}
     size = still.pixels.shape[1::-1]
     with path.open("wb") as file:

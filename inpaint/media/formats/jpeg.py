@@ -5,15 +5,24 @@ from pathlib import Path
 
 import numpy as np
 
-from inpaint.media.formats import jpeg_segments
+from inpaint.media.formats import jpeg_gain_map, jpeg_segments
 from inpaint.media.formats.jpeg_segments import APP14, Segment
-from inpaint.media.formats.pillow import encoded, image_of, metadata_of, open_image, pixels_of, save_options
+from inpaint.media.formats.pillow import (
+    encoded,
+    image_of,
+    metadata_of,
+    open_image,
+    pixels_of,
+    previews_of,
+    save_options,
+)
 from inpaint.media.kinds import Format, check_size
 from inpaint.media.picture import Model, Still
+from inpaint.media.xmp_claims import GAIN_MAP
 
 _QUALITY = 95  # for a picture that was not a JPEG
 _SEGMENT_BYTES = 65_500
-_LARGEST_PADDING = 1024  # bytes after the picture that cannot be another picture or a video
+_LARGEST_PADDING = 64  # bytes after the picture that are too few to hold anything
 
 
 def read(path: Path, max_pixels: int) -> Still:
@@ -23,7 +32,32 @@ def read(path: Path, max_pixels: int) -> Still:
         model = Model.CMYK if image.mode == "CMYK" else Model.LIGHT
         subsampled = len({layer[1:3] for layer in image.layer}) > 1  # type: ignore[attr-defined]
         metadata, layout = metadata_of(image.info), path.read_bytes()
-        return Still(pixels_of(image), Format.JPEG, metadata, model, subsampled=subsampled, layout=layout)
+        extras, dropped = _contents(layout, previews_of(image.info))
+        return Still(
+            pixels_of(image),
+            Format.JPEG,
+            metadata,
+            model,
+            subsampled=subsampled,
+            layout=layout,
+            extras=extras,
+            dropped=dropped,
+        )
+
+
+def _contents(data: bytes, previews: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The ``extras`` and ``dropped`` of a `Still`."""
+    segments, trailer = jpeg_segments.split(data)
+    gain_map, other_bytes = jpeg_gain_map.split_trailer(segments, trailer.rstrip(b"\0\xff"))
+    dropped = [
+        word
+        for word in (*previews, *jpeg_segments.dropped_words(segments))
+        if not (gain_map and word == GAIN_MAP)
+    ]
+    if other_bytes > _LARGEST_PADDING and not {"motion video", "depth map"} & set(dropped):
+        dropped.append("further pictures, video or data behind the picture")
+    extras = [*jpeg_segments.extra_words(segments), *[GAIN_MAP] * bool(gain_map)]
+    return tuple(dict.fromkeys(extras)), tuple(dict.fromkeys(dropped))
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
@@ -40,9 +74,15 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
         metadata = [segment for segment in metadata if segment.marker != APP14]  # it names the old coding
         body = _recode_all(still)
         warnings.append(f"The whole JPEG was compressed again, with its own tables, because {reason}.")
-    if len(trailer) > _LARGEST_PADDING:
-        warnings.append("Extra pictures or video inside the JPEG were dropped: they show it unrepaired.")
-    path.write_bytes(jpeg_segments.join(metadata + body))
+    data = jpeg_segments.join(metadata + body)
+    if gain_map := jpeg_gain_map.split_trailer(segments, trailer)[0]:
+        try:
+            data = jpeg_gain_map.joined(
+                segments, metadata, body, jpeg_gain_map.repaired(gain_map, still, changed)
+            )
+        except (UnusualJpeg, OSError, ValueError):
+            warnings.append(f"The {GAIN_MAP} is damaged or unusual, and was dropped. The output is not HDR.")
+    path.write_bytes(data)
     return warnings
 
 

@@ -12,18 +12,19 @@ DHT, EOI, SOS, DQT, DRI, APP0, APP1, APP2, APP11, APP13, APP14, COM = (
 )
 
 _MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd8\xff])")  # not a stuffed byte, nor a restart inside a scan
-_XMP = b"http://ns.adobe.com/xap/1.0/\0"
+XMP, MPF, ISO_GAIN_MAP = b"http://ns.adobe.com/xap/1.0/\0", b"MPF\0", b"urn:iso:std:iso:ts:21496"
 _PHOTOSHOP = b"Photoshop 3.0\0"
 _PHOTOSHOP_PREVIEWS = (0x0409, 0x040C)
 # Previews, pointers to the pictures after the main one, and signatures that the edit has made false.
-_DROPPED = (
-    (APP0, b"JFXX\0"),
-    (APP1, b"http://ns.adobe.com/xmp/extension/\0"),
-    (APP2, b"MPF\0"),
-    (APP2, b"FPXR\0"),
-    (APP2, b"urn:iso:std:iso:ts:21496"),
-    (APP11, b"JP"),
-)
+_DROPPED = {
+    (APP0, b"JFXX\0"): "thumbnail",
+    (APP1, b"http://ns.adobe.com/xmp/extension/\0"): "extended XMP",
+    (APP2, MPF): None,  # what it lists is named instead
+    (APP2, b"FPXR\0"): "FlashPix preview",
+    (APP2, ISO_GAIN_MAP): None,
+    (APP11, b"JP"): "C2PA signature or other JUMBF data",
+}
+_PORTABLE = (b"JFIF\0", PREFIX, XMP, b"ICC_PROFILE\0", b"Adobe")  # any format takes these, or needs none
 
 
 @dataclass(frozen=True)
@@ -66,12 +67,37 @@ def lasting_metadata(segments: list[Segment]) -> list[Segment]:
     ]
 
 
+def dropped_words(segments: list[Segment]) -> list[str]:
+    """For what `lasting_metadata` leaves out, but for the previews in EXIF and XMP."""
+    words = []
+    for each in filter(is_metadata, segments):
+        words += [
+            word
+            for (marker, name), word in _DROPPED.items()
+            if word and each.marker == marker and each.content.startswith(name)
+        ]
+        if each.marker in (APP0, APP13) and len(_cleaned(each.marker, each.content)) < len(each.content):
+            words.append("thumbnail")
+    return words
+
+
+def extra_words(segments: list[Segment]) -> list[str]:
+    """For the lasting segments that only a JPEG can hold."""
+    return [
+        "IPTC and Photoshop data"
+        if each.content.startswith(_PHOTOSHOP)
+        else f"segment APP{each.marker - APP0}"
+        for each in lasting_metadata(segments)
+        if each.marker != COM and not each.content.startswith(_PORTABLE)
+    ]
+
+
 def _cleaned(marker: int, content: bytes) -> bytes:
     if marker == APP0 and content.startswith(b"JFIF\0"):
         return content[:12] + b"\0\0"
     if marker == APP1 and content.startswith(PREFIX):
         return PREFIX + (clean_exif(content) or b"")
-    if marker == APP1 and content.startswith(_XMP):
+    if marker == APP1 and content.startswith(XMP):
         return clean_xmp(content) or b""
     if marker == APP13 and content.startswith(_PHOTOSHOP):
         return _PHOTOSHOP + without_photoshop_previews(content.removeprefix(_PHOTOSHOP))

@@ -9,7 +9,7 @@ from typing import IO, Any
 import numpy as np
 from PIL import Image
 
-from inpaint.media.exif import PREFIX, clean_exif, clean_xmp, orientation_of
+from inpaint.media.exif import PREFIX, clean_exif, clean_xmp, orientation_of, previews_in
 from inpaint.media.kinds import Format
 from inpaint.media.palette import Palette
 from inpaint.media.picture import Metadata, Model, Still
@@ -63,6 +63,11 @@ def metadata_of(info: dict[Any, Any]) -> Metadata:
         text={"Comment": comment.decode(errors="replace").rstrip("\0")} if comment else {},
         orientation=orientation_of(exif),
     )
+
+
+def previews_of(info: dict[Any, Any]) -> tuple[str, ...]:
+    """Words for what `metadata_of` leaves out."""
+    return previews_in(info.get("exif"), info.get("xmp"))
 
 
 def image_of(still: Still) -> Image.Image:

@@ -38,7 +38,15 @@ def read(path: Path, max_pixels: int) -> Still:
     layout = Layout(bits, color_type, png_chunks.lasting_chunks(data))
     palette = _read_palette(data, layout) if color_type == _INDEXED or bits < 8 else None
     pixels = palette.pixels() if palette else imagecodecs.png_decode(data)
-    return Still(pixels, Format.PNG, png_chunks.metadata_of(layout.chunks), palette=palette, layout=layout)
+    return Still(
+        pixels,
+        Format.PNG,
+        png_chunks.metadata_of(layout.chunks),
+        palette=palette,
+        layout=layout,
+        extras=png_chunks.extra_words(layout.chunks),
+        dropped=png_chunks.dropped_words(data),
+    )
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
-from inpaint.media.exif import clean_exif, clean_xmp, orientation_of
+from inpaint.media.exif import clean_exif, clean_xmp, orientation_of, previews_in
 from inpaint.media.picture import Metadata
 
 Chunk = tuple[bytes, bytes]  # name and content
@@ -20,6 +20,20 @@ _TEXT = (b"tEXt", b"zTXt", b"iTXt")
 _LARGEST_METADATA = 1 << 26  # bytes once inflated; a bomb is cut short here
 # The standard forbids copying these blindly after an edit, but they stay true of our output.
 _STILL_TRUE = b"PLTE tRNS gAMA cHRM sRGB iCCP cICP mDCV cLLI sBIT bKGD hIST sPLT tIME sCAL pCAL sTER".split()
+_PICTURE = (b"IHDR", b"IDAT", b"acTL", b"fcTL", b"fdAT")
+_PORTABLE = (b"PLTE", b"tRNS", b"sRGB", b"iCCP", b"eXIf", b"pHYs", *_TEXT)
+_WORDS = {
+    b"gAMA": "gamma",
+    b"cHRM": "primary colours",
+    b"cICP": "colour space or HDR curve",
+    b"mDCV": "HDR mastering display",
+    b"cLLI": "HDR light levels",
+    b"bKGD": "background colour",
+    b"tIME": "time of last change",
+    b"caBX": "C2PA signature",
+}
+_SRGB_GAMMA = (45455).to_bytes(4)
+_DAMAGE = (ValueError, IndexError, zlib.error)
 
 
 def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
@@ -38,12 +52,44 @@ def write_chunk(file: BinaryIO, name: bytes, content: bytes | memoryview) -> Non
     file.write(struct.pack(">I", zlib.crc32(content, zlib.crc32(name))))
 
 
+def _lasts(name: bytes) -> bool:
+    """Known to stay true, or marked as safe to copy by the small letters at both ends of its name."""
+    return name in _STILL_TRUE or (name.isalpha() and name[:1].islower() and name[3:].islower())
+
+
+def dropped_words(data: bytes) -> tuple[str, ...]:
+    """For what `lasting_chunks` leaves out."""
+    words, end = [], len(SIGNATURE) + 12
+    for name, content in read_chunks(data):
+        end += len(content) + 12
+        if name not in _PICTURE and not _lasts(name):
+            words.append(_words_for(name))
+        elif name == b"eXIf" or name in _TEXT:
+            try:
+                words += previews_in(*_exif_and_xmp(name, bytes(content)))
+            except _DAMAGE:
+                words.append(f"damaged {_words_for(name)}")
+    return tuple(dict.fromkeys(words + ["data behind the picture"] * bool(data[end:].strip(b"\0"))))
+
+
+def extra_words(chunks: list[Chunk]) -> tuple[str, ...]:
+    """For the lasting chunks that `metadata_of` has no place for."""
+    named = dict(chunks)
+    is_srgb = b"sRGB" in named or b"iCCP" in named or named.get(b"gAMA", _SRGB_GAMMA) == _SRGB_GAMMA
+    implied = (*_PORTABLE, *((b"gAMA", b"cHRM") if is_srgb else ()))
+    return tuple(_words_for(name) for name in named if name not in implied)
+
+
+def _words_for(name: bytes) -> str:
+    return _WORDS.get(name, f"chunk {name.decode('latin-1')}" if name.isalpha() else "chunk")
+
+
 def lasting_chunks(data: bytes) -> list[Chunk]:
     """The chunks, other than header and pixels, that the output should have too, without previews."""
     kept = []
     for name, content in read_chunks(data):
-        if name in _STILL_TRUE or (name.isalpha() and name[:1].islower() and name[3:].islower()):
-            with suppress(ValueError, IndexError, zlib.error):  # a damaged one is of no use to anyone
+        if _lasts(name):
+            with suppress(*_DAMAGE):  # a damaged one is of no use to anyone
                 kept.append(_cleaned(name, bytes(content)))
     exifs = [chunk for chunk in kept if chunk[0] == b"eXIf"]
     return [chunk for chunk in kept if chunk[0] != b"eXIf"] + exifs[:1]
@@ -79,15 +125,20 @@ def chunks_for(metadata: Metadata) -> list[Chunk]:
 
 
 def _cleaned(name: bytes, content: bytes) -> Chunk:
-    if name == b"eXIf":
-        return name, clean_exif(content) or b""
-    if name in _TEXT:
-        keyword, text = _text_of(name, content)
-        if keyword == _XMP:
-            return _text_chunk(keyword, (clean_xmp(text) or b"").decode())
-        if keyword in _HEX_EXIF:
-            return _cleaned(b"eXIf", bytes.fromhex(text.split("\n", 3)[3]))
-    return name, content
+    exif, xmp = _exif_and_xmp(name, content)
+    if exif is not None:
+        return b"eXIf", clean_exif(exif) or b""
+    return (name, content) if xmp is None else _text_chunk(_XMP, (clean_xmp(xmp) or b"").decode())
+
+
+def _exif_and_xmp(name: bytes, content: bytes) -> tuple[bytes | None, str | None]:
+    """Whichever of the two a chunk holds."""
+    if name not in _TEXT:
+        return content if name == b"eXIf" else None, None
+    keyword, text = _text_of(name, content)
+    return bytes.fromhex(
+        text.split("\n", 3)[3]
+    ) if keyword in _HEX_EXIF else None, text if keyword == _XMP else None
 
 
 def _text_of(name: bytes, content: bytes) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from tifffile import EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNIT
+from tifffile import EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNIT, TIFF
 
 from inpaint.media.exif import clean_xmp
 from inpaint.media.formats import tiff_exif
@@ -16,6 +16,13 @@ from inpaint.media.palette import Palette
 from inpaint.media.picture import Metadata, Model, Still, full_scale, rescale
 
 _DESCRIPTION, _ORIENTATION, _ICC = 270, 274, 34675
+_SOFTWARE, _PAGE_NUMBER = 305, 297
+_PORTABLE = (_DESCRIPTION, XMP, _ICC, _SOFTWARE, _PAGE_NUMBER, *tiff_exif.DESCRIPTIVE)
+_WORDS = dict.fromkeys((33550, 33922, 34264, 34735, 34736, 34737), "GeoTIFF position") | {
+    33723: "IPTC and Photoshop data",
+    34377: "IPTC and Photoshop data",
+    42113: "no-data value",
+}
 _BYTES, _UNDEFINED = 1, 7
 _INCHES = {RESUNIT.INCH: 1, RESUNIT.CENTIMETER: 1 / 2.54}
 _COLOR_COUNTS = {
@@ -40,10 +47,13 @@ def still_of(page: Page) -> Still:
     if values.dtype.kind == "c" or page.options["volumetric"]:
         raise ValueError("it is not a flat picture of real numbers")
     palette = _palette(values, page)
+    extras = tag_words(page)
     if palette:
-        return Still(palette.pixels(), Format.TIFF, _metadata(page), palette=palette, layout=page)
+        return Still(
+            palette.pixels(), Format.TIFF, metadata_of(page), palette=palette, layout=page, extras=extras
+        )
     pixels = rescale(values, values.dtype, _white(page))
-    still = Still(pixels, Format.TIFF, _metadata(page), _model(values, page), layout=page)
+    still = Still(pixels, Format.TIFF, metadata_of(page), _model(values, page), layout=page, extras=extras)
     if _is_premultiplied(still):
         opacity = pixels[..., -1:] / np.float32(full_scale(pixels.dtype))
         straight = np.divide(
@@ -72,6 +82,15 @@ def page_of(still: Still, changed: np.ndarray) -> Page:
         )
     _channels_last(values, page)[changed] = rescale(fresh.pixels[0], values.dtype, new=_white(page))
     return replace(page, values=values)
+
+
+def tag_words(page: Page) -> tuple[str, ...]:
+    """For what another format would not get: the tags that `Metadata` has no place for, and previews."""
+    codes = (code for code, *_ in page.options["extratags"] if code not in _PORTABLE)
+    return (
+        tuple(dict.fromkeys(_WORDS.get(code, f"tag {TIFF.TAGS.get(code, code)}") for code in codes))
+        + page.dropped
+    )
 
 
 def _channels_last(values: np.ndarray, page: Page) -> np.ndarray:
@@ -123,7 +142,7 @@ def _palette(values: np.ndarray, page: Page) -> Palette | None:
     return Palette(np.array(levels, np.uint8), values.astype(np.uint8))
 
 
-def _metadata(page: Page) -> Metadata:
+def metadata_of(page: Page) -> Metadata:
     tags = {code: content for code, _, _, content, _ in page.options["extratags"]}
     description = tags.get(_DESCRIPTION, b"").rstrip(b"\0").decode(errors="replace")
     orientation = int.from_bytes(

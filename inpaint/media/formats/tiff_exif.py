@@ -10,7 +10,8 @@ import tifffile
 from inpaint.media.exif import clean_exif
 
 _CAMERA, _GPS, _INTEROPERABILITY = 34665, 34853, 40965
-_DESCRIPTIVE = (271, 272, 274, 306, 315, 33432)  # make, model, orientation, date, artist, copyright
+DESCRIPTIVE = (271, 272, 274, 306, 315, 33432)  # make, model, orientation, date, artist, copyright
+DIRECTORIES = (_CAMERA, _GPS)
 _ORIENTATION = 274
 _LONG = 4
 
@@ -19,7 +20,7 @@ Directories = dict[int, dict[int, Any]]
 
 def read(handle: Any, page: tifffile.TiffPage) -> bytes | None:
     """The page's EXIF in the form that other formats hold it. Damaged EXIF counts as none."""
-    if not any(code in page.tags for code in (_CAMERA, _GPS, *_DESCRIPTIVE) if code != _ORIENTATION):
+    if not any(code in page.tags for code in (_CAMERA, _GPS, *DESCRIPTIVE) if code != _ORIENTATION):
         return None
     from inpaint.media.formats.pillow import Image
 
@@ -27,7 +28,7 @@ def read(handle: Any, page: tifffile.TiffPage) -> bytes | None:
     with suppress(Exception):
         stored.bigtiff, stored.endian = page.parent.is_bigtiff, page.parent.byteorder
         stored.load_from_fp(handle, page.offset)
-        exif.update({code: stored[code] for code in _DESCRIPTIVE if code in stored})
+        exif.update({code: stored[code] for code in DESCRIPTIVE if code in stored})
         exif.update(_directories_of(stored))
         return clean_exif(exif.tobytes())
     return None

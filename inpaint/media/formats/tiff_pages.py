@@ -13,8 +13,9 @@ import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
 from inpaint.core.errors import InputError
+from inpaint.media.adapt import dropped_warnings
 from inpaint.media.atomic import CheckedFile
-from inpaint.media.exif import clean_xmp
+from inpaint.media.exif import clean_xmp, previews_in
 from inpaint.media.formats import tiff_exif
 from inpaint.media.formats.jpeg_segments import without_photoshop_previews
 from inpaint.media.kinds import Format, check_entries, check_size, decoding, is_fault_of_file
@@ -22,6 +23,7 @@ from inpaint.media.kinds import Format, check_entries, check_size, decoding, is_
 Tag = tuple[int, int, int, Any, bool]  # code, type, count, value, first page only
 
 _SHORT = 3
+_SUBIFDS = 330
 _COLORMAP, XMP, _PHOTOSHOP, _PHOTOSHOP_LAYERS = 320, 700, 34377, 37724
 # Tags that describe the old coding or are written from the options, and layers, which stay unrepaired.
 _NOT_COPIED = {282, 283, 288, 289, 292, 293, 296, 320, 347, *range(512, 522), 530, _PHOTOSHOP_LAYERS}
@@ -37,6 +39,7 @@ class Page:
     file_options: dict[str, Any] = field(default_factory=dict)  # of TiffWriter
     exif: bytes | None = None
     warnings: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()  # words for what no output keeps
 
 
 def has_several_pages(path: Path) -> bool:
@@ -96,10 +99,8 @@ def each_page(path: Path, file: tifffile.TiffFile, pages: list[tifffile.TiffPage
     """Decode the `full_pages` one at a time."""
     if file.series[0].is_truncated:
         raise InputError(f"{path} lists only the first of its pages. Save it as BigTIFF or .npy.")
-    warnings = []
-    if len(pages) < len(file.pages) or pages[0].subifds or _PHOTOSHOP_LAYERS in pages[0].tags:
-        warnings.append("The TIFF's previews and layers were dropped: they show it unrepaired.")
-    return (_read_page(file, page, warnings) for page in pages)
+    has_previews = len(pages) < len(file.pages) or pages[0].subifds or _PHOTOSHOP_LAYERS in pages[0].tags
+    return (_read_page(file, page, ["previews and layers"] * bool(has_previews)) for page in pages)
 
 
 def write_pages(path: Path, pages: Iterable[Page], size: int | None = None) -> list[str]:
@@ -118,7 +119,11 @@ def write_pages(path: Path, pages: Iterable[Page], size: int | None = None) -> l
     with CheckedFile(path) as file, tifffile.TiffWriter(file, ome=False, **options) as writer:
         for page in chain([first], rest):
             _write_page(writer, page, tiff_exif.placeholders(directories) if page is first else [])
-            warnings += [warning for warning in page.warnings if warning not in warnings]
+            warnings += [
+                warning
+                for warning in (*dropped_warnings(page.dropped), *page.warnings)
+                if warning not in warnings
+            ]
             has_small_palette |= _has_small_palette(page)
     if has_small_palette:
         with path.open("r+b") as handle, tifffile.TiffFile(handle) as written:
@@ -154,7 +159,7 @@ def _write_options(page: Page, more_tags: list[Tag]) -> dict[str, Any]:
     return options | {"extratags": tags}
 
 
-def _read_page(file: tifffile.TiffFile, page: tifffile.TiffPage, warnings: list[str]) -> Page:
+def _read_page(file: tifffile.TiffFile, page: tifffile.TiffPage, dropped: list[str]) -> Page:
     if not math.prod(page.shape) or page.dtype is None:
         raise ValueError("a page is empty, or of an unknown type")
     ends = (start + length for start, length in zip(page.dataoffsets, page.databytecounts, strict=False))
@@ -163,12 +168,35 @@ def _read_page(file: tifffile.TiffFile, page: tifffile.TiffPage, warnings: list[
     options = _geometry(page) | _coding(page) | {"extratags": _copied_tags(page)}
     # ImageJ reads a stack as one block that starts at the first page.
     options["contiguous"] = file.is_imagej and page.is_contiguous
+    warnings = []
     if options["compression"] not in (page.compression, COMPRESSION.NONE):
         name = COMPRESSION(page.compression).name
-        warnings = [*warnings, f"The TIFF's {name} compression was replaced by Deflate, which loses nothing."]
+        warnings = [f"The TIFF's {name} compression was replaced by Deflate, which loses nothing."]
     exif = tiff_exif.read(file.filehandle, page) if page.index == 0 else None
     file_options = {"byteorder": file.byteorder, "bigtiff": file.is_bigtiff}
-    return Page(page.asarray(squeeze=False).reshape(page.shape), options, file_options, exif, tuple(warnings))
+    values, lost = (
+        page.asarray(squeeze=False).reshape(page.shape),
+        dict.fromkeys([*dropped, *_uncopied(page)]),
+    )
+    return Page(values, options, file_options, exif, tuple(warnings), tuple(lost))
+
+
+def _uncopied(page: tifffile.TiffPage) -> Iterator[str]:
+    """Words for what `_copied_tags` leaves out, and that is not written in another way."""
+    for tag in page.tags:
+        if tag.code == XMP:
+            yield from previews_in(None, _content(tag))
+        elif tag.code == _PHOTOSHOP and len(without_photoshop_previews(_content(tag))) < tag.valuebytecount:
+            yield "thumbnail"
+        elif tag.code in tiff_exif.DIRECTORIES:
+            yield from ["EXIF of later pages"] * (page.index != 0)
+        elif tag.dtype in _POINTER_TYPES and tag.code != _SUBIFDS:
+            yield f"tag {tag.name}"
+
+
+def _content(tag: tifffile.TiffTag) -> bytes:
+    tag.parent.filehandle.seek(tag.valueoffset)
+    return tag.parent.filehandle.read(tag.valuebytecount)
 
 
 def _geometry(page: tifffile.TiffPage) -> dict[str, Any]:
@@ -203,8 +231,7 @@ def _copied_tags(page: tifffile.TiffPage) -> list[Tag]:
     for tag in page.tags:
         if tag.code in _NOT_COPIED or tag.code in tifffile.TIFF.TAG_FILTERED or tag.dtype in _POINTER_TYPES:
             continue
-        page.parent.filehandle.seek(tag.valueoffset)
-        content = page.parent.filehandle.read(tag.valuebytecount)
+        content = _content(tag)
         if tag.code in (XMP, _PHOTOSHOP):
             content = (clean_xmp if tag.code == XMP else without_photoshop_previews)(content) or b" "
             tags.append((tag.code, 1, len(content), content, True))

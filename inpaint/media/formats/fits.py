@@ -1,0 +1,135 @@
+"""FITS, through the ``fits`` extra. imageio's plugin for it only reads, so Astropy is called without it.
+
+The first image of a file is the picture, with its first row on top. The planes of a cube are its bands.
+"""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from inpaint.core.errors import InputError
+from inpaint.media.kinds import Format, check_entries, check_size
+from inpaint.media.picture import Model, Still
+
+_STRUCTURE = ("SIMPLE", "XTENSION", "BITPIX", "NAXIS", "EXTEND", "PCOUNT", "GCOUNT", "BZERO", "BSCALE")
+
+
+@dataclass(frozen=True)
+class Layout:
+    data: bytes  # the file
+    index: int  # of the image among its parts
+
+
+def library(path: Path) -> Any:
+    try:
+        from astropy.io import fits
+    except ImportError:
+        raise InputError(
+            f"{path} is FITS. Install the fits extra (pip install astropy), or convert it to TIFF or .npy."
+        ) from None
+    return fits
+
+
+@contextmanager
+def _opened(path: Path, data: bytes) -> Iterator[Any]:
+    """With the numbers as they are stored. Astropy remarks on every irregular header, of which there are many."""
+    with (
+        warnings.catch_warnings(action="ignore"),
+        library(path).open(io.BytesIO(data), do_not_scale_image_data=True) as parts,
+    ):
+        yield parts
+
+
+def read(path: Path, max_pixels: int) -> Still:
+    data = path.read_bytes()
+    with _opened(path, data) as parts:
+        images = [index for index, part in enumerate(parts) if part.is_image and len(part.shape) > 1]
+        if not images:
+            raise InputError(f"{path} holds tables or spectra, but no image. Save the numbers as .npy.")
+        image = parts[images[0]]
+        height, width = image.shape[-2:]
+        check_size(path, width, height, max_pixels)
+        check_entries(path, math.prod(image.shape), max_pixels)
+        planes = _physical(image.data, image.header).reshape(-1, height, width)
+        nodata = _blank(image)
+        has_cards = any(key and not key.startswith(_STRUCTURE) for part in parts for key in part.header)
+        extras = ("FITS header",) * has_cards + ("further FITS extensions",) * (len(parts) > images[0] + 1)
+    return Still(
+        planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, 2),
+        Format.FITS,
+        model=Model.LIGHT if len(planes) == 1 else Model.BANDS,
+        layout=Layout(data, images[0]),
+        nodata=nodata,
+        extras=extras,
+    )
+
+
+def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
+    fits, file = library(path), io.BytesIO()
+    planes = np.moveaxis(still.pixels, 2, 0) if still.pixels.ndim == 3 else still.pixels
+    if still.layout is None:
+        fits.PrimaryHDU(planes.astype(np.float32) if planes.dtype == np.float16 else planes).writeto(file)
+        path.write_bytes(file.getvalue())
+        return []
+    notes = []
+    with _opened(path, still.layout.data) as parts:
+        old = parts[still.layout.index]
+        stored = _stored(planes, old.header, old.data.dtype).reshape(old.shape)
+        kind = fits.ImageHDU if still.layout.index else fits.PrimaryHDU
+        new = parts[still.layout.index] = kind(stored, old.header, do_not_scale_image_data=True)
+        new.header.update({key: old.header[key] for key in ("BSCALE", "BZERO", "BLANK") if key in old.header})
+        if "CHECKSUM" in old.header or "DATASUM" in old.header:
+            new.add_checksum()
+        if isinstance(old, fits.CompImageHDU):
+            notes.append("The FITS image is written without its compression, which could change its values.")
+        if sum(part.is_image and len(part.shape) > 1 for part in parts) > 1:
+            notes.append(
+                "Only the first image of the FITS file was filled. The others are copied as they are."
+            )
+        parts.writeto(file, output_verify="ignore")
+    path.write_bytes(file.getvalue())
+    return notes
+
+
+def _blank(image: Any) -> float | None:
+    blank, dtype = image.header.get("BLANK"), image.data.dtype
+    if dtype.kind in "ui" and isinstance(blank, int) and np.iinfo(dtype).min <= blank <= np.iinfo(dtype).max:
+        return float(_physical(np.array([blank], dtype), image.header)[0])
+    return None
+
+
+def _scaling(header: Any) -> tuple[float, float]:
+    scale, zero = header.get("BSCALE", 1), header.get("BZERO", 0)
+    if not (isinstance(scale, int | float) and isinstance(zero, int | float) and scale):
+        raise ValueError("its scale is no number")
+    return scale, zero
+
+
+def _physical(stored: np.ndarray, header: Any) -> np.ndarray:
+    """FITS has no unsigned words, and stores them less half their range."""
+    scale, zero = _scaling(header)
+    values = stored.astype(stored.dtype.newbyteorder("="))
+    if (scale, zero) == (1, 0):
+        return values
+    if values.dtype.kind == "i" and (scale, zero) == (1, -np.iinfo(values.dtype).min):
+        return (values ^ np.iinfo(values.dtype).min).view(f"u{values.itemsize}")
+    return values.astype(np.float64) * scale + zero
+
+
+def _stored(values: np.ndarray, header: Any, dtype: np.dtype) -> np.ndarray:
+    scale, zero = _scaling(header)
+    if (scale, zero) == (1, 0):
+        return values
+    if values.dtype.kind == "u":
+        return values.view(f"i{values.itemsize}") ^ np.iinfo(dtype).min
+    values = (values - zero) / scale
+    return (
+        values if dtype.kind == "f" else np.clip(np.rint(values), np.iinfo(dtype).min, np.iinfo(dtype).max)
+    ).astype(dtype)
