@@ -44,6 +44,7 @@ CAPACITIES = {
     Format.QOI: Capacity(8, True, "", 32768, grey=False),
     Format.FITS: Capacity(None, False, ""),
 }
+NODATA = "no-data value"
 _METADATA_NAMES = {"icc": "the ICC profile", "exif": "EXIF", "xmp": "XMP", "dpi": "the DPI", "text": "text"}
 
 
@@ -56,7 +57,7 @@ def adapt(still: Still, format: Format) -> tuple[Still, list[str]]:
     )
     warnings = unkept_warnings(format, still.extras)
     still = replace(still, format=format, metadata=metadata, palette=None, layout=None, extras=())
-    for step in (_fit_model, _fit_alpha, _fit_depth, _fit_grey, _fit_metadata):
+    for step in (_fit_model, _fit_alpha, _fit_depth, _fit_grey, _fit_nodata, _fit_metadata):
         still, loss = step(still, capacity)
         if loss:
             warnings.append(f"{format} cannot hold {loss}.")
@@ -94,7 +95,8 @@ def dropped_warnings(words: Sequence[str]) -> list[str]:
 
 def unkept(still: Still) -> list[str]:
     """Words for all that the picture's file holds besides its pixels."""
-    return [*metadata_words(still.metadata), *still.extras, *still.dropped]
+    nodata = [NODATA] * (still.nodata is not None)
+    return [*metadata_words(still.metadata), *nodata, *still.extras, *still.dropped]
 
 
 def metadata_words(metadata: Metadata) -> list[str]:
@@ -128,7 +130,7 @@ def _fit_depth(still: Still, capacity: Capacity) -> tuple[Still, str]:
         return still, ""
     if dtype == np.uint16:
         return replace(still, pixels=rescale(still.pixels, deepest)), "16 bits: the picture was reduced to 8"
-    low, high = shown_range(still.color)
+    low, high = shown_range(still.color if still.nodata is None else still.color[still.color != still.nodata])
     pixels = rescale(still.color.astype(np.float64) - low, deepest, high - low)
     if still.alpha is not None:
         pixels = np.dstack([pixels, rescale(still.alpha, deepest)])
@@ -138,14 +140,10 @@ def _fit_depth(still: Still, capacity: Capacity) -> tuple[Still, str]:
 def _as_floats(still: Still) -> tuple[Still, str]:
     """White becomes 1 in a picture of 8 or 16 bits. Other numbers are measurements, and stay."""
     dtype = still.pixels.dtype
-    pixels = (
-        rescale(still.pixels, np.float32)
-        if dtype in (np.uint8, np.uint16)
-        else still.pixels.astype(np.float32)
-    )
-    return replace(still, pixels=pixels), "" if np.can_cast(
-        dtype, np.float32
-    ) else f"{dtype}: it was rounded to float32"
+    if dtype in (np.uint8, np.uint16):
+        return replace(still, pixels=rescale(still.pixels, np.float32)), ""
+    loss = "" if np.can_cast(dtype, np.float32) else f"{dtype}: it was rounded to float32"
+    return replace(still, pixels=still.pixels.astype(np.float32)), loss
 
 
 def _fit_grey(still: Still, capacity: Capacity) -> tuple[Still, str]:
@@ -153,6 +151,14 @@ def _fit_grey(still: Still, capacity: Capacity) -> tuple[Still, str]:
         return still, ""
     colored = still.with_color(np.dstack([still.color] * 3))
     return replace(colored, metadata=replace(still.metadata, icc=None)), "grey: it was written as RGB"
+
+
+def _fit_nodata(still: Still, capacity: Capacity) -> tuple[Still, str]:
+    """FITS can declare one only for whole numbers."""
+    is_kept = still.format is Format.TIFF or (still.format is Format.FITS and still.pixels.dtype.kind != "f")
+    if still.nodata is None or is_kept:
+        return still, ""
+    return replace(still, nodata=None), f"a {NODATA}: {still.nodata:g} is now a value like any other"
 
 
 def _fit_metadata(still: Still, capacity: Capacity) -> tuple[Still, str]:

@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 
 from inpaint.core.choices import MAX_PIXELS
 from inpaint.core.errors import InputError
-from inpaint.media.adapt import metadata_words, unkept_warnings
+from inpaint.media.adapt import NODATA, metadata_words, unkept_warnings
 from inpaint.media.atomic import CheckedFile
 from inpaint.media.kinds import Format, check_entries, decoding, format_of
 
@@ -84,8 +84,8 @@ def _lost_tags(array: Array, format: Format) -> list[str]:
         return []
     from inpaint.media.formats.tiff import metadata_of, tag_words
 
-    first = array.layout[0]
-    return unkept_warnings(format, [*metadata_words(metadata_of(first)), *tag_words(first)])
+    first, nodata = array.layout[0], [NODATA] * (array.nodata is not None)
+    return unkept_warnings(format, [*metadata_words(metadata_of(first)), *nodata, *tag_words(first)])
 
 
 def middle_picture(values: np.ndarray, array: Array) -> np.ndarray:

@@ -69,7 +69,7 @@ SUFFIXES = {
         Format.NPZ: ".npz",
         Format.VIDEO: (
             ".mp4 .m4v .mov .3gp .3g2 .mkv .webm .avi .ts .m2t .m2ts .mts .mpg .mpeg .vob .flv .wmv .asf "
-            ".ogv .nut .ivf .mxf .y4m .m2v .m1v"
+            ".ogv .nut .ivf .mxf .y4m .m2v .m1v .f4v .qt .divx .tp .trp .tod .m2p"
         ),
     }.items()
     for suffix in suffixes.split()

@@ -9,6 +9,8 @@ import numpy as np
 from inpaint.media.kinds import Format
 from inpaint.media.palette import Palette
 
+COLOUR_REACH = 2  # pixels that a subsampled colour, once interpolated, reaches past what it was taken from
+
 
 class Model(Enum):
     """What the channels mean."""

@@ -25,7 +25,7 @@ _KNOWN = (
     (rb"(?:\xef\xbb\xbf)?\s*(?:<[?!].*)?<svg\b", "SVG", _DRAWING),
     (rb"\x1f\x8b|BZh|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!", "compressed", "Unpack it first"),
     (
-        rb"\0\0\0?\x01[\x09\x67\x27\x40\x46]",
+        rb"\0\0\0?\x01[\x06\x09\x67\x27\x40\x46]",
         "bare H.264 or HEVC",
         "Copy it into MP4: ffmpeg -i INPUT -c copy OUTPUT.mp4",
     ),

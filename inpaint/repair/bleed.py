@@ -9,9 +9,8 @@ import numpy as np
 
 from inpaint.core.morphology import dilate
 from inpaint.core.values import cast_like
-from inpaint.media.picture import full_scale
+from inpaint.media.picture import COLOUR_REACH, full_scale
 
-_REACH = 2  # pixels that a colour sample, once interpolated, reaches past the hole
 _NEAR, _FAR = 2.0, 5.0  # pixels, as Gaussian widths: where a clean colour is taken from
 _FAR_WEIGHT = 0.05  # so small that the far ones count only between close strokes, as in lettering
 _LEAST_CLEAN = 0.002  # weight of clean pixels; in dense damage there is nothing better than the rim
@@ -39,7 +38,7 @@ def without_bleed(pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
 def _recolored(pixels: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which pixels are tinted, and every pixel with the colour of the clean ones near it."""
     luma = (pixels @ _LUMA)[..., None]
-    near = dilate(missing, _REACH)
+    near = dilate(missing, COLOUR_REACH)
     clean, clean_share = _local_mean(pixels - luma, ~near)
     paint, _ = _local_mean(pixels - luma, missing)
     differs = np.abs(paint - clean).max(axis=2) > _PAINT * full_scale(pixels.dtype)

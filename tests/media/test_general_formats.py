@@ -74,10 +74,8 @@ def assert_repaired(before, after, white):
 @pytest.mark.parametrize(
     ("codec", "pixel_format", "options"),
     [
-        *(
-            ("dpx", name, {})
-            for name in ["gray", "rgb24", "rgba", "gbrp10le", "gbrp10be", "gbrp12be", "gray16be", "rgb48le", "rgba64be"]
-        ),
+        *(("dpx", name, {}) for name in ("gray", "rgb24", "rgba", "gbrp10le", "gbrp10be", "gbrp12be")),
+        *(("dpx", name, {}) for name in ("gray16be", "rgb48le", "rgba64be")),
         *(
             ("exr", name, {"format": kind})
             for name in ("grayf32le", "gbrpf32le", "gbrapf32le")

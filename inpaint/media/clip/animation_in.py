@@ -18,7 +18,7 @@ from inpaint.media.clip.frame import ArrayFrame
 from inpaint.media.clip.source import Clip, Timeline
 from inpaint.media.exif import clean_exif, clean_xmp
 from inpaint.media.formats import gif, png_chunks
-from inpaint.media.formats.avif import other_items
+from inpaint.media.formats.avif import layout_of, other_items
 from inpaint.media.formats.webp import has_chunk, other_chunks
 from inpaint.media.kinds import Format, check_size, decoding, read_head
 
@@ -39,6 +39,7 @@ class Animation(Clip):
     format: Format
     durations: tuple[Fraction, ...]
     skipped: int  # an animated PNG may start with a picture for viewers that cannot play it
+    subsampled: bool
 
     @property
     def suffixes(self) -> tuple[str, ...]:
@@ -51,7 +52,13 @@ class Animation(Clip):
         with closing(self._shallow() if self.dtype == np.uint8 else self._deep()) as pictures:
             for index, (values, duration) in enumerate(zip(pictures, self.durations, strict=False)):
                 time, values = self.timeline.time(index), np.atleast_3d(values)
-                yield ArrayFrame(time=time, duration=duration, values=values, has_alpha=self.has_alpha)
+                yield ArrayFrame(
+                    time=time,
+                    duration=duration,
+                    values=values,
+                    has_alpha=self.has_alpha,
+                    subsampled=self.subsampled,
+                )
 
     def _shallow(self) -> Generator[np.ndarray, None, None]:
         with _opened(self.path, self.format) as image:
@@ -87,6 +94,7 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
     if format is Format.GIF and not _ends_as_gif(path):
         raise InputError(f"{path} is truncated: it ends in mid-animation. Fetch it again.")
     loop = about.get("loop")
+    is_lossy_webp = format is Format.WEBP and has_chunk(path, b"VP8 ", in_frames=True)
     return Animation(
         path=path,
         shape=shape,
@@ -97,8 +105,8 @@ def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
         alpha_is_unused=not shows_through,
         is_timed=True,
         timeline=Timeline.of_durations([_shown_for(duration, format) for duration in durations]),
-        is_lossy=format is Format.AVIF
-        or (format is Format.WEBP and has_chunk(path, b"VP8 ", in_frames=True)),
+        is_lossy=format is Format.AVIF or is_lossy_webp,
+        subsampled=is_lossy_webp or (format is Format.AVIF and layout_of(path).subsampled),
         plays=(1 if loop is None else loop and loop + 1)
         if format is Format.GIF
         else loop or 0,  # GIF counts repeats

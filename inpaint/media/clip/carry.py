@@ -9,7 +9,7 @@ from pathlib import Path
 import av
 from av.container import InputContainer, OutputContainer
 
-from inpaint.media.clip import matroska, quicktime
+from inpaint.media.clip import matroska, quicktime, xmp
 from inpaint.media.clip.demux import decoded, open_container, packets_of
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.inventory import CAPTIONS, inventory, lasting_tags, missing_from
@@ -25,7 +25,7 @@ class Carrier:
     """``size`` and ``aspect`` are those of the output's stored frames and pixels."""
 
     def __init__(self, video: Video, muxer: Muxer, size: tuple[int, ...], aspect: Fraction) -> None:
-        self._video, self._aspect = video, aspect
+        self._video, self._muxer, self._aspect = video, muxer, aspect
         self._seen = dict(video.contents)
         self._boxes = _boxes_for(video, muxer) if muxer.demuxer == "mov" else quicktime.Additions()
         self._elements: matroska.Elements = {}
@@ -73,6 +73,8 @@ class Carrier:
             matroska.add_to_video(path, self._elements)
         if self._boxes != quicktime.Additions():
             quicktime.add_boxes(path, self._boxes)
+        if self._muxer.name == "avi" and "xmp" in self._video.notes:
+            xmp.add_to_avi(path, self._video.notes["xmp"])
 
     def lost(self, path: Path, codec: str, tracks: list[int]) -> list[str]:
         """Read the finished file, into which the source's ``tracks`` were carried in that order."""
@@ -91,7 +93,7 @@ class Carrier:
 
 
 def _boxes_for(video: Video, muxer: Muxer) -> quicktime.Additions:
-    xmp = video.notes.get("xmp")
-    additions = quicktime.xmp_additions(xmp, muxer.name) if xmp else quicktime.Additions()
+    packet = video.notes.get("xmp")
+    additions = quicktime.xmp_additions(packet, muxer.name) if packet else quicktime.Additions()
     old_spherical = quicktime.old_spherical_box(video.path) if video.demuxer == "mov" else b""
     return replace(additions, description=video.viewing.boxes(), track=old_spherical)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from inpaint.core.errors import InputError
+from inpaint.media.adapt import NODATA
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.source import Clip
 
@@ -31,7 +32,7 @@ class Destination(ABC):
         """Write all the frames to ``path``, holding only a few at a time."""
 
     def held_over(self, written: Iterator[T]) -> Iterator[T]:
-        """The frames of the output, one for each of the clip: in place of one left out, the one still shown."""
+        """The output's frames, one for each of the clip's: for one left out, the one still shown."""
         number = 0
         for each in written:
             yield each
@@ -53,6 +54,7 @@ class Destination(ABC):
         lost = [] if "extras" in kept else [*clip.extras]
         lost += ["ICC profile"] * (bool(clip.icc_profile) and "icc" not in kept)
         lost += [name.upper() if name != "comment" else name for name in clip.notes if name not in kept]
+        lost += [NODATA] * (clip.nodata is not None and "nodata" not in kept)
         lost += ["timing"] * (clip.is_timed and not timed)
         self.note_lost(lost)
 

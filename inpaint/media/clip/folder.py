@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.core.errors import InputError
-from inpaint.media.adapt import CAPACITIES, unkept
+from inpaint.media.adapt import CAPACITIES, NODATA, unkept
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline
@@ -59,6 +59,7 @@ class FrameFiles(Clip):
                 duration=self.timeline.tick,
                 values=np.atleast_3d(still.pixels),
                 has_alpha=still.has_alpha,
+                subsampled=still.subsampled,
                 still=still,
                 file=file,
                 channels=self.shape[2],
@@ -72,7 +73,7 @@ def _described(still: Still) -> str:
 
 def frame_extras(first: Still) -> tuple[str, ...]:
     """Words for what frames hold that only their own files keep, going by the first."""
-    return tuple(f"the frames' {words}" for words in unkept(first) if words != "ICC profile")
+    return tuple(f"the frames' {words}" for words in unkept(first) if words not in ("ICC profile", NODATA))
 
 
 def picture_files(folder: Path, also: Iterable[Format] = ()) -> list[Path]:
@@ -129,7 +130,7 @@ class Folder(Destination):
     def __init__(self, clip: Clip, name: Path, lossless: bool) -> None:
         super().__init__(clip, name, lossless)
         if not isinstance(clip, FrameFiles):
-            self.note_unkept(kept=("icc",), timed=False)
+            self.note_unkept(kept=("icc", "nodata"), timed=False)
             return
         names = [Path(file.name) for file in clip.names]
         if len(set(names)) < len(names) or names != sorted(names, key=natural_order):
@@ -151,10 +152,11 @@ class Folder(Destination):
         if isinstance(self.clip, FrameFiles):
             return self.clip.names[index].name
         fits_png = self.clip.dtype in (np.uint8, np.uint16) and self.clip.is_picture
-        return f"{index + 1:06}.{'png' if fits_png else 'tif'}"
+        return f"{index + 1:06}.{'png' if fits_png and self.clip.nodata is None else 'tif'}"
 
 
 def as_still(frame: Frame, clip: Clip) -> Still:
     pixels = frame.pixels()
-    still = Still(pixels[..., 0] if pixels.shape[2] == 1 else pixels, metadata=Metadata(icc=clip.icc_profile))
+    pixels = pixels[..., 0] if pixels.shape[2] == 1 else pixels
+    still = Still(pixels, metadata=Metadata(icc=clip.icc_profile), nodata=clip.nodata)
     return still if clip.is_picture else replace(still, model=Model.BANDS)

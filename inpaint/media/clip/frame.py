@@ -7,8 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from inpaint.core.boxes import Box
+from inpaint.core.morphology import dilate
 from inpaint.core.values import cast_like
-from inpaint.media.picture import full_scale
+from inpaint.media.picture import COLOUR_REACH, full_scale
 
 
 @dataclass(kw_only=True, eq=False)
@@ -55,6 +56,7 @@ class Frame(ABC):
 class ArrayFrame(Frame):
     values: np.ndarray  # (H, W, C), writable
     has_alpha: bool
+    subsampled: bool = False  # its file holds its colour at a lower resolution than its brightness
 
     def pixels(self) -> np.ndarray:
         return self.values
@@ -70,6 +72,9 @@ class ArrayFrame(Frame):
 
     def make_opaque(self, where: np.ndarray) -> None:
         self.values[where, -1] = full_scale(self.values.dtype)
+
+    def tainted(self, missing: np.ndarray) -> np.ndarray:
+        return dilate(missing, COLOUR_REACH) if self.subsampled else missing
 
 
 def as_rgb(pixels: np.ndarray) -> np.ndarray:

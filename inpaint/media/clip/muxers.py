@@ -27,12 +27,22 @@ _BUFFERED = {"max_delay": "700000"}
 _X26X, _EXACT_X26X = "libx264 libx265", "libx264 libx264rgb libx265"
 _BROADCAST = "aac aac_latm mp2 mp3 ac3 eac3 dts truehd opus s302m dvb_subtitle"
 
-_TRANSPORT = Muxer("mpegts", "mpegts", ".ts .m2t", _X26X, _EXACT_X26X, "aac", None, _BROADCAST, _BUFFERED)
+_TRANSPORT = Muxer(
+    "mpegts", "mpegts", ".ts .m2t .tp .trp", _X26X, _EXACT_X26X, "aac", None, _BROADCAST, _BUFFERED
+)
 _PROGRAM = Muxer(
-    "mpeg", "mpeg", ".mpg .mpeg", "mpeg2video libx264", "libx264", "mp2", None, "mp2 mp3 ac3 dts", _BUFFERED
+    "mpeg",
+    "mpeg",
+    ".mpg .mpeg .m2p",
+    "mpeg2video libx264",
+    "libx264",
+    "mp2",
+    None,
+    "mp2 mp3 ac3 dts",
+    _BUFFERED,
 )
 _MP4 = Muxer(
-    "mp4", "mov", ".mp4 .m4v", _X26X, f"{_EXACT_X26X} libvpx-vp9 ffv1", "aac", "mov_text", rotates=True
+    "mp4", "mov", ".mp4 .m4v .f4v", _X26X, f"{_EXACT_X26X} libvpx-vp9 ffv1", "aac", "mov_text", rotates=True
 )
 _MATROSKA = Muxer(
     "matroska", "matroska", ".mkv", "libx264 ffv1", "ffv1", "flac", "subrip", None, _FROM_ZERO, rotates=True
@@ -40,7 +50,11 @@ _MATROSKA = Muxer(
 _ALL = (
     _MP4,
     replace(
-        _MP4, name="mov", suffixes=".mov", encoders=f"{_X26X} prores_ks", exact_encoders=f"{_EXACT_X26X} png"
+        _MP4,
+        name="mov",
+        suffixes=".mov .qt",
+        encoders=f"{_X26X} prores_ks",
+        exact_encoders=f"{_EXACT_X26X} png",
     ),
     replace(_MP4, name="3gp", suffixes=".3gp .3g2", encoders="libx264", exact_encoders="libx264"),
     _MATROSKA,
@@ -53,11 +67,13 @@ _ALL = (
         sound="libopus",
         text="webvtt",
     ),
-    Muxer("avi", "avi", ".avi", "libx264 ffv1", "ffv1", "pcm_s16le", options=_FROM_ZERO, times_sound=False),
+    Muxer(
+        "avi", "avi", ".avi .divx", "libx264 ffv1", "ffv1", "pcm_s16le", options=_FROM_ZERO, times_sound=False
+    ),
     _TRANSPORT,
     replace(
         _TRANSPORT,
-        suffixes=".m2ts .mts",
+        suffixes=".m2ts .mts .tod",
         sound="ac3",
         copies="ac3 eac3 dts truehd pcm_bluray hdmv_pgs_subtitle",
         options=_BUFFERED | {"mpegts_m2ts_mode": "1"},

@@ -16,6 +16,7 @@ _UUID_NAMES = {
     _SPHERICAL_UUID: None,
     bytes.fromhex("d8fec3d61b0e483c92975828877ec481"): "C2PA signature",
 }
+_UTF_8 = (1).to_bytes(4)  # the type of a tag that is text
 _PICTURE_FIELDS = 78  # bytes of a video's sample description that come before its boxes
 _SOUND_FIELDS = {0: 28, 1: 44, 2: 64}  # the same for sound, by version
 # Structure, descriptions of the old coding, and what FFmpeg reads into tags, chapters and side data.
@@ -106,7 +107,19 @@ def other_boxes(path: Path, tag_values: set[str]) -> list[str]:
         spans += [span for track in _find(file, b"moov", b"trak") for span in _description_span(file, track)]
         found = [*boxes(file), *(each for span in spans for each in boxes(file, *span))]
         labels = (_label(file, each, tag_values) for each in found if each.name not in _UNDERSTOOD)
-        return list(dict.fromkeys(filter(None, labels)))
+        return list(dict.fromkeys([*filter(None, labels), *_unread_items(file, tag_values)]))
+
+
+def _unread_items(file: BinaryIO, tag_values: set[str]) -> Iterator[str]:
+    """Words for the texts in the list of tags that FFmpeg has no name for."""
+    for meta in _find(file, b"moov", b"udta", b"meta"):
+        for items in _find(file, b"ilst", inside=meta._replace(body=meta.body + 4)):  # after its version
+            for item in boxes(file, items.body, items.end):
+                for data in _find(file, b"data", inside=item):
+                    content = _read(file, data.body, data.end)
+                    text = content[8:].rstrip(b"\0").decode(errors="replace")
+                    if content.startswith(_UTF_8) and text and text not in tag_values:
+                        yield f"tag {item.name.decode('latin-1')}"
 
 
 def _label(file: BinaryIO, found: Box, tag_values: set[str]) -> str | None:

@@ -48,6 +48,7 @@ class Stack(Clip):
                     duration=self.timeline.tick,
                     values=values,
                     has_alpha=self.has_alpha,
+                    subsampled=still.subsampled,
                     still=still,
                 )
 
@@ -95,7 +96,7 @@ class TiffPages(Destination):
     def __init__(self, clip: Clip, name: Path, lossless: bool) -> None:
         super().__init__(clip, name, lossless)
         if not isinstance(clip, Stack):
-            self.note_unkept(kept=("icc",), timed=False)
+            self.note_unkept(kept=("icc", "nodata"), timed=False)
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         size = len(self.clip) * math.prod(self.clip.shape) * self.clip.dtype.itemsize

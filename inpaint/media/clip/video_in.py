@@ -13,7 +13,7 @@ from av.container import InputContainer
 from av.stream import Disposition
 
 from inpaint.core.errors import InputError
-from inpaint.media.clip import quicktime
+from inpaint.media.clip import xmp
 from inpaint.media.clip.clock import Correction
 from inpaint.media.clip.demux import (
     TrackLog,
@@ -32,7 +32,7 @@ from inpaint.media.clip.source import UNTIMED_RATE, Clip
 from inpaint.media.clip.timing import Timing, first_key, timing_of
 from inpaint.media.clip.truncation import is_cut_short
 from inpaint.media.clip.viewing import Viewing
-from inpaint.media.exif import clean_xmp
+from inpaint.media.exif import clean_xmp, previews_in
 from inpaint.media.kinds import Format, check_size, decoding
 
 _PAUSE = 0.02  # seconds; sound with a longer gap than this is not continuous
@@ -92,9 +92,7 @@ class Video(Clip):
             packets = corrected(packets_of(container, [self.stream_index]), self.clock)
             for index, picture in enumerate(decoded(container, self.stream_index, packets, self.max_pixels)):
                 stamp = picture.best_effort_timestamp
-                if (
-                    self.demuxer == "avi"
-                ):  # it stores the order of frames, and FFmpeg only guesses their times
+                if self.demuxer == "avi":  # it stores the order of frames; FFmpeg only guesses their times
                     stamp = int(self.timeline.ticks[index]) if index < len(self) else None
                 time = self.timeline.time(0) if stamp is None else stamp * tick
                 if held is not None:
@@ -185,8 +183,8 @@ def _describe(
         tags["color_range"] = av.video.reformatter.ColorRange.JPEG
     timing = timing_of(container, logs, stream.index, first, rate)
     others = tuple(_other_tracks(container, stream.index, logs, timing))
-    contents = inventory(path, container, stream, first)
-    xmp = clean_xmp(quicktime.xmp_of(path)) if demuxer_of(container) == "mov" else None
+    packet = xmp.read(path, demuxer_of(container))
+    contents = inventory(path, container, stream, first) | dict.fromkeys(previews_in(None, packet), "")
     return Video(
         path=path,
         shape=(height, width, (1 if layout.family == "gray" else 3) + layout.alpha),
@@ -199,7 +197,7 @@ def _describe(
         clock=timing.clock,
         viewing=Viewing.of(first),
         contents=contents,
-        notes={"xmp": xmp} if xmp else {},
+        notes={"xmp": cleaned} if (cleaned := clean_xmp(packet)) else {},
         warnings=tuple(recording_warnings(path, container, logs, stream.index, timing, max_pixels)),
         is_lossy=stream.codec_context.codec.lossy,
         stream_index=stream.index,

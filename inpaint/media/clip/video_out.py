@@ -16,6 +16,7 @@ from av.container import InputContainer, OutputContainer
 from av.video.frame import PictureType
 
 from inpaint.core.errors import InpaintError, InputError
+from inpaint.media.clip import xmp
 from inpaint.media.clip.carry import Carrier
 from inpaint.media.clip.conversion import colour_tags, picture_for
 from inpaint.media.clip.demux import location, open_container
@@ -118,7 +119,7 @@ class VideoFile(Destination):
         if source.bits > written.bits:
             self.lose(f"all {source.bits} bits")
         # A video's extras are looked for in the finished file.
-        kept = ("extras", *["xmp"] * (self._muxer.demuxer == "mov")) if self._video else ()
+        kept = ("extras", *["xmp"] * (self._muxer.demuxer in xmp.HOLDERS)) if self._video else ()
         self.note_unkept(kept=kept, timed=self._muxer.times_frames or self.clip.timeline.is_steady)
         if self._video and self._encoding.codec != self._video.codec:
             self.warnings.append(

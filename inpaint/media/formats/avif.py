@@ -28,6 +28,7 @@ LOSSY = {"quality": _QUALITY, "subsampling": "4:4:4", "max_threads": 2}  # Pillo
 _HEADER_BYTES = 1 << 16  # the boxes that describe the picture come first
 _SRGB = (1, 13)  # the standard's codes for primaries and transfer
 _UNSPECIFIED = (2, 2)
+_USUAL_PRIMARIES, _USUAL_TRANSFERS = (1, 2, 5, 6), (1, 2, 6, 13)  # those two, and ordinary television's
 _OTHER_ITEMS = {
     rb"infe.{8}tmap|aux:hdrgainmap": GAIN_MAP,
     rb"auxiliary:depth|auxid:2": "depth map",
@@ -62,18 +63,13 @@ def other_items(path: Path) -> list[str]:
 
 def colour_words(primaries: int, transfer: int) -> tuple[str, ...]:
     """Words for a colour space that is given by its numbers, unless it is the one that viewers assume."""
-    is_usual = primaries in (_SRGB[0], _UNSPECIFIED[0], 5, 6) and transfer in (
-        _SRGB[1],
-        _UNSPECIFIED[1],
-        1,
-        6,
-    )
+    is_usual = primaries in _USUAL_PRIMARIES and transfer in _USUAL_TRANSFERS
     return () if is_usual else ("colour space or HDR curve",)
 
 
 def read(path: Path, max_pixels: int) -> Still:
     check_declared_sizes(path, max_pixels)
-    layout = _layout(read_head(path, _HEADER_BYTES))
+    layout = layout_of(path)
     with open_image(path, Format.AVIF) as image:
         check_size(path, *image.size, max_pixels)
         if layout.bits == 8:
@@ -120,7 +116,8 @@ def _encoded_in_depth(still: Still, layout: Layout, lossless: bool) -> bytes:
     )
 
 
-def _layout(head: bytes) -> Layout:
+def layout_of(path: Path) -> Layout:
+    head = read_head(path, _HEADER_BYTES)
     coding = re.search(rb"av1C..(.)", head, re.DOTALL)
     flags = coding[1][0] if coding else 0
     bits = 8 if not flags & 0x40 else 12 if flags & 0x20 else 10

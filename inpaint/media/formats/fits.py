@@ -39,7 +39,7 @@ def library(path: Path) -> Any:
 
 @contextmanager
 def _opened(path: Path, data: bytes) -> Iterator[Any]:
-    """With the numbers as they are stored. Astropy remarks on every irregular header, of which there are many."""
+    """With the numbers as they are stored. Astropy would remark on every irregular header."""
     with (
         warnings.catch_warnings(action="ignore"),
         library(path).open(io.BytesIO(data), do_not_scale_image_data=True) as parts,
@@ -75,7 +75,10 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     fits, file = library(path), io.BytesIO()
     planes = np.moveaxis(still.pixels, 2, 0) if still.pixels.ndim == 3 else still.pixels
     if still.layout is None:
-        fits.PrimaryHDU(planes.astype(np.float32) if planes.dtype == np.float16 else planes).writeto(file)
+        image = fits.PrimaryHDU(planes.astype(np.float32) if planes.dtype == np.float16 else planes)
+        if still.nodata is not None:
+            image.header["BLANK"] = int(still.nodata) - int(image.header.get("BZERO", 0))
+        image.writeto(file)
         path.write_bytes(file.getvalue())
         return []
     notes = []

@@ -74,7 +74,7 @@ def repaired(gain_map: list[Segment], still: Still, changed: np.ndarray) -> byte
 
 
 def _filled(gains: np.ndarray, brightness: np.ndarray, missing: np.ndarray) -> np.ndarray:
-    """The gain follows the repaired picture's brightness, as it does nearby. What is left is carried in smoothly."""
+    """The gain follows the repaired brightness, as it does nearby. What is left is carried in smoothly."""
     import cv2
 
     if missing.all():
@@ -91,7 +91,7 @@ def _filled(gains: np.ndarray, brightness: np.ndarray, missing: np.ndarray) -> n
 
 
 def joined(source: list[Segment], metadata: list[Segment], body: list[Segment], gain_map: bytes) -> bytes:
-    """The whole file. ``metadata`` has lost all that spoke of a gain map, which is taken anew from ``source``."""
+    """The whole file. All that speaks of a gain map is taken anew from ``source``."""
     xmp = (without_claims(each.content, len(gain_map)) for each in source if each.content.startswith(XMP))
     metadata = [
         replace(each, content=next(xmp, each.content))
@@ -108,25 +108,7 @@ def joined(source: list[Segment], metadata: list[Segment], body: list[Segment], 
 
 def _index(first_length: int, second_length: int, second_place: int) -> Segment:
     """CIPA DC-007: a TIFF directory of a version, a count, and the place of the list that follows it."""
-    directory = struct.pack(
-        ">2sHIH HHI4s HHII HHII I",
-        b"MM",
-        42,
-        8,
-        3,
-        0xB000,
-        7,
-        4,
-        b"0100",
-        0xB001,
-        4,
-        1,
-        2,
-        0xB002,
-        7,
-        32,
-        50,
-        0,
-    )
+    directory = b"MM" + struct.pack(">HIH", 42, 8, 3) + struct.pack(">HHI4s", 0xB000, 7, 4, b"0100")
+    directory += struct.pack(">HHII", 0xB001, 4, 1, 2) + struct.pack(">HHII4x", 0xB002, 7, 32, 50)
     entries = struct.pack(">3I4x3I4x", _PRIMARY, first_length, 0, _DEPENDENT, second_length, second_place)
     return Segment(APP2, MPF + directory + entries)

@@ -17,7 +17,7 @@ _INCHES_PER_METRE = 1 / 0.0254
 _XMP = "XML:com.adobe.xmp"
 _HEX_EXIF = ("Raw profile type exif", "Raw profile type APP1")  # how GIMP and ImageMagick store it
 _TEXT = (b"tEXt", b"zTXt", b"iTXt")
-_LARGEST_METADATA = 1 << 26  # bytes once inflated; a bomb is cut short here
+_LARGEST_METADATA = 1 << 26  # bytes of all a file's chunks once inflated; more is a bomb
 # The standard forbids copying these blindly after an edit, but they stay true of our output.
 _STILL_TRUE = b"PLTE tRNS gAMA cHRM sRGB iCCP cICP mDCV cLLI sBIT bKGD hIST sPLT tIME sCAL pCAL sTER".split()
 _PICTURE = (b"IHDR", b"IDAT", b"acTL", b"fcTL", b"fdAT")
@@ -57,12 +57,33 @@ def _lasts(name: bytes) -> bool:
     return name in _STILL_TRUE or (name.isalpha() and name[:1].islower() and name[3:].islower())
 
 
+def _screened(data: bytes) -> Iterator[tuple[bytes, memoryview, bool]]:
+    """Each chunk, and whether it is too much to inflate after those before it."""
+    room = _LARGEST_METADATA
+    for name, content in read_chunks(data):
+        is_bomb = False
+        with suppress(*_DAMAGE):
+            if packed := _packed_part(name, content):
+                room -= len(zlib.decompressobj().decompress(packed, max(room, 1)))
+                is_bomb = room <= 0
+        yield name, content, is_bomb
+
+
+def _packed_part(name: bytes, content: memoryview) -> bytes | None:
+    if name not in (b"zTXt", b"iTXt", b"iCCP"):
+        return None
+    rest = bytes(content).partition(b"\0")[2]
+    if name == b"iTXt":
+        return rest[2:].split(b"\0", 2)[2] if rest[0] else None
+    return rest[1:]
+
+
 def dropped_words(data: bytes) -> tuple[str, ...]:
     """For what `lasting_chunks` leaves out."""
     words, end = [], len(SIGNATURE) + 12
-    for name, content in read_chunks(data):
+    for name, content, is_bomb in _screened(data):
         end += len(content) + 12
-        if name not in _PICTURE and not _lasts(name):
+        if is_bomb or (name not in _PICTURE and not _lasts(name)):
             words.append(_words_for(name))
         elif name == b"eXIf" or name in _TEXT:
             try:
@@ -87,8 +108,8 @@ def _words_for(name: bytes) -> str:
 def lasting_chunks(data: bytes) -> list[Chunk]:
     """The chunks, other than header and pixels, that the output should have too, without previews."""
     kept = []
-    for name, content in read_chunks(data):
-        if _lasts(name):
+    for name, content, is_bomb in _screened(data):
+        if _lasts(name) and not is_bomb:
             with suppress(*_DAMAGE):  # a damaged one is of no use to anyone
                 kept.append(_cleaned(name, bytes(content)))
     exifs = [chunk for chunk in kept if chunk[0] == b"eXIf"]
@@ -136,9 +157,9 @@ def _exif_and_xmp(name: bytes, content: bytes) -> tuple[bytes | None, str | None
     if name not in _TEXT:
         return content if name == b"eXIf" else None, None
     keyword, text = _text_of(name, content)
-    return bytes.fromhex(
-        text.split("\n", 3)[3]
-    ) if keyword in _HEX_EXIF else None, text if keyword == _XMP else None
+    if keyword in _HEX_EXIF:
+        return bytes.fromhex(text.split("\n", 3)[3]), None
+    return None, text if keyword == _XMP else None
 
 
 def _text_of(name: bytes, content: bytes) -> tuple[str, str]:

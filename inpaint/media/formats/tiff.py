@@ -9,7 +9,7 @@ from tifffile import EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNIT, TIFF
 
 from inpaint.media.exif import clean_xmp
 from inpaint.media.formats import tiff_exif
-from inpaint.media.formats.tiff_nodata import declared_nodata
+from inpaint.media.formats.tiff_nodata import GDAL_NODATA, as_text, declared_nodata
 from inpaint.media.formats.tiff_pages import XMP, Page, read_pages, write_pages
 from inpaint.media.kinds import Format
 from inpaint.media.palette import Palette
@@ -17,11 +17,10 @@ from inpaint.media.picture import Metadata, Model, Still, full_scale, rescale
 
 _DESCRIPTION, _ORIENTATION, _ICC = 270, 274, 34675
 _SOFTWARE, _PAGE_NUMBER = 305, 297
-_PORTABLE = (_DESCRIPTION, XMP, _ICC, _SOFTWARE, _PAGE_NUMBER, *tiff_exif.DESCRIPTIVE)
+_PORTABLE = (_DESCRIPTION, XMP, _ICC, _SOFTWARE, _PAGE_NUMBER, GDAL_NODATA, *tiff_exif.DESCRIPTIVE)
 _WORDS = dict.fromkeys((33550, 33922, 34264, 34735, 34736, 34737), "GeoTIFF position") | {
     33723: "IPTC and Photoshop data",
     34377: "IPTC and Photoshop data",
-    42113: "no-data value",
 }
 _BYTES, _UNDEFINED = 1, 7
 _INCHES = {RESUNIT.INCH: 1, RESUNIT.CENTIMETER: 1 / 2.54}
@@ -60,7 +59,7 @@ def still_of(page: Page) -> Still:
             pixels[..., :-1], opacity, out=np.zeros(pixels[..., :-1].shape, np.float32), where=opacity > 0
         )
         still = still.with_color(rescale(straight, pixels.dtype, full_scale(pixels.dtype)))
-    still = replace(still, nodata=_nodata(still))
+    still = replace(still, nodata=_nodata(still), subsampled=page.subsampled)
     return still.with_color(~still.color) if _is_inverted(still) else still
 
 
@@ -167,6 +166,7 @@ def _new_options(still: Still) -> dict[str, Any]:
         (_DESCRIPTION, "s", metadata.comment().encode()),
         (XMP, _BYTES, metadata.xmp),
         (_ICC, _UNDEFINED, metadata.icc),
+        (GDAL_NODATA, "s", as_text(still.nodata)),
     ]
     tags |= {code: (code, kind, len(content), content, True) for code, kind, content in extras if content}
     light = "rgb" if still.channels > 2 else "minisblack"

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-_GDAL_NODATA = 42113  # a number, written as text
+GDAL_NODATA = 42113  # a number, written as text
 _PRINTED_PRECISION = 1e-5  # six digits, which is what C prints by default
 
 
 def declared_nodata(tags: Iterable[tuple[int, int, int, Any, bool]], dtype: Any) -> float | None:
     """The value among a page's copied tags, rounded as ``dtype`` stores it. NaN needs no declaring."""
-    text = next((content for code, _, _, content, _ in tags if code == _GDAL_NODATA), b"")
+    text = next((content for code, _, _, content, _ in tags if code == GDAL_NODATA), b"")
     try:
         value = float(text.strip(b"\0 ").replace(b",", b"."))
     except ValueError:
@@ -25,3 +25,8 @@ def declared_nodata(tags: Iterable[tuple[int, int, int, Any, bool]], dtype: Any)
     if dtype.kind in "ui" and value.is_integer() and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max:
         return value
     return None
+
+
+def as_text(nodata: float | None) -> bytes:
+    """The tag's content, with digits enough for any float."""
+    return b"" if nodata is None else b"%.17g" % nodata

@@ -40,6 +40,7 @@ class Page:
     exif: bytes | None = None
     warnings: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()  # words for what no output keeps
+    subsampled: bool = False  # its colour was stored at a lower resolution than its brightness
 
 
 def has_several_pages(path: Path) -> bool:
@@ -174,11 +175,10 @@ def _read_page(file: tifffile.TiffFile, page: tifffile.TiffPage, dropped: list[s
         warnings = [f"The TIFF's {name} compression was replaced by Deflate, which loses nothing."]
     exif = tiff_exif.read(file.filehandle, page) if page.index == 0 else None
     file_options = {"byteorder": file.byteorder, "bigtiff": file.is_bigtiff}
-    values, lost = (
-        page.asarray(squeeze=False).reshape(page.shape),
-        dict.fromkeys([*dropped, *_uncopied(page)]),
-    )
-    return Page(values, options, file_options, exif, tuple(warnings), tuple(lost))
+    values = page.asarray(squeeze=False).reshape(page.shape)
+    lost = dict.fromkeys([*dropped, *_uncopied(page)])
+    subsampled = page.photometric == PHOTOMETRIC.YCBCR and page.subsampling != (1, 1)
+    return Page(values, options, file_options, exif, tuple(warnings), tuple(lost), subsampled)
 
 
 def _uncopied(page: tifffile.TiffPage) -> Iterator[str]:

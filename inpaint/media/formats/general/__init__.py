@@ -23,6 +23,7 @@ class General:
     plugin: Plugin
     header: Callable[[bytes], Header]  # of a file's bytes
     restored: Callable[[bytes, bytes], bytes] | None = None  # the new file, with what the old one said
+    prepared: Callable[[bytes], bytes] | None = None  # the file as the plugin needs it
 
     def read(self, path: Path, max_pixels: int) -> Still:
         """The layout is the file itself, and the plugin's description of how it holds its samples."""
@@ -30,7 +31,7 @@ class General:
         header = self.header(data)
         check_size(path, header.width, header.height, max_pixels)
         check_entries(path, header.width * header.height * header.bands, max_pixels)
-        pixels, storage = self.plugin.decode(data, header)
+        pixels, storage = self.plugin.decode(self.prepared(data) if self.prepared else data, header)
         is_light = pixels.ndim == 2 or (pixels.shape[2] <= 4 and not header.has_bands)
         return Still(
             pixels,
@@ -68,7 +69,11 @@ ROUTES = {
         General(Format.JPEG2000, jpeg2000.ThroughOpenJpeg(), jpeg2000.header, jpeg2000.restored),
         General(Format.DPX, ThroughFFmpeg("dpx", _WHOLE), dpx.header, dpx.restored),
         General(
-            Format.EXR, ThroughFFmpeg("exr", _FLOATS, {"compression": "zip16"}), exr.header, exr.restored
+            Format.EXR,
+            ThroughFFmpeg("exr", _FLOATS, {"compression": "zip16"}),
+            exr.header,
+            exr.restored,
+            exr.prepared,
         ),
         General(Format.SGI, ThroughFFmpeg("sgi", _WHOLE), _size_at(6, ">2H")),
         General(Format.QOI, ThroughFFmpeg("qoi", ("rgb24", "rgba")), _size_at(4, ">2I")),

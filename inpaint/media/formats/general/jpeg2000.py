@@ -3,7 +3,7 @@
 import io
 import struct
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import imagecodecs
 import imageio.v3 as iio
@@ -73,7 +73,7 @@ class ThroughOpenJpeg:
             "colorspace": space,
         }
         with iio.imopen("<bytes>", "w", plugin=_OpenJpeg) as file:
-            return file.write(np.ascontiguousarray(values), **options)
+            return cast(bytes, file.write(np.ascontiguousarray(values), **options))
 
 
 def _is_scaled(values: np.ndarray) -> bool:
