@@ -9,7 +9,7 @@ import numpy as np
 
 from inpaint.core.morphology import dilate
 from inpaint.core.values import cast_like
-from inpaint.media.picture import COLOUR_REACH, full_scale
+from inpaint.media.picture import COLOUR_REACH
 
 _NEAR, _FAR = 2.0, 5.0  # pixels, as Gaussian widths: where a clean colour is taken from
 _FAR_WEIGHT = 0.05  # so small that the far ones count only between close strokes, as in lettering
@@ -19,7 +19,7 @@ _TILE, _MARGIN = 256, 24  # pixels
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
-def without_bleed(pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
+def without_bleed(pixels: np.ndarray, missing: np.ndarray, white: float) -> np.ndarray:
     """(H, W, 3) ``pixels`` with the rim of the (H, W) hole recoloured; the same array if none is tinted."""
     cleaned = pixels
     for top, left in np.ndindex(*(-(-side // _TILE) for side in missing.shape)):
@@ -27,7 +27,7 @@ def without_bleed(pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
         window = tuple(slice(max(start - _MARGIN, 0), start + _TILE + _MARGIN) for start in starts)
         if not missing[window].any():
             continue
-        tinted, colors = _recolored(pixels[window], missing[window])
+        tinted, colors = _recolored(pixels[window], missing[window], white)
         inner = tuple(slice(min(start, _MARGIN), min(start, _MARGIN) + _TILE) for start in starts)
         if tinted[inner].any():
             cleaned = pixels.copy() if cleaned is pixels else cleaned
@@ -35,13 +35,13 @@ def without_bleed(pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
     return cleaned
 
 
-def _recolored(pixels: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _recolored(pixels: np.ndarray, missing: np.ndarray, white: float) -> tuple[np.ndarray, np.ndarray]:
     """Which pixels are tinted, and every pixel with the colour of the clean ones near it."""
     luma = (pixels @ _LUMA)[..., None]
     near = dilate(missing, COLOUR_REACH)
     clean, clean_share = _local_mean(pixels - luma, ~near)
     paint, _ = _local_mean(pixels - luma, missing)
-    differs = np.abs(paint - clean).max(axis=2) > _PAINT * full_scale(pixels.dtype)
+    differs = np.abs(paint - clean).max(axis=2) > _PAINT * white
     return near & ~missing & differs & (clean_share > _LEAST_CLEAN), luma + clean
 
 

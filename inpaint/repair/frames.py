@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from inpaint.core.boxes import whole_box
+from inpaint.core.boxes import Box, whole_box
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.result import Result
@@ -17,10 +17,12 @@ from inpaint.core.threads import Mapper
 from inpaint.core.values import any_channel
 from inpaint.media.clip import Clip
 from inpaint.media.clip.frame import Frame
+from inpaint.media.picture import full_scale
 from inpaint.methods.clip import fill_frames
 from inpaint.methods.scale import Scale
 from inpaint.methods.stream.filler import DamagedFrame, Fill, Stream, scale_of
 from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
+from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouches, note_change, retouch
 from inpaint.repair.unusable import avoid_nodata, unusable_in
 from inpaint.repair.values import repair_values
@@ -119,7 +121,14 @@ class StreamedRepair(ClipRepair):
                 latest, tainted = missing, _tainted(frame, missing)
             clear = self._unusable(frame)
             unusable = tainted if clear is None else clear if tainted is None else clear | tainted
-            yield DamagedFrame(frame.color_in, missing, unusable)
+            may_bleed = frame.subsampled and tainted is None and not self.options.is_experiment
+            read = partial(self._recoloured, frame, missing) if may_bleed else frame.color_in
+            yield DamagedFrame(read, missing, unusable)
+
+    def _recoloured(self, frame: Frame, missing: np.ndarray, box: Box) -> np.ndarray:
+        """Around thin strokes the tainted pixels are too many to give up, so only their colour goes."""
+        values, hole = frame.color_in(box), any_channel(missing[box.slices])
+        return without_bleed(values, hole, full_scale(self.clip.dtype)) if values.shape[2] == 3 else values
 
 
 def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:

@@ -12,7 +12,7 @@ from inpaint.core.progress import Callback, ignore
 from inpaint.core.result import Result
 from inpaint.core.values import any_channel, paste
 from inpaint.media.clip.frame import ArrayFrame
-from inpaint.media.picture import Still
+from inpaint.media.picture import Still, full_scale
 from inpaint.methods.table import entry_without_time
 from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
 from inpaint.repair.bleed import without_bleed
@@ -71,7 +71,7 @@ def _fill(
 ) -> Result:
     is_photo = not options.is_experiment and not options.chosen_method.solves_whole_tensor
     may_bleed = is_photo and still.subsampled and values.shape[2:] == (3,)
-    clean = without_bleed(values, any_channel(missing)) if may_bleed else values
+    clean = without_bleed(values, any_channel(missing), full_scale(values.dtype)) if may_bleed else values
     result = entry_without_time(options).picture(clean, missing, options, callback, _unusable(still, missing))
     return result if clean is values else replace(result, data=paste(values, result.data, missing))
 

@@ -12,6 +12,7 @@ import pytest
 import tifffile
 from astropy.io import fits
 
+from inpaint.media.formats.general import exr
 from inpaint.media.still import read_still
 from tests.support.pictures import (
     BOX,
@@ -124,12 +125,16 @@ def test_headers_are_kept_in_their_own_format_and_named_in_another():
     dpx = bytearray(encoded("a.dpx", "dpx", "gbrp10be", deep(10)).read_bytes())
     dpx[260:266], dpx[801] = b"Reel 7", 3  # the project, and a logarithmic curve
     Path("a.dpx").write_bytes(dpx)
-    exr = encoded("a.exr", "exr", "gbrpf32le", deep(8) / 99).read_bytes()
-    Path("a.exr").write_bytes(exr.replace(b"writer\0string\0", b"camera\0string\0"))
+    plain = encoded("a.exr", "exr", "gbrpf32le", deep(8) / 99).read_bytes()
+    Path("a.hdr").write_bytes(
+        encoded("a.hdr", "hdr", "gbrpf32le", deep(8)).read_bytes().replace(b"SOFTWARE", b"EXPOSURE")
+    )
+    Path("a.exr").write_bytes(plain.replace(b"writer\0string\0", b"camera\0string\0"))
     Path("a.jp2").write_bytes(imagecodecs.jpeg2k_encode(scene(), codecformat="jp2") + b"\0\0\0\x0cxml <a/>")
     kept = {
         "dpx": (dpx[200:800], "DPX header"),
         "exr": (b"camera\0string", "camera"),
+        "hdr": (b"EXPOSURE=", "EXPOSURE"),
         "jp2": (b"xml <a/>", "XML"),
     }
     for suffix, (part, words) in kept.items():
@@ -139,9 +144,21 @@ def test_headers_are_kept_in_their_own_format_and_named_in_another():
 
 
 def test_a_channel_of_an_exr_that_is_not_kept_is_named():
-    exr = encoded("a.exr", "exr", "gbrapf32le", deep(8, 4) / 99).read_bytes()
-    Path("a.exr").write_bytes(exr.replace(b"A\0\2\0\0\0", b"0\0\2\0\0\0", 1))
+    plain = encoded("a.exr", "exr", "gbrapf32le", deep(8, 4) / 99).read_bytes()
+    Path("a.exr").write_bytes(plain.replace(b"A\0\2\0\0\0", b"0\0\2\0\0\0", 1))
     assert "channel 0" in repair("a.exr", "--box", BOX)["warnings"][0]
+
+
+@pytest.mark.parametrize("channels", [[b"depth"], [b"View.Combined." + name for name in (b"B", b"G", b"R")]])
+def test_a_lone_channel_or_a_layer_of_an_exr_is_filled_under_its_own_name(channels):
+    values = deep(8)[..., : len(channels)] / np.float32(255)
+    plain = encoded("a.exr", "exr", "grayf32le" if len(channels) == 1 else "gbrpf32le", values).read_bytes()
+    attributes = exr._named(exr._attributes(plain)[0], channels)
+    Path("a.exr").write_bytes(exr._with_header(plain, 0, attributes))
+    output = Path(repair("a.exr", "--box", BOX)["output"])
+    assert all(name + b"\0" in output.read_bytes() for name in channels)
+    Path("b.exr").write_bytes(exr.prepared(output.read_bytes()))
+    assert_repaired(values, decoded("b.exr")[1], 1)
 
 
 @pytest.mark.parametrize("suffix", ["tga", "jp2", "j2k", "dpx", "exr", "hdr", "sgi", "pcx", "qoi", "fits"])

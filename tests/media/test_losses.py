@@ -3,6 +3,7 @@
 import io
 import re
 import struct
+import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -133,6 +134,14 @@ def test_a_pngs_chunks_are_kept_or_named():
     own, other = warnings_of(source), warnings_of(source, "-o", "b.tif")
     assert "riSK" in own and "behind" in own and "saFe" not in own and "gamma" not in own
     assert all(word in other for word in ("riSK", "saFe", "gamma"))
+
+
+def test_text_that_would_inflate_without_bound_is_dropped():
+    chunks, packed = PngInfo(), zlib.compress(bytes(25_000_000))
+    for name in b"abc":
+        chunks.add(b"zTXt", bytes([name, 0, 0]) + packed)
+    assert "zTXt" in warnings_of(save("a.png", scene(), pnginfo=chunks))
+    assert Path("a.inpainted.png").read_bytes().count(packed) == 2
 
 
 @pytest.mark.parametrize(("pages", "output"), [(1, "b.png"), (1, "b.npy"), (5, "b.npy"), (5, "b.mkv")])

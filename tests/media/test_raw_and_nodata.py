@@ -69,3 +69,17 @@ def test_the_declared_no_data_value_is_read(dtype, text, expected):
         open_clip([stack], 10**6),
     )
     assert [each.nodata for each in read] == [expected] * len(read)
+
+
+def test_the_no_data_value_goes_wherever_it_can_and_is_named_elsewhere():
+    values, tags = scene()[..., 0].astype(np.uint16), [(42113, "s", 0, "7", True)]
+    tifffile.imwrite("a.tif", values, extratags=tags)
+    for source, output in (("a.tif", "b.fits"), ("b.fits", "c.tif")):
+        assert "no-data" not in " ".join(repair(source, "--box", BOX, "-o", output)["warnings"])
+        assert read_still(Path(output)).nodata == 7
+    tifffile.imwrite("stack.tif", np.stack([values] * 2), extratags=tags)
+    repair("stack.tif", "--frames", "--box", BOX, "-o", "frames")
+    repair("frames", "--frames", "--box", BOX, "-o", "again.tif")
+    assert read_array(Path("again.tif")).nodata == 7
+    for source, output in (("a.tif", "d.png"), ("a.tif", "d.npy"), ("stack.tif", "d.apng")):
+        assert "no-data" in " ".join(repair(source, "--box", BOX, "-o", output)["warnings"])

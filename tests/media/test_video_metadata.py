@@ -82,7 +82,7 @@ def test_a_360_degree_mapping_and_its_stereo_layout_are_kept(projection):
     assert "360° mapping" in run(source, "-o", "f.avi")[1]
 
 
-def test_xmp_is_kept_in_mp4_and_mov_and_named_elsewhere():
+def test_xmp_is_kept_in_mp4_mov_and_avi_and_named_elsewhere():
     source = write_video(Path("a.mp4"), pan(4))
     source.write_bytes(source.read_bytes() + box(b"uuid", XMP_UUID, XMP))
     output = source
@@ -92,7 +92,11 @@ def test_xmp_is_kept_in_mp4_and_mov_and_named_elsewhere():
         with av.open(output, options={"export_xmp": "1"}) as container:
             assert container.metadata["xmp"] == XMP.decode()
             assert container.streams[0].metadata["handler_name"] == "VideoHandler"
-    assert "XMP" in run(source, "-o", "d.mkv")[1]
+    avi, warnings = run(source, "-o", "d.avi")
+    content = Path(avi).read_bytes()
+    assert b"_PMX" in content and int.from_bytes(content[4:8], "little") + 8 == len(content) and not warnings
+    assert XMP in Path(run(avi, "-o", "e.mp4")[0]).read_bytes()
+    assert "XMP" in run(avi, "-o", "f.mkv")[1]
 
 
 def test_closed_captions_are_kept_or_named():
@@ -111,9 +115,10 @@ def test_closed_captions_are_kept_or_named():
 
 def test_what_no_one_thought_of_is_named():
     source = with_boxes(described_with(box(b"abcd", b"1")), [b"moov", b"udta"], box(b"GPMF", b"2"))
+    with_boxes(source, b"moov udta meta ilst".split(), box(b"mood", box(b"data", b"\0\0\0\1\0\0\0\0calm")))
     source.write_bytes(source.read_bytes() + box(b"uuid", bytes(range(16)), b"3"))
     warnings = run(source)[1]
-    assert all(name in warnings for name in ("abcd", "GPMF", "uuid 00010203"))
+    assert all(name in warnings for name in ("abcd", "GPMF", "uuid 00010203", "tag mood"))
 
 
 def test_tags_and_chapters_that_a_container_cannot_hold_are_named():

@@ -19,6 +19,7 @@ class Frame(ABC):
     time: Fraction  # seconds
     duration: Fraction  # seconds; an animation may say zero
     changed: np.ndarray | None = None  # (H, W): what was filled, for a writer with few colours to spend
+    subsampled: bool = False  # its file holds its colour at a lower resolution than its brightness
 
     @abstractmethod
     def pixels(self) -> np.ndarray:
@@ -49,14 +50,13 @@ class Frame(ABC):
 
     def tainted(self, missing: np.ndarray) -> np.ndarray:
         """An (H, W) mask together with the pixels whose colour samples were averaged over some of it."""
-        return missing
+        return dilate(missing, COLOUR_REACH) if self.subsampled else missing
 
 
 @dataclass(kw_only=True, eq=False)
 class ArrayFrame(Frame):
     values: np.ndarray  # (H, W, C), writable
     has_alpha: bool
-    subsampled: bool = False  # its file holds its colour at a lower resolution than its brightness
 
     def pixels(self) -> np.ndarray:
         return self.values
@@ -72,9 +72,6 @@ class ArrayFrame(Frame):
 
     def make_opaque(self, where: np.ndarray) -> None:
         self.values[where, -1] = full_scale(self.values.dtype)
-
-    def tainted(self, missing: np.ndarray) -> np.ndarray:
-        return dilate(missing, COLOUR_REACH) if self.subsampled else missing
 
 
 def as_rgb(pixels: np.ndarray) -> np.ndarray:

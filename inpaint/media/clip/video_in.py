@@ -103,6 +103,7 @@ class Video(Clip):
                     time=time,
                     duration=usual,
                     picture=self._planar(picture),
+                    subsampled=Layout.of(self.pixel_format).block != (1, 1),
                     orientation=self.orientation,
                     extras=tuple(side_data_of(picture)),
                 )
