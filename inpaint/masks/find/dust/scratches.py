@@ -100,4 +100,7 @@ def _outline(bands: np.ndarray, column: int, height: int) -> np.ndarray:
     contrast = cv2.morphologyEx(wide, cv2.MORPH_TOPHAT, np.ones((1, 2 * _HALF_WIDTH + 1)))
     contrast = contrast[:, _HALF_WIDTH:-_HALF_WIDTH]
     parts = np.median(contrast.reshape(_PARTS, _BANDS // _PARTS, -1), axis=1)
-    return (parts > _FLANK * np.median(parts.max(axis=1)))[np.arange(height) * _PARTS // height]
+    is_raised = parts > _FLANK * np.median(parts.max(axis=1))
+    runs = np.cumsum(~is_raised, axis=1)  # a ridge of the scene beside the line is another run
+    own = np.take_along_axis(runs, parts.argmax(axis=1)[:, None], axis=1)
+    return (is_raised & (runs == own))[np.arange(height) * _PARTS // height]
