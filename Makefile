@@ -12,7 +12,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # OpenCV's contrib wheel, which has the peers, overwrites the plain one: it gets its own environment.
 PEERS = .venv-benchmark
 
-.PHONY: sample test lint benchmark
+.PHONY: sample test lint lint-page benchmark
 
 sample: $(VENV)/installed
 	mkdir -p out
@@ -28,6 +28,11 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The editor's page. This alone needs Node.js.
+lint-page:
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
+	npx --yes --package typescript@7.1.2 tsc --project jsconfig.json
 
 benchmark: $(PEERS)/installed
 	$(if $(PHOTOS),,$(error Name a folder of photos: make benchmark PHOTOS=folder))

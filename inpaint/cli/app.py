@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from inpaint.cli import experiments, mask, run
+from inpaint.cli import edit, experiments, mask, run
 from inpaint.cli.help import Command, Group
 from inpaint.core.version import __version__
 
 _EXAMPLES = """
     inpaint run photo.png --mask mask.png
     inpaint run clip.mp4 --box 1700,40,180,60
+    inpaint edit photo.jpg
     inpaint demo -o out/
     inpaint run --help
 """
@@ -45,5 +46,6 @@ def _root(
 
 app.command(cls=Command, epilog=run.EXAMPLES)(run.run)
 app.command(cls=Command, epilog=mask.EXAMPLES)(mask.mask)
+app.command(cls=Command, epilog=edit.EXAMPLES)(edit.edit)
 app.command(cls=Command, epilog=experiments.DEMO_EXAMPLES)(experiments.demo)
 app.command(cls=Command, epilog=experiments.PAPER_EXAMPLES)(experiments.paper)

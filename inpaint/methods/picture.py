@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.core.boxes import Box
+from inpaint.core.boxes import Box, enclosing
 from inpaint.core.choices import Method
 from inpaint.core.errors import InputError
 from inpaint.core.jit import announce_compilation
+from inpaint.core.morphology import dilate
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.result import Result, joined_methods
@@ -16,7 +17,7 @@ from inpaint.core.threads import Tick
 from inpaint.core.values import any_channel, every_channel
 from inpaint.methods.damaged import DamagedPicture
 from inpaint.methods.kernels.smooth import smooth_fill
-from inpaint.methods.patch.picture import fill_patch
+from inpaint.methods.patch.picture import CONTEXT, REACH, fill_patch
 from inpaint.methods.regions import Region, separate, wide_part
 from inpaint.methods.scale import Scale
 from inpaint.methods.texture.picture import context_of, fill_texture
@@ -35,11 +36,13 @@ def fill_picture(
     unusable: np.ndarray | None = None,
     *,
     method: Method = Method.AUTO,
+    only: np.ndarray | None = None,
 ) -> Result:
     """Fill (H, W[, C]) ``image`` by ``auto``, ``patch`` or ``texture``.
 
     ``missing`` is (H, W) or (H, W, C). The (H, W) pixels ``unusable``, such as colour hidden under
-    transparency, are neither trusted nor filled.
+    transparency, are neither trusted nor filled. The (H, W) pixels ``only`` get the same values as ever, and
+    the work that they do not depend on is left undone.
     """
     picture = _damaged(image, missing, unusable)
     level, seed = options.level, options.seed
@@ -47,6 +50,11 @@ def fill_picture(
     thin = any_channel(picture.missing).copy()
     for region in textured:
         thin[region.box.slices] &= ~region.missing
+    if only is not None:
+        textured = [region for region in textured if only[region.box.slices][region.missing].any()]
+        only = only.copy()
+        for region in textured:
+            only[_context(region, thin.shape).slices] = True
 
     def reporter(stage: Method) -> Tick:
         callback(Progress(stage.value, 0, 1))
@@ -58,7 +66,7 @@ def fill_picture(
             used.append(Method.PATCH)
             report = reporter(Method.PATCH)
             _start_smoothly(picture, smoothed + _wide_in_some_channel(picture, thin))
-            fill_patch(picture, thin, level, seed, report)
+            fill_patch(picture, thin, level, seed, report, only)
         if textured:
             used.append(Method.TEXTURE)
             fill_texture(picture, textured, level, seed, reporter(Method.TEXTURE))
@@ -68,6 +76,36 @@ def fill_picture(
         warnings=_warnings(picture),
         details={"regions": _describe(thin, textured)},
     )
+
+
+def reach_of(changed: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """After the (H, W) pixels ``changed`` have joined or left ``missing``, whose fill is out of date.
+
+    First the holes at that place, and then the wide ones further off that look there for their sources.
+    """
+    near, far = np.zeros(missing.shape, bool), np.zeros(missing.shape, bool)
+    around = Box.around(changed).grown(CONTEXT, missing.shape).slices
+    near[around] = missing[around]
+    for region in separate(wide_part(missing)):
+        rim = region.box.grown(1, missing.shape)
+        is_touched = (dilate(changed[rim.slices], 1) & region.within(rim)).any()
+        near[region.box.slices][region.missing] = is_touched
+        far[region.box.slices][region.missing] = (
+            not is_touched and changed[_context(region, missing.shape).slices].any()
+        )
+    return near, far
+
+
+def area_read_for(only: np.ndarray, missing: np.ndarray) -> Box:
+    """No value outside it has any effect on the fill of the (H, W) pixels ``only``."""
+    wide = (each for each in separate(wide_part(missing)) if only[each.box.slices][each.missing].any())
+    return enclosing([Box.around(only), *(_context(each, missing.shape) for each in wide)]).grown(
+        REACH, missing.shape
+    )
+
+
+def _context(region: Region, shape: tuple[int, ...]) -> Box:
+    return context_of(region.box, region.depth(shape), shape)
 
 
 def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None) -> DamagedPicture:
@@ -95,8 +133,7 @@ def _share_out(picture: DamagedPicture, method: Method) -> tuple[list[Region], l
 
 
 def _has_sources(picture: DamagedPicture, region: Region) -> bool:
-    shape = picture.pixels.shape
-    context = context_of(region.box, region.depth(shape), shape)
+    context = _context(region, picture.pixels.shape)
     known = int(np.count_nonzero(~every_channel(picture.empty[context.slices])))
     return min(context.shape) >= SMALLEST and known >= _LEAST_KNOWN * context.area
 

@@ -1,15 +1,18 @@
 """Telling wide holes from thin damage."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from inpaint.core.boxes import Box
 
 # A patch spans damage up to about this depth, in pixels from the nearest known one. Deeper, it blurs.
 WIDE_DEPTH = 12
 _LIMB_WIDTH = 7  # pixels: the parts of a wide hole that are narrower than this count as thin damage
+_ISLAND_GAP = 32  # pixels: over a narrower gap, one search costs less than two
 
 
 class Region(NamedTuple):
@@ -38,16 +41,7 @@ def depth_of(missing: np.ndarray) -> np.ndarray:
 def wide_part(missing: np.ndarray) -> np.ndarray:
     """The pixels of (H, W) ``missing`` that belong to a wide hole."""
     wide = np.zeros(missing.shape, bool)
-    damage = Box.around(missing)
-    if not damage.area:
-        return wide
-    damage = damage.grown(1, missing.shape)
-    # The square fits in a disc of that depth, and is far quicker to look for.
-    suspects = cv2.erode(
-        missing[damage.slices].astype(np.uint8), _square(2 * int(WIDE_DEPTH / np.sqrt(2)) - 1)
-    )
-    for suspect in separate(suspects.view(bool)):
-        placed = suspect._replace(box=suspect.box.moved(damage.top, damage.left))
+    for placed in _suspects(missing):
         box = placed.box.grown(4 * WIDE_DEPTH, missing.shape)
         holes = missing[box.slices]
         core = placed.within(box) & (depth_of(holes) > WIDE_DEPTH)
@@ -59,22 +53,46 @@ def wide_part(missing: np.ndarray) -> np.ndarray:
     return wide
 
 
+def _suspects(missing: np.ndarray) -> Iterator[Region]:
+    """Where a square fits that fits in a disc of the wide depth. It is far quicker to look for."""
+    for island in _islands(missing, 0):
+        box = island.grown(1, missing.shape)
+        middles = cv2.erode(
+            missing[box.slices].astype(np.uint8), _square(2 * int(WIDE_DEPTH / np.sqrt(2)) - 1)
+        )
+        for suspect in separate(middles.view(bool)):
+            yield suspect._replace(box=suspect.box.moved(box.top, box.left))
+
+
 def separate(missing: np.ndarray, gap: int = 0) -> list[Region]:
     """Split (H, W) ``missing`` into holes that lie more than ``gap`` pixels apart."""
-    whole = Box.around(missing)
-    if not whole.area:
-        return []
+    regions = (region for box in _islands(missing, gap) for region in _separate_in(box, missing, gap))
+    return sorted(regions, key=lambda region: region.box)
+
+
+def _islands(missing: np.ndarray, gap: int) -> Iterator[Box]:
+    """Boxes with empty rows or columns between them, so that holes far apart cost only their own area."""
+
+    def runs(used: ArrayLike) -> list[tuple[int, int]]:
+        places = np.flatnonzero(used)
+        parts = np.split(places, np.flatnonzero(np.diff(places) > gap + _ISLAND_GAP) + 1)
+        return [(int(part[0]), int(part[-1]) + 1) for part in parts if len(part)]
+
+    for top, bottom in runs(missing.any(axis=1)):
+        for left, right in runs(missing[top:bottom].any(axis=0)):
+            yield Box(top, left, bottom, right)
+
+
+def _separate_in(whole: Box, missing: np.ndarray, gap: int) -> Iterator[Region]:
     holes = missing[whole.slices]
     _, labels, measures, _ = cv2.connectedComponentsWithStats(
         cv2.dilate(holes.astype(np.uint8), _square(gap + 1))
     )
-    regions = []
     for label, (left, top, width, height, _) in enumerate(measures.tolist()[1:], start=1):
         box = Box(top, left, top + height, left + width)
         own = holes[box.slices] & (labels[box.slices] == label)
         tight = Box.around(own)
-        regions.append(Region(tight.moved(whole.top + top, whole.left + left), own[tight.slices]))
-    return sorted(regions, key=lambda region: region.box)
+        yield Region(tight.moved(whole.top + top, whole.left + left), own[tight.slices])
 
 
 def _square(side: int) -> np.ndarray:

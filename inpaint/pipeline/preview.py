@@ -50,7 +50,7 @@ def write_masks(source: Input, job: Job, all_frames: bool, callback: Callback) -
             _write_series(source, job.output, path)
             return source.outcome.missing_fraction
         missing = _one_mask(source, job.output)
-        _write_one(missing, job.output, path)
+        write_one_mask(missing, job.output, path)
         return np.count_nonzero(missing) / missing.size
 
 
@@ -92,7 +92,7 @@ def _one_mask(source: Input, output: Path) -> np.ndarray:
     return pages[..., 0] if stack.channels == 1 else np.moveaxis(pages, 3, 1) if stack.planar else pages
 
 
-def _write_one(missing: np.ndarray, name: Path, path: Path) -> None:
+def write_one_mask(missing: np.ndarray, name: Path, path: Path) -> None:
     format = format_of_suffix(name)
     if format in _ARRAYS:
         write_array(path, Array(missing), format)

@@ -36,7 +36,7 @@ def run_job(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Repo
         source.masks.expect_retouches()
         find_missing(source, callback)
         source.repair(callback, mapper)
-        _write(source, path, callback)
+        write_output(source, path, callback)
         _review(source, path, comparison, callback)
         report = build_report(job, source.outcome, time.perf_counter() - started)
         if job.report is not None:
@@ -60,7 +60,7 @@ def _check_something_is_asked(source: Input) -> None:
         )
 
 
-def _write(source: Input, path: Path, callback: Callback) -> None:
+def write_output(source: Input, path: Path, callback: Callback) -> None:
     changes = source.outcome.missing_fraction or source.options.tucker_rank or source.masks.retouches.before
     if source.can_be_copied and not changes:  # encoding it again could only cost quality
         shutil.copyfile(source.path, path)

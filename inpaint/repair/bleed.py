@@ -7,8 +7,9 @@ trusted them would paint the hole again. Their brightness is stored in full, and
 import cv2
 import numpy as np
 
+from inpaint.core.boxes import Box, bounds, overlap, whole_box
 from inpaint.core.morphology import dilate
-from inpaint.core.values import cast_like
+from inpaint.core.values import any_channel, cast_like
 from inpaint.media.picture import COLOUR_REACH
 
 _NEAR, _FAR = 2.0, 5.0  # pixels, as Gaussian widths: where a clean colour is taken from
@@ -19,19 +20,28 @@ _TILE, _MARGIN = 256, 24  # pixels
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
-def without_bleed(pixels: np.ndarray, missing: np.ndarray, white: float) -> np.ndarray:
-    """(H, W, 3) ``pixels`` with the rim of the (H, W) hole recoloured; the same array if none is tinted."""
-    cleaned = pixels
+def without_bleed(
+    pixels: np.ndarray, missing: np.ndarray, white: float, area: Box | None = None
+) -> np.ndarray:
+    """(H, W, 3) ``pixels`` with the rim of the (H, W) hole recoloured; the same array if none is tinted.
+
+    Outside ``area``, some of the rim may stay as it is.
+    """
+    cleaned, area = pixels, area or whole_box(missing.shape)
     for top, left in np.ndindex(*(-(-side // _TILE) for side in missing.shape)):
-        starts = top * _TILE, left * _TILE
-        window = tuple(slice(max(start - _MARGIN, 0), start + _TILE + _MARGIN) for start in starts)
-        if not missing[window].any():
+        tile = Box(0, 0, _TILE, _TILE).moved(top * _TILE, left * _TILE)
+        reach = tile.grown(COLOUR_REACH, missing.shape)
+        if not overlap(tile, area).area or (hole := bounds(missing[reach.slices])) is None:
             continue
-        tinted, colors = _recolored(pixels[window], missing[window], white)
-        inner = tuple(slice(min(start, _MARGIN), min(start, _MARGIN) + _TILE) for start in starts)
-        if tinted[inner].any():
+        rim = overlap(hole.moved(reach.top, reach.left).grown(COLOUR_REACH, missing.shape), tile)
+        window = rim.grown(_MARGIN, missing.shape)
+        tinted, colors = (
+            each[rim.within(window).slices]
+            for each in _recolored(pixels[window.slices], missing[window.slices], white)
+        )
+        if tinted.any():
             cleaned = pixels.copy() if cleaned is pixels else cleaned
-            cleaned[window][inner][tinted[inner]] = cast_like(colors[inner][tinted[inner]], pixels.dtype)
+            cleaned[rim.slices][tinted] = cast_like(colors[tinted], pixels.dtype)
     return cleaned
 
 
@@ -41,7 +51,7 @@ def _recolored(pixels: np.ndarray, missing: np.ndarray, white: float) -> tuple[n
     near = dilate(missing, COLOUR_REACH)
     clean, clean_share = _local_mean(pixels - luma, ~near)
     paint, _ = _local_mean(pixels - luma, missing)
-    differs = np.abs(paint - clean).max(axis=2) > _PAINT * white
+    differs = any_channel(np.abs(paint - clean) > _PAINT * white)
     return near & ~missing & differs & (clean_share > _LEAST_CLEAN), luma + clean
 
 

@@ -44,8 +44,10 @@ class ClipRepair(ABC):
         read: Callable[[], Generator[Pair, None, None]],
         options: Options,
         retouches: Retouches,
+        part: range | None = None,
     ) -> None:
         self.clip, self.options = clip, options
+        self.part = part or range(len(clip))  # the frames that ``read`` gives
         self._read, self._retouches = read, with_alpha(retouches, options)
         self.count = 0  # of the frames that have been given
         self.warnings: list[str] = []
@@ -57,7 +59,7 @@ class ClipRepair(ABC):
                 note_change(frame, any_channel(missing))
                 if self.clip.nodata is not None:
                     avoid_nodata(frame.color_in(whole_box(self.clip.shape)), missing, self.clip.nodata)
-                retouch(frame, missing, self.count, self._retouches.after)
+                retouch(frame, missing, self.part.start + self.count, self._retouches.after)
                 if not shows and missing.any():
                     is_damaged, shows = True, will_show(frame.alpha(), missing)
                 self.count += 1
@@ -67,7 +69,7 @@ class ClipRepair(ABC):
     def pairs(self) -> Generator[Pair, None, None]:
         """The frames as the fill sees them."""
         with closing(self._read()) as pairs:
-            for index, (frame, missing) in enumerate(pairs):
+            for index, (frame, missing) in enumerate(pairs, self.part.start):
                 retouch(frame, missing, index, self._retouches.before)
                 yield frame, missing
 
@@ -88,7 +90,7 @@ class StreamedRepair(ClipRepair):
     """
 
     def start(self, callback: Callback, mapper: Mapper) -> None:
-        self.stream = Stream(self.options, self._scale(), len(self.clip), callback, mapper)
+        self.stream = Stream(self.options, self._scale(), len(self.part), callback, mapper)
 
     def refill(self, pairs: list[Pair], callback: Callback) -> Iterator[list[Fill]]:
         """The fills for a few frames under other masks."""

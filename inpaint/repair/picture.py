@@ -12,13 +12,16 @@ from inpaint.core.progress import Callback, ignore
 from inpaint.core.result import Result
 from inpaint.core.values import any_channel, paste
 from inpaint.media.clip.frame import ArrayFrame
-from inpaint.media.picture import Still, full_scale
+from inpaint.media.picture import Still, full_scale, rescale
+from inpaint.methods.picture import area_read_for
 from inpaint.methods.table import entry_without_time
 from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
 from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouch, Retouches, retouch
 from inpaint.repair.unusable import avoid_nodata, unusable_in
 from inpaint.repair.values import Filled, repair_values
+
+_TRIAL = (160, 160)  # pixels: room for a scratch and a wide hole
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,21 @@ def repair_picture(
     return RepairedPicture(still, changed, filled)
 
 
+def fill_part(
+    still: Still, missing: np.ndarray, only: np.ndarray, options: Options, callback: Callback
+) -> np.ndarray:
+    """Colours that are those of `repair_picture` at the pixels ``only``, for no more work than these need."""
+    return _fill(still, options, still.color, missing, callback, only=only).data
+
+
+def warm_up(still: Still, options: Options, callback: Callback) -> None:
+    """Compile or load all that a fill of this picture may need, on a small one of its type."""
+    pixels = rescale(np.random.default_rng(0).random((*_TRIAL, *still.pixels.shape[2:])), still.pixels.dtype)
+    missing = np.zeros(_TRIAL, bool)
+    missing[4:6, 4:20] = missing[60:100, 60:100] = True
+    repair_picture(replace(still, pixels=pixels, nodata=None), missing, options, Retouches(), callback)
+
+
 def _retouch(
     still: Still, missing: np.ndarray, index: int, changed: np.ndarray, stages: Sequence[Retouch]
 ) -> tuple[Still, np.ndarray]:
@@ -67,13 +85,23 @@ def _retouch(
 
 
 def _fill(
-    still: Still, options: Options, values: np.ndarray, missing: np.ndarray, callback: Callback
+    still: Still,
+    options: Options,
+    values: np.ndarray,
+    missing: np.ndarray,
+    callback: Callback,
+    **part: np.ndarray,
 ) -> Result:
     is_photo = not options.is_experiment and not options.chosen_method.solves_whole_tensor
     may_bleed = is_photo and still.subsampled and values.shape[2:] == (3,)
-    clean = without_bleed(values, any_channel(missing), full_scale(values.dtype)) if may_bleed else values
-    result = entry_without_time(options).picture(clean, missing, options, callback, _unusable(still, missing))
-    return result if clean is values else replace(result, data=paste(values, result.data, missing))
+    clean = values
+    if may_bleed:
+        area = area_read_for(part["only"], missing) if part else None
+        clean = without_bleed(values, any_channel(missing), full_scale(values.dtype), area)
+    result = entry_without_time(options).picture(
+        clean, missing, options, callback, _unusable(still, missing), **part
+    )
+    return result if clean is values or part else replace(result, data=paste(values, result.data, missing))
 
 
 def _unusable(still: Still, missing: np.ndarray) -> np.ndarray | None:

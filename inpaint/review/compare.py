@@ -90,13 +90,17 @@ def write_picture(path: Path, pixels: np.ndarray, overwrite: bool) -> None:
 
 
 def _resized(pixels: np.ndarray) -> np.ndarray:
-    import cv2
-
     longest = max(pixels.shape[:2])
     if longest <= _SIDES[1]:
         times = -(-_SIDES[0] // longest)
         return pixels.repeat(times, axis=0).repeat(times, axis=1)
-    size = [max(1, round(side * _SIDES[1] / longest)) for side in pixels.shape[1::-1]]
+    return shrunk(pixels, _SIDES[1] / longest)
+
+
+def shrunk(pixels: np.ndarray, factor: float) -> np.ndarray:
+    import cv2
+
+    size = [max(1, round(side * factor)) for side in pixels.shape[1::-1]]
     usable = pixels if pixels.dtype in (np.uint8, np.uint16) else np.nan_to_num(pixels.astype(np.float32))
     return cv2.resize(np.ascontiguousarray(usable), size, interpolation=cv2.INTER_AREA)
 

@@ -43,11 +43,11 @@ def test_help_is_grouped_and_has_defaults_and_examples():
         assert part in text
 
 
-@pytest.mark.parametrize("name", ["run", "mask"])
+@pytest.mark.parametrize("name", ["run", "mask", "edit"])
 def test_the_reference_lists_every_option(name):
     reference = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
     flags = set(re.findall(r"--[a-z-]+", invoke(name, "--help").stdout))
-    assert len(flags) > 10 and not flags - set(re.findall(r"--[a-z-]+", reference))
+    assert len(flags) > 3 and not flags - set(re.findall(r"--[a-z-]+", reference))
 
 
 def test_no_command_shows_help():

@@ -1,6 +1,7 @@
 """A repaired video keeps everything but the hole."""
 
 from fractions import Fraction
+from pathlib import Path
 
 import av
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from inpaint.core.choices import Quality
 from inpaint.core.errors import InputError
+from inpaint.media.clip import open_clip
 from tests.support.clips import (
     HOLE,
     add_subtitle,
@@ -264,3 +266,15 @@ def test_real_videos(tmp_path, data, name):
     assert sorted(time for time, _ in packets(output, "video")[0][2]) == sorted(
         time for time, _ in packets(source, "video")[0][2]
     )
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.ts", "a.avi"])
+def test_reading_from_any_frame(name):
+    def with_open_groups(_, stream):
+        stream.codec_context.options |= {"g": "7", "bf": "2", "x264-params": "open-gop=1"}
+
+    write_video(name, pan(30), extra=with_open_groups)
+    clip = open_clip([Path(name)], 10**6)
+    whole = [(frame.time, frame.pixels().tobytes()) for frame in clip.frames()]
+    for start in range(30):
+        assert [(frame.time, frame.pixels().tobytes()) for frame in clip.frames_from(start)] == whole[start:]

@@ -130,6 +130,18 @@ def corrected(packets: Iterable[av.Packet], clock: dict[int, Correction]) -> Ite
             yield packet
 
 
+def from_key_before(packets: Iterator[av.Packet], stamp: int) -> Iterator[av.Packet]:
+    """Pass over the packets that the picture at ``stamp`` does not need. Unlike a seek, this cannot miss."""
+    held: list[av.Packet] = []
+    for packet in packets:
+        if packet.is_keyframe and packet.pts is not None and packet.pts <= stamp:
+            held.clear()
+        held.append(packet)
+        if packet.pts is None or packet.pts == stamp or (packet.is_keyframe and packet.pts > stamp):
+            break
+    return chain(held, packets)
+
+
 def side_data(picture: av.VideoFrame) -> list[Any]:
     """A frame's own ``side_data`` refers back to it, and so would keep it until a garbage collection."""
     return list(SideDataContainer(picture).values())  # type: ignore[call-arg, abstract]

@@ -45,13 +45,16 @@ class FrameFiles(Clip):
         return self.names
 
     def frames(self) -> Generator[StillFrame, None, None]:
+        return self.frames_from(0)
+
+    def frames_from(self, start: int) -> Generator[StillFrame, None, None]:
         first = None
-        for index, file in enumerate(self.names):
+        for index, file in enumerate(self.names[start:], start):
             still = read_still(file, self.max_pixels)
             first = first or _described(still)
             if _described(still) != first:
                 raise InputError(
-                    f"{file} is {_described(still)} but {self.names[0].name} is {first}. "
+                    f"{file} is {_described(still)} but {self.names[start].name} is {first}. "
                     "All the frames of a clip must be alike."
                 )
             yield StillFrame(

@@ -3,9 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -112,3 +114,8 @@ class Clip(ABC):
     @abstractmethod
     def frames(self) -> Generator[Frame, None, None]:
         """Decode the frames in order. Each call starts anew, and its frames may be edited."""
+
+    def frames_from(self, start: int) -> Generator[Frame, None, None]:
+        """`frames`, from the one of that index. A kind of clip that can skip ahead does so."""
+        with closing(self.frames()) as frames:
+            yield from islice(frames, start, None)

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 
 import av
@@ -20,10 +20,12 @@ from inpaint.media.clip.demux import (
     corrected,
     decoded,
     demuxer_of,
+    from_key_before,
     log_packets,
     open_container,
     packets_of,
 )
+from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.inventory import inventory, side_data_of, tags_of
 from inpaint.media.clip.muxers import suffixes_read_by
 from inpaint.media.clip.planes import Layout, Orientation, PlanarFrame, is_full_range
@@ -35,6 +37,7 @@ from inpaint.media.clip.viewing import Viewing
 from inpaint.media.exif import clean_xmp, previews_in
 from inpaint.media.kinds import Format, check_size, decoding
 
+_UNSTAMPED = ("avi", "mpeg", "mpegvideo", "asf")  # their packets need not say when they are shown
 _PAUSE = 0.02  # seconds; sound with a longer gap than this is not continuous
 
 
@@ -86,10 +89,22 @@ class Video(Clip):
         return Orientation.of(self.display_matrix)
 
     def frames(self) -> Generator[PlanarFrame, None, None]:
+        return self._frames(None)
+
+    def frames_from(self, start: int) -> Generator[Frame, None, None]:
+        if not start or self.demuxer in _UNSTAMPED:
+            yield from super().frames_from(start)
+            return
+        with closing(self._frames(int(self.timeline.ticks[start]))) as frames:
+            yield from dropwhile(lambda frame: frame.time < self.timeline.time(start), frames)
+
+    def _frames(self, near: int | None) -> Generator[PlanarFrame, None, None]:
+        """From the start, or from the last key frame at or before the timestamp ``near``."""
         tick, held = self.timeline.tick, None
         usual = max(tick, round(1 / self.rate / tick) * tick)
         with decoding(self.path, Format.VIDEO), open_container(self.path) as container:
             packets = corrected(packets_of(container, [self.stream_index]), self.clock)
+            packets = packets if near is None else from_key_before(packets, near)
             for index, picture in enumerate(decoded(container, self.stream_index, packets, self.max_pixels)):
                 stamp = picture.best_effort_timestamp
                 if self.demuxer == "avi":  # it stores the order of frames; FFmpeg only guesses their times

@@ -11,12 +11,14 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
+# Whether a vector is one register, of which there are 32. Otherwise, eight vectors would not fit in them.
+HAS_WIDE_REGISTERS = bool(binding.get_host_cpu_features().get("avx512f"))
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)

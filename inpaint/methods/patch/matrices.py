@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from inpaint.core.jit import kernel
-from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store
+from inpaint.methods.kernels.simd import HAS_WIDE_REGISTERS, LANES, load, splat, splat_at, store
 
-BLOCK = 8  # the rows of a product that are summed at once
+BLOCK = 8 if HAS_WIDE_REGISTERS else 4  # the rows of a product that are summed at once, all in registers
 
 
 class Footprint(NamedTuple):
@@ -85,7 +85,7 @@ def multiply(
 ) -> None:
     """``out[:rows, :columns] = left[:inner, :rows].T @ right[:inner, :columns]``.
 
-    ``rows`` is rounded up to a multiple of 8 and ``columns`` to one of 16.
+    ``rows`` is rounded up to a multiple of `BLOCK` and ``columns`` to one of 16.
     """
     step = out.shape[1]
     for row in range(0, rows, BLOCK):
@@ -96,17 +96,19 @@ def multiply(
                 at = index * left.shape[1] + row
                 s0, s1 = s0 + splat_at(left, at) * vector, s1 + splat_at(left, at + 1) * vector
                 s2, s3 = s2 + splat_at(left, at + 2) * vector, s3 + splat_at(left, at + 3) * vector
-                s4, s5 = s4 + splat_at(left, at + 4) * vector, s5 + splat_at(left, at + 5) * vector
-                s6, s7 = s6 + splat_at(left, at + 6) * vector, s7 + splat_at(left, at + 7) * vector
+                if BLOCK == 8:
+                    s4, s5 = s4 + splat_at(left, at + 4) * vector, s5 + splat_at(left, at + 5) * vector
+                    s6, s7 = s6 + splat_at(left, at + 6) * vector, s7 + splat_at(left, at + 7) * vector
             at = row * step + column
             store(out, at, s0)
             store(out, at + step, s1)
             store(out, at + 2 * step, s2)
             store(out, at + 3 * step, s3)
-            store(out, at + 4 * step, s4)
-            store(out, at + 5 * step, s5)
-            store(out, at + 6 * step, s6)
-            store(out, at + 7 * step, s7)
+            if BLOCK == 8:
+                store(out, at + 4 * step, s4)
+                store(out, at + 5 * step, s5)
+                store(out, at + 6 * step, s6)
+                store(out, at + 7 * step, s7)
 
 
 @kernel

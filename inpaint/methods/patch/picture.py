@@ -13,14 +13,25 @@ from inpaint.methods.regions import depth_of
 from inpaint.methods.tiles import Tile, cut_tiles
 
 _SIDE = 384  # pixels: a tile's planes then stay in the processor's cache
-_CONTEXT = 32  # pixels around a tile in which similar patches are sought
+CONTEXT = 32  # pixels around a tile in which similar patches are sought
+REACH = _SIDE + 2 * CONTEXT  # pixels, at most, from a filled one to any that its tile reads
 
 
 def fill_patch(
-    picture: DamagedPicture, wanted: np.ndarray, quality: Quality, seed: int, report: Tick
+    picture: DamagedPicture,
+    wanted: np.ndarray,
+    quality: Quality,
+    seed: int,
+    report: Tick,
+    only: np.ndarray | None = None,
 ) -> None:
-    """Fill the (H, W) pixels ``wanted``. Those that are not empty hold a first fill."""
-    tiles = cut_tiles(wanted, _SIDE, _CONTEXT)
+    """Fill the (H, W) pixels ``wanted``. Those that are not empty hold a first fill.
+
+    Tiles that have none of the pixels ``only`` are left out.
+    """
+    tiles = cut_tiles(wanted, _SIDE, CONTEXT)
+    if only is not None:
+        tiles = [tile for tile in tiles if (only[tile.kept.slices] & wanted[tile.kept.slices]).any()]
 
     def fill_tile(tile: Tile, tick: Tick) -> np.ndarray:
         crop, kept = tile.crop.slices, tile.kept.within(tile.crop).slices
