@@ -19,9 +19,9 @@ sample: $(VENV)/installed
 	$(BIN)/inpaint run sample_images/astronaut-scratched.png --mask sample_images/masks/astronaut-scratched.png \
 		-o out/astronaut.png --compare out/astronaut-compared.png --overwrite
 
-# The test processes already use every core.
+# The test processes already use every core. They start the command many times, which is slow with no bytecode.
 test: $(VENV)/installed-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 -q
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 -q
 
 lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .

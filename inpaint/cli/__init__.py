@@ -6,6 +6,10 @@ from collections.abc import Sequence
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command, by default with the process's arguments, and exit with its code."""
+    if arguments is None:  # the process is ours alone
+        from inpaint.cli.start import start_quickly
+
+        start_quickly()
     try:
         from inpaint.cli.exits import exit_code_of
     except KeyboardInterrupt:

@@ -9,45 +9,67 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from inpaint.core.kernel_cache import clear_if_damaged, folders_for, seal
 from inpaint.core.progress import Callback, Stage
 
 # Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
-_SETTING, _COMPILING = threading.Lock(), threading.RLock()
+_OPTIONS = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SETTINGS = threading.RLock()  # Numba's belong to the whole process
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile ``function`` on first use, and cache it wherever that is possible.
+def kernel(function: Callable[..., Any], **settings: Any) -> Any:
+    """Compile ``function`` on its first call, and keep the result on disk if there is anywhere to.
 
     Kernels are serial and release the GIL: threads run them side by side (see ``core.threads``).
+    ``settings`` are Numba's, and hold while it is compiled.
     """
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    folder: Path | None
     for folder in folders_for(function):
-        with suppress(RuntimeError), _caching_in(folder):
-            compiled = numba.njit(cache=True, **options)(function)
+        with suppress(RuntimeError), _with_settings(CACHE_DIR=str(folder)):
+            compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
             if Path(compiled.stats.cache_path).parent == folder:  # or Numba could not write there
-                compiled.compile = partial(_compile, compiled, compiled.compile, folder)
-                return compiled
-    return numba.njit(**options)(function)
+                break
+    else:
+        compiled, folder = numba.njit(nogil=True, **_OPTIONS)(function), None
+    compiled.compile = partial(_compile, compiled, compiled.compile, folder, settings)
+    return compiled
+
+
+def vector_kernel(function: Callable[..., Any]) -> Any:
+    """A `kernel` that spells out its own vectors. Optimising it further would only take time."""
+    return kernel(function, OPT=type(numba.config.OPT)(1), LOOP_VECTORIZE=0)
+
+
+def kernel_part(function: Callable[..., Any]) -> Any:
+    """A function that only kernels call. It compiles in half the time, having no entry for Python."""
+    return register_jitable(**_OPTIONS)(function)
 
 
 @contextmanager
-def _caching_in(folder: Path) -> Iterator[None]:
-    """Numba reads its setting when a function is decorated. Other users of Numba keep their own."""
-    with _SETTING:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+def _with_settings(**settings: Any) -> Iterator[None]:
+    """Other users of Numba keep their own."""
+    with _SETTINGS:
+        usual = {name: getattr(numba.config, name) for name in settings}
+        vars(numba.config).update(settings)
         try:
             yield
         finally:
-            numba.config.CACHE_DIR = usual
+            vars(numba.config).update(usual)
 
 
-def _compile(compiled: Any, load_or_compile: Callable[[Any], Any], folder: Path, signature: Any) -> Any:
+def _compile(
+    compiled: Any,
+    load_or_compile: Callable[[Any], Any],
+    folder: Path | None,
+    settings: dict[str, Any],
+    signature: Any,
+) -> Any:
     """A cache that is damaged or full costs a compilation, and nothing more."""
-    with _COMPILING:
-        if not compiled.signatures:
+    with _with_settings(**settings):
+        if folder and not compiled.signatures:
             clear_if_damaged(folder)
         misses = compiled.stats.cache_misses.total()
         try:
@@ -55,7 +77,7 @@ def _compile(compiled: Any, load_or_compile: Callable[[Any], Any], folder: Path,
         except OSError:  # it was compiled, but could not be saved
             return compiled.get_overload(signature)
         finally:
-            if compiled.stats.cache_misses.total() > misses:
+            if folder and compiled.stats.cache_misses.total() > misses:
                 seal(folder)
 
 

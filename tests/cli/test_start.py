@@ -27,7 +27,16 @@ def test_help_loads_nothing_heavy():
 
 
 def test_a_photo_loads_nothing_that_only_other_work_needs(photo):
-    unwanted = {"av", "tensorly", "scipy.sparse", "distributed", "matplotlib", "tifffile"}
+    unwanted = {
+        "av",
+        "tensorly",
+        "scipy.sparse",
+        "scipy.linalg._basic",
+        "starlette",
+        "distributed",
+        "matplotlib",
+        "tifffile",
+    }
     assert not imported_by("run", str(photo), "--box", BOX) & unwanted
 
 

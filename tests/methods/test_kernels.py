@@ -1,6 +1,7 @@
 """Each kernel against plain NumPy."""
 
 import cv2
+import numba
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
@@ -38,7 +39,7 @@ def patches_at(canvas, plane, corners):
 def test_multiply(random):
     left, right = random.normal(size=(11, 24)).astype("f4"), random.normal(size=(11, 32)).astype("f4")
     out = np.zeros((24, 32), "f4")
-    matrices.multiply(left, right, 24, 11, 32, out)
+    numba.njit(matrices.multiply)(left, right, 24, 11, 32, out)
     assert_allclose(out, left.T @ right, atol=1e-5)
 
 
@@ -46,7 +47,7 @@ def test_invert(random):
     factor = random.normal(size=(32, 50))
     matrix = (factor @ factor.T).astype("f4")
     expected = np.linalg.inv(matrix)
-    matrices.invert(matrix, np.empty(32, "f4"))
+    numba.njit(matrices.invert)(matrix, np.empty(32, "f4"))
     assert_allclose(matrix, expected, atol=1e-5)
 
 
@@ -54,7 +55,9 @@ def test_conditioning_gives_the_gaussians_conditional_mean(random):
     factor = random.normal(size=(32, 60))
     covariance, patch, known = factor @ factor.T, random.normal(size=32), random.random(32) < 0.6
     mean = np.zeros(32, "f4")
-    predict._condition(covariance.astype("f4"), patch.astype("f4"), (~known).astype("f4"), 32, mean)
+    numba.njit(predict._condition)(
+        covariance.astype("f4"), patch.astype("f4"), (~known).astype("f4"), 32, mean
+    )
     assert_allclose(
         mean, covariance[:, known] @ np.linalg.solve(covariance[known][:, known], patch[known]), atol=1e-4
     )

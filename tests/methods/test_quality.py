@@ -59,8 +59,10 @@ def test_even_the_fast_fill_gains_2_db_on_the_crops(data, kind):
 
 
 def test_more_time_buys_a_better_picture(photo):
+    pictures = photo, photos.coffee()[100:260, 200:360], photos.chelsea()[60:220, 120:280]
     fast, balanced, best = (
-        score(photo, damage("text", photo), quality=each) for each in ("fast", "balanced", "best")
+        np.mean([score(each, damage("text", each), quality=level) for each in pictures])
+        for level in ("fast", "balanced", "best")
     )
     assert fast < balanced < best
 

@@ -7,13 +7,13 @@ bytes, at a ``position`` counted in bits. A decoding table maps the next 16 bits
 
 import numpy as np
 
-from inpaint.core.jit import kernel
+from inpaint.core.jit import kernel, kernel_part
 
 PADDING = 8  # bytes that `data` must have after its last, so that reading ahead stays inside it
 _LOST = 1 << 50  # a position that says the data made no sense
 
 
-@kernel
+@kernel_part
 def _peek(data: np.ndarray, position: int) -> int:
     """The next 32 bits."""
     at = min(position >> 3, len(data) - PADDING)
@@ -23,22 +23,22 @@ def _peek(data: np.ndarray, position: int) -> int:
     return word >> (8 - (position & 7)) & 0xFFFFFFFF
 
 
-@kernel
+@kernel_part
 def _entry(table: np.ndarray, word: int) -> int:
     return np.int64(table[np.uint64(word >> 16)])  # type: ignore[return-value]
 
 
-@kernel
+@kernel_part
 def _bits(word: int, skip: int, count: int) -> int:
     return word >> (32 - skip - count) & ((1 << count) - 1)
 
 
-@kernel
+@kernel_part
 def _signed(bits: int, size: int) -> int:
     return bits if bits >= (1 << size) >> 1 else bits - (1 << size) + 1
 
 
-@kernel
+@kernel_part
 def _read_band(
     data: np.ndarray, position: int, table: np.ndarray, block: np.ndarray, first: int, last: int, shift: int
 ) -> tuple[int, int]:
@@ -59,7 +59,7 @@ def _read_band(
     return position, 0
 
 
-@kernel
+@kernel_part
 def _correct(
     data: np.ndarray, position: int, block: np.ndarray, k: int, last: int, zeros: int, bit: int
 ) -> tuple[int, int]:
@@ -77,7 +77,7 @@ def _correct(
     return position, k
 
 
-@kernel
+@kernel_part
 def _refine_band(
     data: np.ndarray,
     position: int,
@@ -155,7 +155,7 @@ def decode_interval(
     return position
 
 
-@kernel
+@kernel_part
 def _token(table: int, run: int, value: int) -> int:
     """One symbol with its extra bits: table × 2²⁴ + symbol × 2¹⁶ + bits."""
     size = 0

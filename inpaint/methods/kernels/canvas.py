@@ -6,8 +6,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.core.jit import kernel
-from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store
+from inpaint.core.jit import vector_kernel
+from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store, total
 
 RIM = 2  # mirrored pixels around each frame: as far as a stencil reaches
 
@@ -161,7 +161,7 @@ def _spans_of(marks: np.ndarray) -> np.ndarray:
     return np.flatnonzero(halves[::2] | halves[1::2])
 
 
-@kernel
+@vector_kernel
 def _filter_spans(
     planes: np.ndarray, offsets: np.ndarray, weights: np.ndarray, spans: np.ndarray, out: np.ndarray
 ) -> None:
@@ -174,7 +174,7 @@ def _filter_spans(
             store(out, at, sums)
 
 
-@kernel
+@vector_kernel
 def _put_spans(entries: np.ndarray, spans: np.ndarray, planes: np.ndarray) -> None:
     for plane in range(len(planes)):
         for index in range(len(spans)):
@@ -182,17 +182,16 @@ def _put_spans(entries: np.ndarray, spans: np.ndarray, planes: np.ndarray) -> No
             store(planes, plane * planes.shape[1] + spans[index] * LANES, vector)
 
 
-@kernel
+@vector_kernel
 def _add_scaled(target: np.ndarray, source: np.ndarray, factor: float) -> None:
     for at in range(0, target.size, LANES):
         store(target, at, load(target, at) + splat(factor) * load(source, at))
 
 
-@kernel
+@vector_kernel
 def _dot(left: np.ndarray, right: np.ndarray) -> float:
     """Unlike that of BLAS, this sum is the same on any number of threads."""
-    first, second = left.reshape(left.size), right.reshape(right.size)
-    result = 0.0
-    for at in range(len(first)):
-        result += first[at] * second[at]
-    return result
+    sums = splat(0)
+    for at in range(0, left.size, LANES):
+        sums = sums + load(left, at) * load(right, at)
+    return total(sums)

@@ -11,18 +11,19 @@ _SQUARED_LAPLACIAN = (
 )
 _TENSION = 0.05  # the weight of the slope beside the curvature: it keeps a wide hole from overshooting
 _STEPS = (8, 8)  # conjugate-gradient steps at each scale; the picture's border is mirrored anew between them
+_ROUGH_STEPS = (6,)
 
 
-def smooth_fill(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
+def smooth_fill(values: np.ndarray, missing: np.ndarray, *, roughly: bool = False) -> np.ndarray:
     """The biharmonic fill of (H, W, C) ``values``, in float32. ``missing`` is (H, W) or (H, W, C).
 
-    A channel with no known value comes out as zero.
+    A channel with no known value comes out as zero. ``roughly`` is good enough as another method's start.
     """
     holes = np.atleast_3d(missing)
     planes = np.moveaxis(values, 2, 0).astype(np.float32, order="C")
     np.copyto(planes, 0, where=np.moveaxis(holes, 2, 0))
     known = np.moveaxis(~holes, 2, 0).astype(np.float32, order="C")
-    return np.ascontiguousarray(np.moveaxis(_fill(planes, known), 0, 2))
+    return np.ascontiguousarray(np.moveaxis(_fill(planes, known, _ROUGH_STEPS if roughly else _STEPS), 0, 2))
 
 
 def spread(values: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -41,16 +42,16 @@ def _push_pull(weighted: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return means + (1 - trust)[..., None] * np.atleast_3d(cv2.resize(coarse, weights.shape[::-1]))
 
 
-def _fill(planes: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _fill(planes: np.ndarray, known: np.ndarray, steps: tuple[int, ...]) -> np.ndarray:
     """Fill (C, H, W) ``planes`` where the count of ``known`` pixels behind an entry is zero."""
     holes = known == 0
     if not holes.any() or planes[0].size == 1:
         return planes
     counts = _halve(known)
-    coarse = _fill(_halve(planes * known) / np.maximum(counts, 1), counts)
+    coarse = _fill(_halve(planes * known) / np.maximum(counts, 1), counts, steps)
     height, width = planes.shape[1:]
     enlarged = np.stack([cv2.resize(plane, None, fx=2, fy=2)[:height, :width] for plane in coarse])
-    return _relax(np.where(holes, enlarged, planes), holes)
+    return _relax(np.where(holes, enlarged, planes), holes, steps)
 
 
 def _halve(planes: np.ndarray) -> np.ndarray:
@@ -61,7 +62,7 @@ def _halve(planes: np.ndarray) -> np.ndarray:
     return rows[:, :, ::2] + rows[:, :, 1::2]
 
 
-def _relax(start: np.ndarray, holes: np.ndarray) -> np.ndarray:
+def _relax(start: np.ndarray, holes: np.ndarray, steps: tuple[int, ...]) -> np.ndarray:
     canvas = Canvas(np.moveaxis(holes, 0, 2)[None])
     planes = canvas.planes_of(np.moveaxis(start, 0, 2)[None])
     stencil = canvas.stencil(_SQUARED_LAPLACIAN + _TENSION * np.pad(_LAPLACIAN, 1))
@@ -70,6 +71,6 @@ def _relax(start: np.ndarray, holes: np.ndarray) -> np.ndarray:
     def bend(surface: np.ndarray) -> np.ndarray:
         return canvas.take(canvas.filter(surface, stencil, canvas.inside, bent))
 
-    for steps in _STEPS:
-        canvas.descend(planes, bend(planes), bend, lambda residual: residual * canvas.unknown, steps)
+    for count in steps:
+        canvas.descend(planes, bend(planes), bend, lambda residual: residual * canvas.unknown, count)
     return canvas.interior(planes)[:, 0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.core.jit import kernel
+from inpaint.core.jit import kernel_part
 from inpaint.methods.kernels.simd import HAS_WIDE_REGISTERS, LANES, load, splat, splat_at, store
 
 BLOCK = 8 if HAS_WIDE_REGISTERS else 4  # the rows of a product that are summed at once, all in registers
@@ -54,7 +54,7 @@ def aligned_zeros(*shape: int) -> np.ndarray:
     return room[skip : skip + count].reshape(shape)
 
 
-@kernel
+@kernel_part
 def gather(planes: np.ndarray, corners: np.ndarray, count: int, shape: Footprint, rows: np.ndarray) -> None:
     """Copy the patches at the first ``count`` ``corners`` into ``rows``."""
     sources, targets, weights, _ = shape
@@ -66,7 +66,7 @@ def gather(planes: np.ndarray, corners: np.ndarray, count: int, shape: Footprint
             )
 
 
-@kernel
+@kernel_part
 def scatter(rows: np.ndarray, corners: np.ndarray, count: int, shape: Footprint, planes: np.ndarray) -> None:
     """The adjoint of ``gather``: add the first ``count`` ``rows`` to ``planes``."""
     sources, targets, weights, _ = shape
@@ -79,7 +79,7 @@ def scatter(rows: np.ndarray, corners: np.ndarray, count: int, shape: Footprint,
             )
 
 
-@kernel
+@kernel_part
 def multiply(
     left: np.ndarray, right: np.ndarray, rows: int, inner: int, columns: int, out: np.ndarray
 ) -> None:
@@ -111,7 +111,7 @@ def multiply(
                 store(out, at + 7 * step, s7)
 
 
-@kernel
+@kernel_part
 def centre(rows: np.ndarray, shares: np.ndarray, length: int, mean: np.ndarray) -> None:
     """Subtract from ``rows`` their ``mean``, weighted by ``shares`` that sum to 1."""
     step = rows.shape[1]
@@ -124,7 +124,7 @@ def centre(rows: np.ndarray, shares: np.ndarray, length: int, mean: np.ndarray) 
             store(rows, row * step + column, load(rows, row * step + column) - sums)
 
 
-@kernel
+@kernel_part
 def invert(matrix: np.ndarray, scratch: np.ndarray) -> None:
     """Invert a positive definite (K, K) ``matrix`` in place, by Gauss-Jordan sweeps.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.core.jit import kernel
+from inpaint.core.jit import kernel_part, vector_kernel
 from inpaint.core.threads import parallel_map
 from inpaint.methods.kernels.canvas import Canvas
 from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store, total
@@ -113,7 +113,7 @@ class Penalty:
         ]
 
 
-@kernel
+@vector_kernel
 def _put_moving_first(touches: np.ndarray, groups: _Groups) -> None:
     members, moving, _ = groups
     for group in range(len(members)):
@@ -126,7 +126,7 @@ def _put_moving_first(touches: np.ndarray, groups: _Groups) -> None:
         moving[group] = count
 
 
-@kernel
+@vector_kernel
 def _fit(
     planes: np.ndarray,
     groups: _Groups,
@@ -158,7 +158,7 @@ def _fit(
         _free_the_mean(penalty, scratch)
 
 
-@kernel
+@kernel_part
 def _free_the_mean(penalty: np.ndarray, sums: np.ndarray) -> None:
     """Make a patch that all members share cost nothing."""
     size = len(penalty)
@@ -176,7 +176,7 @@ def _free_the_mean(penalty: np.ndarray, sums: np.ndarray) -> None:
             store(penalty, at, load(penalty, at) - splat_at(sums, row) * scaled)
 
 
-@kernel
+@vector_kernel
 def _add_diagonals(groups: _Groups, shape: Footprint, sums: np.ndarray) -> None:
     members, moving, penalties = groups
     for group in range(len(members)):
@@ -187,7 +187,7 @@ def _add_diagonals(groups: _Groups, shape: Footprint, sums: np.ndarray) -> None:
                 store(sums, at, load(sums, at) + diagonal * weight * weight)
 
 
-@kernel
+@vector_kernel
 def _apply(
     plane: np.ndarray,
     groups: _Groups,
@@ -205,7 +205,7 @@ def _apply(
         scatter(products, members[group], moving[group], shape, sums)
 
 
-@kernel
+@vector_kernel
 def _collect(sums: np.ndarray, spans: np.ndarray, out: np.ndarray) -> None:
     """Add up the pieces' ``sums`` in ``spans``, always in the same order, and clear them there."""
     for span in spans:

@@ -38,8 +38,8 @@ def fill_patch(
         unknown = picture.missing[crop] | picture.empty[crop]
         focus = np.zeros(tile.crop.shape, bool)
         focus[kept] = wanted[tile.kept.slices]
-        start = smooth_fill(picture.read(tile.crop), picture.empty[crop])
         schedule = _schedule(every_channel(unknown) & wanted[crop], focus, quality)
+        start = smooth_fill(picture.read(tile.crop), picture.empty[crop], roughly=schedule is THIN[quality])
         return refine(start[None], unknown[None], focus[None], schedule, seed, tick)[0][kept].copy()
 
     costs = [np.count_nonzero(wanted[tile.kept.slices]) for tile in tiles]

@@ -6,7 +6,7 @@ Gaussian is fitted to a patch's neighbours alone, and conditioned on the patch's
 
 import numpy as np
 
-from inpaint.core.jit import kernel
+from inpaint.core.jit import kernel_part, vector_kernel
 from inpaint.core.threads import parallel_map
 from inpaint.methods.kernels.canvas import Canvas
 from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store
@@ -58,7 +58,7 @@ def _detail_covariance(size: int, room: int) -> np.ndarray:
     return covariance
 
 
-@kernel
+@vector_kernel
 def _predict(
     plane: np.ndarray,
     absence: np.ndarray,
@@ -97,7 +97,7 @@ def _predict(
         scatter(ones, corners, len(patch), vote, sums[1])
 
 
-@kernel
+@kernel_part
 def _weigh(distances: np.ndarray, shares: np.ndarray) -> None:
     """Shares that sum to 1, fall with the distance, and leave out the reference."""
     nearest, mean = distances[1], 0.0
@@ -113,7 +113,7 @@ def _weigh(distances: np.ndarray, shares: np.ndarray) -> None:
         shares[member] /= whole
 
 
-@kernel
+@kernel_part
 def _add_detail(covariance: np.ndarray, detail: np.ndarray, length: int) -> None:
     variance = 0.0
     for entry in range(length):
@@ -124,7 +124,7 @@ def _add_detail(covariance: np.ndarray, detail: np.ndarray, length: int) -> None
             store(covariance, at, load(covariance, at) + amount * load(detail, at))
 
 
-@kernel
+@kernel_part
 def _condition(
     covariance: np.ndarray, patch: np.ndarray, holes: np.ndarray, length: int, mean: np.ndarray
 ) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.core.jit import kernel
+from inpaint.core.jit import kernel_part, vector_kernel
 from inpaint.methods.kernels.canvas import RIM, Canvas
 from inpaint.methods.kernels.simd import LANES, count_below, load, splat, splat_at, store
 from inpaint.methods.patch.matrices import window
@@ -141,7 +141,7 @@ def _comparison(canvas: Canvas, grouping: Grouping, guides: int) -> _Comparison:
     )
 
 
-@kernel
+@vector_kernel
 def _match(
     guide: np.ndarray,
     trust: np.ndarray,
@@ -173,7 +173,7 @@ def _match(
         _keep_nearest(scores, windows[group], width, members[group], distances[group])
 
 
-@kernel
+@kernel_part
 def _score_window(
     guide: np.ndarray,
     handicap: np.ndarray,
@@ -205,7 +205,7 @@ def _score_window(
             store(scores, at + 3 * columns, s3)
 
 
-@kernel
+@kernel_part
 def _keep_nearest(
     scores: np.ndarray, windows: np.ndarray, width: int, members: np.ndarray, distances: np.ndarray
 ) -> None:
@@ -230,7 +230,7 @@ def _keep_nearest(
                         kept += (score >= floor) & (score < ceiling)
 
 
-@kernel
+@kernel_part
 def _bracket(scores: np.ndarray, wanted: int) -> tuple[np.float32, np.float32]:
     """Two close limits, with at most ``wanted`` scores below the first and at least that below the second."""
     low, high = np.float32(0), np.float32(1e16)

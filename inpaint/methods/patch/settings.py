@@ -60,13 +60,13 @@ class Schedule:
 
 THIN = {
     Quality.FAST: Schedule(
-        Grouping(size=11, members=16, stride=9, window=(16, 16)), rounds=4, steps=5, levels=(16, 3)
+        Grouping(size=10, members=16, stride=9, window=(16, 16)), rounds=3, steps=7, levels=(14, 3)
     ),
     Quality.BALANCED: Schedule(
-        Grouping(size=12, members=32, stride=10, window=(24, 32)),
-        rounds=9,
+        Grouping(size=12, members=32, stride=11, window=(24, 32)),
+        rounds=6,
         steps=6,
-        colour_every=5,
+        colour_every=4,
         prediction=Grouping(size=7, members=96, stride=3, window=(32, 32)),
     ),
     Quality.BEST: Schedule(
@@ -81,13 +81,16 @@ THIN = {
 }
 WIDE = {
     Quality.FAST: Schedule(
-        Grouping(size=16, members=16, stride=10, window=(32, 32), handicap=80), rounds=5, steps=8
+        Grouping(size=16, members=16, stride=10, window=(32, 32), handicap=80),
+        rounds=4,
+        steps=8,
+        levels=(16, 2.5),
     ),
     Quality.BALANCED: Schedule(
-        Grouping(size=16, members=32, stride=7, window=(48, 48), handicap=80),
-        rounds=9,
-        steps=10,
-        colour_every=2,
+        Grouping(size=16, members=32, stride=8, window=(48, 48), handicap=80),
+        rounds=7,
+        steps=8,
+        colour_every=3,
     ),
     Quality.BEST: Schedule(
         Grouping(size=16, members=48, stride=6, window=(64, 64), handicap=80),

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.jit import kernel
+from inpaint.core.jit import kernel, kernel_part, vector_kernel
 from inpaint.core.threads import parallel_map
 from inpaint.methods.kernels.simd import LANES, load, splat, total
 
@@ -176,7 +176,7 @@ def _nearest(points: np.ndarray, choices: np.ndarray) -> np.ndarray:
     return result
 
 
-@kernel
+@kernel_part
 def _cost(scene: _Scene, size: int, row: int, column: int, down: int, across: int, limit: float) -> float:
     """The cost of a shift for the target at ``row``, ``column``. Past ``limit`` it is not summed in full."""
     features, weights, fees, remoteness = scene
@@ -201,7 +201,7 @@ def _cost(scene: _Scene, size: int, row: int, column: int, down: int, across: in
     return cost
 
 
-@kernel
+@vector_kernel
 def _sweep(
     scene: _Scene,
     grid: Grid,

@@ -1,0 +1,24 @@
+"""Sparing the command's process the work that it does not need. A host program is left as it is."""
+
+import gc
+import sys
+import traceback
+from collections.abc import Sequence
+
+_YOUNG_OBJECTS = 50_000  # between two collections; Python's 700 makes it search the libraries again and again
+
+
+class _NoBlasForNumba:
+    """Numba loads SciPy's linear algebra only to see that it is there. No kernel of ours uses it."""
+
+    @staticmethod
+    def find_spec(name: str, path: Sequence[str] | None, target: object = None) -> None:
+        if name == "scipy.linalg":
+            askers = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(None))
+            if any(asker.startswith("numba.") for asker in askers):
+                raise ImportError(name)
+
+
+def start_quickly() -> None:
+    gc.set_threshold(_YOUNG_OBJECTS)
+    sys.meta_path.insert(0, _NoBlasForNumba)
