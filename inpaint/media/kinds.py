@@ -7,10 +7,12 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from itertools import islice
 from pathlib import Path
 
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.media.raw import has_raw_signature, is_raw_tiff
+from inpaint.media.tiff_chain import check_chain
 from inpaint.media.unreadable import named_with_advice
 
 
@@ -110,12 +112,10 @@ _SIGNATURES = {
 _PLAYLIST = rb"(?i)(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|\[playlist\]|file\s+\S|(<\?xml.*)?<(MPD|smil|asx)\b)"
 HEAD_BYTES = 1024
 _COMPILER = ("numba", "llvmlite")
-_TRUSTING_LIBRARIES = ("tifffile", "PIL", "numpy.lib")  # they use a header's values without checking them
-_OWN_PARSERS = (
-    "inpaint.media.formats",
-    "inpaint.media.exif",
-    "inpaint.media.palette",
-)  # they index raw bytes
+# These use a header's values without checking them.
+_TRUSTING_LIBRARIES = ("tifffile", "PIL", "numpy.lib", "astropy")
+# These index raw bytes.
+_OWN_PARSERS = ("inpaint.media.formats", "inpaint.media.exif", "inpaint.media.palette")
 
 # These log remarks on odd files, which Python would print. What matters reaches us as an exception.
 for _library in ("imagecodecs", "tifffile", "PIL"):
@@ -127,6 +127,8 @@ def format_of(path: Path) -> Format:
     head = read_head(path, HEAD_BYTES)
     format = next((each for each, start in _SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
     with decoding(path, Format.TIFF):
+        if format is Format.TIFF:
+            check_chain(path)
         if has_raw_signature(head) or (format is Format.TIFF and is_raw_tiff(path)):
             raise InputError(
                 f"{path} is camera raw, or like it hides its picture behind a preview. "
@@ -169,13 +171,13 @@ def _is_animated(path: Path, format: Format) -> bool:
         return _png_frame_count(path) > 1
     if format is Format.WEBP:
         head = read_head(path, 21)
-        return head[12:16] == b"VP8X" and bool(head[20] & 0x02)
+        return head[12:16] == b"VP8X" and bool(int.from_bytes(head[20:]) & 0x02)
     if format is Format.AVIF:
         return read_head(path, 12)[8:] == b"avis"
     if format is Format.GIF:
-        from inpaint.media.formats.gif import first_frames
+        from inpaint.media.formats.gif import frame_sizes
 
-        return len(first_frames(path)) > 1
+        return len(list(islice(frame_sizes(path), 2))) > 1
     return False
 
 

@@ -1,6 +1,7 @@
 """Recognising camera raw files. Many pass for TIFF or video, with a preview in the picture's place."""
 
 import re
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ _SIGNATURE = (
     rb"|II\*\0....IIII.waR"
 )
 _DNG_VERSION = 50706
+_MOST_INNER = 64  # pictures looked at behind the first; damaged ones can form a loop
 _SENSOR_DATA = (32803, 34892)  # the photometric interpretations of a mosaic and of linear raw
 
 
@@ -28,7 +30,7 @@ def is_raw_tiff(path: Path) -> bool:
         first: Any = next(iter(file.pages), None)
         if first is None:
             return False
-        inner = [page.aspage() for page in first.pages or ()]
+        inner = [page.aspage() for page in islice(first.pages or (), _MOST_INNER)]
         return (
             _DNG_VERSION in first.tags
             or any(page.photometric in _SENSOR_DATA for page in (first, *inner))

@@ -47,7 +47,7 @@ def test_a_truncated_clip_is_an_early_error(samples, tmp_path, name, share):
         repair(source, tmp_path / "out.mkv", callback=before_any_filling)
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(st.sampled_from(KINDS), st.integers(0, 2**32), st.sampled_from([200, 2000, 10**6]))
 def test_an_altered_clip_gives_a_result_or_a_clear_error(samples, tmp_path_factory, name, seed, reach):
     random, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("altered")

@@ -1,7 +1,7 @@
 """Reading animated GIF, PNG, WebP and AVIF files with Pillow."""
 
 import struct
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -63,7 +63,8 @@ class Animation(Clip):
     def _shallow(self) -> Generator[np.ndarray, None, None]:
         with _opened(self.path, self.format) as image:
             for _ in _each_frame(image, self.skipped):
-                yield np.array(image.convert(_MODES[self.shape[2]]))
+                # Pillow enlarges a GIF for a frame that overhangs it, where players cut the frame.
+                yield np.array(image.convert(_MODES[self.shape[2]]))[: self.shape[0], : self.shape[1]]
 
     def _deep(self) -> Generator[np.ndarray, None, None]:
         """Pillow would cut 16 bits to 8."""
@@ -77,20 +78,23 @@ class Animation(Clip):
 
 def open_animation(path: Path, format: Format, max_pixels: int) -> Animation:
     """Decode the whole file once: only that gives every delay, and shows a truncated one."""
-    if size := _stated_size(path, format):
-        check_size(path, *size, max_pixels)
+    with decoding(path, format):
+        for size in _stated_sizes(path, format):
+            check_size(path, *size, max_pixels)
     with _opened(path, format) as image:
-        check_size(path, *image.size, max_pixels)
+        width, height = image.size
+        check_size(path, width, height, max_pixels)
         about, is_grey = dict(image.info), format is Format.PNG and image.mode in ("1", "L", "LA", "I;16")
         skipped = int(about.get("default_image", False))
         has_channel, shows_through = format is not Format.GIF and image.has_transparency_data, False
         durations = []
         for _ in _each_frame(image, skipped):
             check_size(path, *image.size, max_pixels)
+            image.load()
             durations.append(Fraction(image.info.get("duration", 0) / 1000).limit_denominator(65535))
             shows_through = shows_through or _shows_through(image)
         has_alpha = has_channel or shows_through
-        shape = image.height, image.width, (1 if is_grey else 3) + has_alpha
+        shape = height, width, (1 if is_grey else 3) + has_alpha
     if format is Format.GIF and not _ends_as_gif(path):
         raise InputError(f"{path} is truncated: it ends in mid-animation. Fetch it again.")
     loop = about.get("loop")
@@ -159,7 +163,6 @@ def _each_frame(image: Image.Image, first: int) -> Iterator[None]:
             if index < getattr(image, "n_frames", 0):
                 raise
             return
-        image.load()
         yield
 
 
@@ -167,14 +170,14 @@ def _shows_through(image: Image.Image) -> bool:
     return image.has_transparency_data and bool(np.asarray(image.convert("RGBA"))[..., 3].min() < 255)
 
 
-def _stated_size(path: Path, format: Format) -> tuple[int, int] | None:
-    """Merely opening these allocates a whole canvas."""
+def _stated_sizes(path: Path, format: Format) -> Iterable[tuple[int, int]]:
+    """Merely opening these, or turning to a GIF's next frame, allocates a whole canvas."""
     head = read_head(path, 32).ljust(32, b"\0")
     if format is Format.WEBP and head[12:16] == b"VP8X":
-        return int.from_bytes(head[24:27], "little") + 1, int.from_bytes(head[27:30], "little") + 1
+        return [(int.from_bytes(head[24:27], "little") + 1, int.from_bytes(head[27:30], "little") + 1)]
     if format is Format.PNG:
-        return struct.unpack(">II", head[16:24])
-    return struct.unpack("<HH", head[6:10]) if format is Format.GIF else None
+        return [struct.unpack(">II", head[16:24])]
+    return gif.frame_sizes(path) if format is Format.GIF else []
 
 
 def _ends_as_gif(path: Path) -> bool:

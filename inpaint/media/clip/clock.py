@@ -76,7 +76,8 @@ def corrections(
     pictures = _runs(main, tracks[main], is_stream)
     if len(pictures) == 1 and not is_stream:
         start = _origin(pictures[0].start, [each.shown.min() for each in tracks.values() if each.is_sound])
-        shift = -start if start > _SETTINGS.latest_start else 0.0
+        is_early = pictures[0].start < -_SETTINGS.codec_slack  # an MP4 would hide what comes before zero
+        shift = -start if start > _SETTINGS.latest_start else -pictures[0].start * is_early
         return {index: _moved_by(np.full(len(each), shift)) for index, each in tracks.items()}, 0
     sounds = {index: _runs(index, each, is_stream) for index, each in tracks.items() if each.is_sound}
     _attach([run for runs in sounds.values() for run in runs], pictures)

@@ -40,12 +40,15 @@ def location(path: Path) -> str:
 
 def open_container(path: Path) -> InputContainer:
     options = {"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"}
-    if re.match(TRANSPORT_STREAM, read_head(path, HEAD_BYTES), re.DOTALL):
+    head, format = read_head(path, HEAD_BYTES), None
+    if re.match(TRANSPORT_STREAM, head, re.DOTALL):
+        format = "mpegts" if b"G" in (head[:1], head[4:5]) else None  # FFmpeg mistakes a very short one
         options["merge_pmt_versions"] = "1"  # a broadcast that renumbers its tracks still has the same ones
     try:
         return av.open(
             location(path),
             "r",
+            format,
             options={"max_pixels": str(_PROBE_PIXELS)},
             container_options=options,
             **_LENIENT_TAGS,

@@ -28,6 +28,7 @@ class _Encoder:
     lossy: dict[str, str] | None  # options for a visually lossless result; None where it is always exact
     exact: dict[str, str] | None = None  # options for a lossless one; None where there is none
     fast: dict[str, str] | None = None  # what `--quality fast` adds
+    smallest_side: int = 1  # pixels
 
 
 _X264 = _Encoder(
@@ -51,7 +52,10 @@ _ENCODERS = {
     "libvpx": _Encoder(
         "vp8", "matroska webm ivf", {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"}
     ),
-    "libsvtav1": _Encoder("av1", "mp4 matroska webm", {"crf": "16", "preset": "8"}, fast={"preset": "10"}),
+    # It accepts frames of a few pixels, and then writes past its buffers.
+    "libsvtav1": _Encoder(
+        "av1", "mp4 matroska webm", {"crf": "16", "preset": "8"}, fast={"preset": "10"}, smallest_side=32
+    ),
     "prores_ks": _Encoder("prores", "mov matroska", {}),
     "dnxhd": _Encoder("dnxhd", "mov", {"profile": "dnxhr_hq"}),
     "mpeg4": _Encoder("mpeg4", "mp4 mov matroska avi", _FINEST_STEP),
@@ -154,7 +158,7 @@ def _options(name: str, clip: Clip, lossless: bool, fast: bool) -> list[dict[str
     """The encoder's options, in a list that is empty if it cannot do what is asked."""
     encoder = _ENCODERS[name]
     options = encoder.exact if lossless or encoder.lossy is None else encoder.lossy
-    if options is None:
+    if options is None or min(clip.shape[:2]) < encoder.smallest_side:
         return []
     if name == "prores_ks" and isinstance(clip, Video) and clip.codec == "prores":
         options = {"profile": _PRORES_PROFILES.get(clip.profile or "", "auto")}

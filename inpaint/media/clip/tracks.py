@@ -39,8 +39,9 @@ class Track:
 def plan_tracks(video: Video, muxer: Muxer, name: object) -> tuple[list[Track], list[str]]:
     """How each track is to be carried over, found by trying; and warnings about those not copied."""
     tracks, warnings = [], []
+    first_of_kind: dict[str, Track] = {}
     for other in video.other_tracks:
-        track = _way_for(other, video, muxer)
+        track = _way_for(other, video, muxer, first_of_kind.get(other.kind))
         is_foreign = muxer.sound and muxer.demuxer != video.demuxer
         if track is None and other.kind == "audio" and is_foreign and _way_for(other, video, MUXERS[".mkv"]):
             raise InputError(f"{name} cannot hold the {other.label} of {video.path}. Write an .mkv instead.")
@@ -52,16 +53,18 @@ def plan_tracks(video: Video, muxer: Muxer, name: object) -> tuple[list[Track], 
                 f"{name} cannot hold the {other.label} as it is, so it is converted to {track.codec}."
             )
         tracks.append(track)
+        first_of_kind.setdefault(other.kind, track)
     return tracks, warnings
 
 
-def _way_for(other: OtherTrack, video: Video, muxer: Muxer) -> Track | None:
+def _way_for(other: OtherTrack, video: Video, muxer: Muxer, beside: Track | None = None) -> Track | None:
+    """A container may take a codec in one track, and not ``beside`` another."""
     fallback = {"audio": muxer.sound, "subtitle": muxer.text}.get(other.kind)
     can_be_copied = other.kind != "video" and (
         other.kind != "audio" or _survives_copying(other, video, muxer)
     )
     ways = [Track(other.index)] * can_be_copied + [Track(other.index, fallback)] * (fallback is not None)
-    return next((way for way in ways if _works(video, muxer, way)), None)
+    return next((way for way in ways if _works(video, muxer, way, beside)), None)
 
 
 def _survives_copying(sound: OtherTrack, video: Video, muxer: Muxer) -> bool:
@@ -72,9 +75,11 @@ def _survives_copying(sound: OtherTrack, video: Video, muxer: Muxer) -> bool:
     return not sound.has_pauses and bool((np.abs(sound.starts) < _IN_STEP).any())
 
 
-def _works(video: Video, muxer: Muxer, track: Track) -> bool:
+def _works(video: Video, muxer: Muxer, track: Track, beside: Track | None) -> bool:
     with open_container(video.path) as source, suppress(*_REFUSALS):
-        stream, is_own = source.streams[track.index], muxer.demuxer == video.demuxer
+        stream = source.streams[track.index]
+        is_sibling = muxer.copies is not None and MUXERS.get(video.path.suffix.lower(), muxer) != muxer
+        is_own = muxer.demuxer == video.demuxer and not is_sibling  # such as a .ts to an .m2ts
         if stream.type == "attachment":
             return muxer.name == "matroska"
         if track.codec is None and not is_own and not _takes(muxer, stream):
@@ -82,6 +87,8 @@ def _works(video: Video, muxer: Muxer, track: Track) -> bool:
         # MXF will not be written without a picture. It holds plain samples, as MOV does.
         trial = "mov" if muxer.name == "mxf" and stream.type == "audio" else muxer.name
         with av.open(io.BytesIO(), "w", format=trial, container_options=muxer.options) as output:
+            if beside:
+                _add(output, source.streams[beside.index], beside, video, muxer)
             convert = _add(output, stream, track, video, muxer)
             output.start_encoding()
             for packet in islice(corrected(packets_of(source, [track.index]), video.clock), _TRIAL_PACKETS):

@@ -194,7 +194,7 @@ class VideoFile(Destination):
         return max(timeline.coarsest_tick, _FINEST_AVI_TICK)
 
     def _encoded(self, frames: Iterable[Frame], stream: av.VideoStream) -> Iterator[av.Packet]:
-        tick, latest = stream.codec_context.time_base, None
+        tick, latest, count = stream.codec_context.time_base, None, 0
         durations: dict[int | None, int] = {}  # not every encoder hands them on to its packets
 
         def timed(packets: list[av.Packet]) -> Iterator[av.Packet]:
@@ -202,13 +202,17 @@ class VideoFile(Destination):
                 packet.duration = durations.pop(packet.pts, packet.duration)
                 yield packet
 
-        for number, frame in enumerate(frames):
+        for frame in frames:
             picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._turns)
-            stamp = round(frame.time / tick) if self._muxer.times_frames else number
+            stamp = round(frame.time / tick) if self._muxer.times_frames else count
             latest = stamp if latest is None else max(stamp, latest + 1)
             length = round(self.clip.shown_for(frame.duration) / tick) if self._muxer.times_frames else 1
             durations[latest] = max(1, length)
             picture.pts, picture.time_base, picture.duration = latest, tick, durations[latest]
             picture.pict_type = PictureType.NONE  # or the encoder would copy the source's choice
             yield from timed(stream.encode(picture))
-        yield from timed(stream.encode(None))
+            count += 1
+        for packet in timed(stream.encode(None)):
+            if count <= 2:  # too few to be reordered; x265 then leaves their times of decoding unset
+                packet.dts = packet.pts
+            yield packet

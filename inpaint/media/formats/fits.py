@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from inpaint.core.errors import InputError
-from inpaint.media.kinds import Format, check_entries, check_size
+from inpaint.media.kinds import Format, check_entries, check_size, decoding
 from inpaint.media.picture import Model, Still
 
 _STRUCTURE = ("SIMPLE", "XTENSION", "BITPIX", "NAXIS", "EXTEND", "PCOUNT", "GCOUNT", "BZERO", "BSCALE")
@@ -23,6 +23,7 @@ _STRUCTURE = ("SIMPLE", "XTENSION", "BITPIX", "NAXIS", "EXTEND", "PCOUNT", "GCOU
 
 @dataclass(frozen=True)
 class Layout:
+    path: Path
     data: bytes  # the file
     index: int  # of the image among its parts
 
@@ -50,7 +51,7 @@ def _opened(path: Path, data: bytes) -> Iterator[Any]:
 def read(path: Path, max_pixels: int) -> Still:
     data = path.read_bytes()
     with _opened(path, data) as parts:
-        images = [index for index, part in enumerate(parts) if part.is_image and len(part.shape) > 1]
+        images = [index for index, part in enumerate(parts) if _is_image(part)]
         if not images:
             raise InputError(f"{path} holds tables or spectra, but no image. Save the numbers as .npy.")
         image = parts[images[0]]
@@ -65,40 +66,46 @@ def read(path: Path, max_pixels: int) -> Still:
         planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, 2),
         Format.FITS,
         model=Model.LIGHT if len(planes) == 1 else Model.BANDS,
-        layout=Layout(data, images[0]),
+        layout=Layout(path, data, images[0]),
         nodata=nodata,
         extras=extras,
     )
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
-    fits, file = library(path), io.BytesIO()
+    fits, file, notes = library(path), io.BytesIO(), []
     planes = np.moveaxis(still.pixels, 2, 0) if still.pixels.ndim == 3 else still.pixels
     if still.layout is None:
         image = fits.PrimaryHDU(planes.astype(np.float32) if planes.dtype == np.float16 else planes)
         if still.nodata is not None:
             image.header["BLANK"] = int(still.nodata) - int(image.header.get("BZERO", 0))
         image.writeto(file)
-        path.write_bytes(file.getvalue())
-        return []
-    notes = []
-    with _opened(path, still.layout.data) as parts:
-        old = parts[still.layout.index]
-        stored = _stored(planes, old.header, old.data.dtype).reshape(old.shape)
-        kind = fits.ImageHDU if still.layout.index else fits.PrimaryHDU
-        new = parts[still.layout.index] = kind(stored, old.header, do_not_scale_image_data=True)
-        new.header.update({key: old.header[key] for key in ("BSCALE", "BZERO", "BLANK") if key in old.header})
-        if "CHECKSUM" in old.header or "DATASUM" in old.header:
-            new.add_checksum()
-        if isinstance(old, fits.CompImageHDU):
-            notes.append("The FITS image is written without its compression, which could change its values.")
-        if sum(part.is_image and len(part.shape) > 1 for part in parts) > 1:
-            notes.append(
-                "Only the first image of the FITS file was filled. The others are copied as they are."
-            )
-        parts.writeto(file, output_verify="ignore")
+    else:
+        # Astropy parses most cards only now.
+        with decoding(still.layout.path, Format.FITS), _opened(path, still.layout.data) as parts:
+            notes = _replace_image(fits, parts, still.layout.index, planes)
+            parts.writeto(file, output_verify="ignore")
     path.write_bytes(file.getvalue())
     return notes
+
+
+def _replace_image(fits: Any, parts: Any, index: int, planes: np.ndarray) -> list[str]:
+    old, notes = parts[index], []
+    stored = _stored(planes, old.header, old.data.dtype).reshape(old.shape)
+    kind = fits.ImageHDU if index else fits.PrimaryHDU
+    new = parts[index] = kind(stored, old.header, do_not_scale_image_data=True)
+    new.header.update({key: old.header[key] for key in ("BSCALE", "BZERO", "BLANK") if key in old.header})
+    if "CHECKSUM" in old.header or "DATASUM" in old.header:
+        new.add_checksum()
+    if isinstance(old, fits.CompImageHDU):
+        notes.append("The FITS image is written without its compression, which could change its values.")
+    if sum(map(_is_image, parts)) > 1:
+        notes.append("Only the first image of the FITS file was filled. The others are copied as they are.")
+    return notes
+
+
+def _is_image(part: Any) -> bool:
+    return getattr(part, "is_image", False) and len(part.shape) > 1
 
 
 def _blank(image: Any) -> float | None:

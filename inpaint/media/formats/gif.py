@@ -2,7 +2,6 @@
 
 import struct
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -37,13 +36,11 @@ def blocks(path: Path) -> Iterator[tuple[bytes, bytes]]:
                 file.seek(length, 1)
 
 
-def first_frames(path: Path) -> list[tuple[int, int]]:
-    """The width and height that each of the first two frames needs. Nothing is decoded."""
+def frame_sizes(path: Path) -> Iterator[tuple[int, int]]:
+    """The width and height that each frame needs. Nothing is decoded."""
     width, height = struct.unpack("<6xHH", read_head(path, 10))
     places = (struct.unpack("<4Hx", head) for mark, head in blocks(path) if mark == b",")
-    return [
-        (max(width, left + across), max(height, top + down)) for left, top, across, down in islice(places, 2)
-    ]
+    return ((max(width, left + across), max(height, top + down)) for left, top, across, down in places)
 
 
 def other_extensions(path: Path) -> tuple[str, ...]:
@@ -55,7 +52,7 @@ def other_extensions(path: Path) -> tuple[str, ...]:
 
 
 def read(path: Path, max_pixels: int) -> Still:
-    for size in first_frames(path):
+    for size in frame_sizes(path):
         check_size(path, *size, max_pixels)
     with open_image(path, Format.GIF) as image:
         palette = palette_of(image)

@@ -93,7 +93,16 @@ def full_pages(file: tifffile.TiffFile) -> list[tifffile.TiffPage]:
     every = [page.aspage() for page in file.pages]
     if not every:
         raise ValueError("it has no pages")
+    if not all(_is_described(page) for page in every):
+        raise ValueError("a page's size or layout is not given as a number")
     return [page for page in every if not page.is_reduced] or every[:1]
+
+
+def _is_described(page: tifffile.TiffPage) -> bool:
+    sizes = page.imagewidth, page.imagelength, page.imagedepth, page.samplesperpixel
+    return all(
+        isinstance(each, int) for each in (*sizes, page.photometric, page.planarconfig, page.compression)
+    )
 
 
 def each_page(path: Path, file: tifffile.TiffFile, pages: list[tifffile.TiffPage]) -> Iterator[Page]:
@@ -200,6 +209,8 @@ def _content(tag: tifffile.TiffTag) -> bytes:
 
 
 def _geometry(page: tifffile.TiffPage) -> dict[str, Any]:
+    if page.photometric == PHOTOMETRIC.PALETTE and np.shape(page.colormap)[:-1] != (3,):
+        raise ValueError("its palette is missing")
     decoded_to_rgb = page.photometric == PHOTOMETRIC.YCBCR and page.compression in (6, 7)
     options = {
         "photometric": PHOTOMETRIC.RGB if decoded_to_rgb else page.photometric,

@@ -68,9 +68,11 @@ class ThroughFFmpeg:
     def decode(self, data: bytes, header: Header) -> tuple[np.ndarray, Any]:
         import av
 
+        from inpaint.media.formats.general.pyav_plugin import OnePicture
+
         # With room for the padding of rows. It guards against a decoder that reads another size than ours.
         limit = {"max_pixels": str(min((header.width + 128) * (header.height + 128), 2**31 - 1))}
-        with _opened(data, plugin="pyav", format=f"{self.codec}_pipe", options=limit) as file:
+        with _opened(data, plugin=OnePicture, format=f"{self.codec}_pipe", options=limit) as file:
             if not (stored := file.metadata()["video_format"]):
                 raise ValueError("its picture cannot be decoded")
             layout = av.VideoFormat(stored)
@@ -85,6 +87,8 @@ class ThroughFFmpeg:
     def encode(self, pixels: np.ndarray, storage: Any, suffix: str) -> bytes:
         import av
 
+        from inpaint.media.formats.general.pyav_plugin import OnePicture
+
         pixels = pixels[..., [0, 0, 0, 1]] if pixels.shape[2:] == (2,) else pixels
         options = self.options | ({"format": "half"} if "f16" in (storage or "") else {})
         stored = (storage or "").replace("f16", "f32")
@@ -98,10 +102,10 @@ class ThroughFFmpeg:
             pixels = np.moveaxis(pixels, 2, 0)[_RGB_TO_PLANES[: pixels.shape[2]]]
         elif stored == "abgr":
             pixels = pixels[..., ::-1]
-        opened: Any = iio.imopen("<bytes>", "w", plugin="pyav", extension=".raw", container="rawvideo")
+        opened: Any = iio.imopen("<bytes>", "w", plugin=OnePicture, extension=".raw", container="rawvideo")
         with opened as file:
             file.init_video_stream(self.codec, pixel_format=stored)
-            file._video_stream.codec_context.options = options  # imageio has no way of its own to set them
+            file.set_encoder_options(options)
             return file.write(pixels[None], in_pixel_format=stored)
 
 
