@@ -24,6 +24,7 @@ def fill_file(
     output: PathName | None = None,
     *,
     overwrite: bool = False,
+    resume: bool = False,
     report: PathName | None = None,
     compare: PathName | None = None,
     callback: Callback | None = None,
@@ -69,10 +70,13 @@ def fill_file(
         A picture, clip or array. With ``frames``, a folder or a list of the frames' files.
     output : path, optional
         As ``-o``. The default is ``NAME.inpainted.EXT`` beside the input.
+    resume : bool
+        As ``--resume``: a long clip's finished pieces outlast an interruption, and the same call goes on.
     report : path, optional
         Where to write the report. By default it is only returned.
     callback : callable, optional
-        Called with a `Progress` now and then. If it raises an exception, the work stops and leaves nothing.
+        Called with a `Progress` now and then. If it raises an exception, the work stops and leaves nothing
+        but the pieces that ``resume`` keeps.
     mask : path or array of bool, or a list of them
         In an array, True is filled.
 
@@ -134,6 +138,7 @@ def fill_file(
         options,
         output=None if output is None else os.fspath(output),
         overwrite=overwrite,
+        resume=resume,
         compare=None if compare is None else as_path("--compare", compare),
         report=None if report is None else as_path("--report", report),
         report_files=report is not None,

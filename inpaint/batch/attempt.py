@@ -7,7 +7,7 @@ from inpaint.core.errors import InpaintError
 from inpaint.core.failure import describe, is_debugging
 from inpaint.core.progress import Callback, ignore
 from inpaint.core.threads import Mapper
-from inpaint.pipeline.job import Job
+from inpaint.pipeline.job import Job, Workers
 from inpaint.pipeline.report import Report
 from inpaint.pipeline.run import run_job
 
@@ -21,9 +21,11 @@ class Attempt:
     error: str | None = None
 
 
-def attempt(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Attempt:
+def attempt(
+    job: Job, callback: Callback = ignore, mapper: Mapper = map, workers: Workers | None = None
+) -> Attempt:
     try:
-        report = run_job(job, callback, mapper)
+        report = run_job(job, callback, mapper, workers)
     except Exception as error:
         if is_debugging() and not isinstance(error, InpaintError):
             raise

@@ -2,9 +2,11 @@
 
 import asyncio
 import logging
+import os
+import pickle
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -14,6 +16,7 @@ from uuid import uuid4
 
 from inpaint.batch.attempt import Attempt, attempt
 from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.failure import describe
 from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import limit_threads
 from inpaint.core.version import __version__
@@ -53,19 +56,47 @@ class Cluster:
 
     def attempts(self, jobs: list[Job]) -> Iterator[Attempt]:
         """Run whole jobs on the workers, and yield each one's end as it comes."""
-        waiting = deque(jobs)
-        running: dict[Any, Job] = {}
+        for job, future in self._as_finished(partial(self._submit_job, attempt), jobs, _TASKS_PER_THREAD):
+            try:
+                yield replace(self._result(future), job=job)
+            except InpaintError as error:
+                yield Attempt(job, error=str(error))
+
+    def can_see(self, paths: list[Path]) -> bool:
+        self.threads()
+        with self._reaching():
+            return all(self.client.run(_exist, paths, callback_timeout=_SILENCE_SECONDS).values())
+
+    def each(
+        self, function: Callable[..., Any], shared: Any, items: list[Any]
+    ) -> Generator[tuple[Any, Any], None, None]:
+        """`Workers.each`. ``shared`` travels to a worker once, and each task there gets a copy of its own."""
+        sent = self._submit(bytes, pickle.dumps(shared))
+
+        def submit(item: Any) -> Any:
+            return self._submit_stoppable(partial(_with_copy, function), item, sent)
+
+        try:
+            # None waits in a worker's queue: they are long, and another worker may be free first.
+            for item, future in self._as_finished(submit, items, 1):
+                yield item, self._result(future)
+        finally:
+            with suppress(Exception):
+                self.stop()
+
+    def _as_finished(
+        self, submit: Callable[[Any], Any], items: list[Any], per_thread: int
+    ) -> Iterator[tuple[Any, Any]]:
+        """Each item with its finished future."""
+        waiting = deque(items)
+        running: dict[Any, Any] = {}
         while waiting or running:
-            window = _TASKS_PER_THREAD * self.threads()
+            window = per_thread * self.threads()
             while waiting and len(running) < window:
-                job = waiting.popleft()
-                running[self._submit_job(attempt, job)] = job
+                item = waiting.popleft()
+                running[submit(item)] = item
             for future in self._finished(list(running)):
-                job = running.pop(future)
-                try:
-                    yield replace(self._result(future), job=job)
-                except InpaintError as error:
-                    yield Attempt(job, error=str(error))
+                yield running.pop(future), future
 
     def threads(self) -> int:
         """How many tasks the cluster runs at once. Waits a while if it has no worker."""
@@ -88,17 +119,22 @@ class Cluster:
 
         if running := [future for future in self._jobs if not future.done()]:
             self.callback(Stage.STOPPING.at())
-            self.client.run(_give_up, self._name, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
+            name, self._name, self._jobs = self._name, uuid4().hex, []  # a batch goes on to its next clip
+            self.client.run(_give_up, name, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
             wait(running, _SILENCE_SECONDS)
 
     def _submit_job(self, function: Callable[..., Any], job: Job) -> Any:
-        future = self._submit(partial(_until_given_up, self._name, function), _for_worker(job))
+        return self._submit_stoppable(function, _for_worker(job))
+
+    def _submit_stoppable(self, function: Callable[..., Any], item: Any, *needed: Any) -> Any:
+        future = self._submit(partial(_until_given_up, self._name, function), item, *needed)
         self._jobs = [*(each for each in self._jobs if not each.done()), future]
         return future
 
-    def _submit(self, function: Callable[[Any], Any], item: Any) -> Any:
+    def _submit(self, function: Callable[..., Any], item: Any, *needed: Any) -> Any:
+        """``function`` is given ``item``, and then the results of the ``needed`` futures."""
         with self._reaching():
-            return self.client.submit(_Task(function, item), pure=False)
+            return self.client.submit(_Task(function, item), *needed, pure=False)
 
     def _finished(self, futures: list[Any]) -> list[Any]:
         from distributed import wait
@@ -170,29 +206,41 @@ async def _greet(address: str) -> None:
 class _Task:
     """A call that Dask sends as it is, without looking inside the argument for its own collections."""
 
-    def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
+    def __init__(self, function: Callable[..., Any], item: Any) -> None:
         self.function, self.item, self.version = function, item, __version__
         self.__name__ = "inpaint"
 
-    def __call__(self) -> Any:
+    def __call__(self, *needed: Any) -> Any:
         if self.version != __version__:
             raise InpaintError(
                 f"A worker has inpaint {__version__}, not {self.version}. Install the same one."
             )
         _use_one_thread()
-        return self.function(self.item)
+        return self.function(self.item, *needed)
 
 
 def _give_up(name: str) -> None:
     _GIVEN_UP.add(name)
 
 
-def _until_given_up(name: str, function: Callable[..., Any], job: Job) -> Any:
+def _until_given_up(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
     def check(_: Progress) -> None:
         if name in _GIVEN_UP:
             raise InpaintError("The run was interrupted.")
 
-    return function(job, check)
+    return function(*arguments, check)
+
+
+def _with_copy(function: Callable[..., Any], item: Any, shared: bytes, callback: Callback) -> Any:
+    """A worker's full disk is told as such, and not as a failure of the cluster."""
+    try:
+        return function(pickle.loads(shared), item, callback)
+    except OSError as error:
+        raise InpaintError(f"A worker failed: {describe(error)}") from None
+
+
+def _exist(paths: list[Path]) -> bool:
+    return all(map(os.path.exists, paths))
 
 
 @cache

@@ -24,6 +24,7 @@ class Request:
     recursive: bool = False
     overwrite: bool = False
     skip_existing: bool = False
+    resume: bool = False
     compare: Path | None = None
     report: Path | None = None
     report_files: bool = True
@@ -35,6 +36,11 @@ class Request:
     @property
     def is_batch(self) -> bool:
         return not self.options.frames and (len(self.inputs) > 1 or self.inputs[0].is_dir())
+
+    @property
+    def skips(self) -> bool:
+        """Whether an output that exists is kept. A batch that is resumed goes on from its finished files."""
+        return self.skip_existing or (self.resume and self.is_batch and not self.overwrite)
 
     @property
     def place(self) -> Path | None:
@@ -54,11 +60,11 @@ def make_plan(request: Request) -> Plan:
             format_of(path)
     jobs, failed = _batch_jobs(request) if request.is_batch else ([single_job(request)], [])
     check_clashes(jobs + [each.job for each in failed])
-    skipped = [job for job in jobs if request.skip_existing and _is_done(job)]
+    skipped = [job for job in jobs if request.skips and _is_done(job)]
     done = {job.output for job in skipped}
     jobs = [job for job in jobs if job.output not in done]
     for job in jobs:
-        check_existing(job, resuming=request.skip_existing)
+        check_existing(job, resuming=request.skips)
     return Plan(jobs, skipped, failed)
 
 
@@ -147,7 +153,12 @@ def _batch_files(request: Request) -> list[tuple[Path, Path]]:
 
 def _job(request: Request, inputs: tuple[Path, ...], output: Path, report: Path) -> Job:
     return Job(
-        inputs, output, request.options, request.overwrite, report=report if request.report_files else None
+        inputs,
+        output,
+        request.options,
+        request.overwrite,
+        report=report if request.report_files else None,
+        resume=request.resume,
     )
 
 

@@ -10,20 +10,20 @@ from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.threads import Mapper
 from inpaint.masks.combine import Masks
-from inpaint.pipeline.job import Job
+from inpaint.pipeline.job import Job, Workers
 from inpaint.pipeline.report import Report
 from inpaint.pipeline.route import Route, route_of
 from inpaint.pipeline.run import run_job
 
 
 def run_single(job: Job, scheduler: str | None, callback: Callback) -> Report:
-    """Errors are raised. On a cluster a clip is split into chunks, and anything else goes to one worker."""
+    """Errors are raised. A cluster's workers share a clip, and anything else goes to one of them."""
     if scheduler is None:
         return run_job(job, callback)
     from inpaint.batch.cluster import connect
 
     with connect(scheduler, callback) as cluster:
-        return run_job(job, callback, cluster.map) if _is_clip(job) else cluster.run(job)
+        return run_job(job, callback, cluster.map, cluster) if _is_clip(job) else cluster.run(job)
 
 
 def run_batch(
@@ -38,7 +38,7 @@ def run_batch(
         clips = {job.output: job for job in jobs if _is_clip(job)}
         with connect(scheduler, callback) as cluster:
             yield from cluster.attempts([job for job in jobs if job.output not in clips])
-            yield from _here(list(clips.values()), callback, cluster.map)
+            yield from _here(list(clips.values()), callback, cluster.map, cluster)
     elif processes > 1:
         from inpaint.batch.pool import run_in_processes
 
@@ -47,8 +47,10 @@ def run_batch(
         yield from _here(jobs, callback, map)
 
 
-def _here(jobs: list[Job], callback: Callback, mapper: Mapper) -> Iterator[Attempt]:
-    return (attempt(job, partial(_named, job, callback), mapper) for job in jobs)
+def _here(
+    jobs: list[Job], callback: Callback, mapper: Mapper, workers: Workers | None = None
+) -> Iterator[Attempt]:
+    return (attempt(job, partial(_named, job, callback), mapper, workers) for job in jobs)
 
 
 def _named(job: Job, callback: Callback, progress: Progress) -> None:

@@ -39,6 +39,10 @@ Output = Annotated[
 SkipExisting = Annotated[
     bool, option(FILES, "--skip-existing", None, "Keep outputs that exist, and do the rest.")
 ]
+Resume = Annotated[
+    bool,
+    option(FILES, "--resume", None, "Keep a long clip's finished pieces, and go on from them when rerun."),
+]
 ReportPath = Annotated[
     str | None,
     option(
@@ -70,6 +74,7 @@ def run(
     output: Output = None,
     overwrite: Overwrite = False,
     skip_existing: SkipExisting = False,
+    resume: Resume = False,
     compare: Compare = None,
     report: ReportPath = None,
     no_report: NoReport = False,
@@ -97,6 +102,7 @@ def run(
         recursive=recursive,
         overwrite=overwrite,
         skip_existing=skip_existing,
+        resume=resume,
         compare=compare,
         report=None if report in (None, "-") else as_path("--report", report),
         report_files=not no_report and report != "-",

@@ -18,9 +18,11 @@ from inpaint.media.clip.frame import Frame
 
 
 class ClipMasks:
-    """Making one runs the sources. ``shares`` then says how much of each frame is missing."""
+    """Making one runs the sources, unless given their ``series``. ``shares`` is each frame's missing part."""
 
-    def __init__(self, clip: Clip, masks: Masks, callback: Callback) -> None:
+    def __init__(
+        self, clip: Clip, masks: Masks, callback: Callback, series: MaskSeries | None = None
+    ) -> None:
         self._clip, self._ranges = clip, masks.options.time
         self._rate = len(clip) / clip.timeline.duration
         self._times = (
@@ -34,18 +36,28 @@ class ClipMasks:
                     f"--time {each.text} holds no frame of {clip.path}, which lasts "
                     f"{float(clip.timeline.duration):.2f} seconds."
                 )
-        self.series = _compute(clip, masks, callback)
+        self.series = series or _compute(clip, masks, callback)
         self.shares = np.array(self.series.shares)
         self.shares[: len(self._times)] *= [self._is_wanted(time) for time in self._times[: len(self.shares)]]
 
     def paired(self) -> Generator[tuple[Frame, np.ndarray], None, None]:
         """Each frame, decoded anew, with what is missing in it: (H, W), or (H, W, C) where colours differ."""
-        nothing, start = np.zeros(self._clip.shape[:2], bool), None
-        with closing(self._clip.frames()) as frames:
+        return self.along(self._clip.frames(), 0, None)
+
+    def along(
+        self, frames: Generator[Frame, None, None], first: int, start: Fraction | None
+    ) -> Generator[tuple[Frame, np.ndarray], None, None]:
+        """`paired`, for ``frames`` from the index ``first``, in a clip that begins at the time ``start``."""
+        nothing, series = np.zeros(self._clip.shape[:2], bool), self.series
+        with closing(frames):
             # A video may decode to a few frames more or fewer than it stores.
-            for frame, missing in zip(frames, chain(self.series, repeat(self.series[-1])), strict=False):
+            for frame, missing in zip(frames, chain(series.since(first), repeat(series[-1])), strict=False):
                 start = frame.time if start is None else start
                 yield frame, missing if self._is_wanted(frame.time - start) else nothing
+
+    def at(self, index: int, elapsed: Fraction) -> np.ndarray:
+        """What `paired` gives for one frame, which is shown ``elapsed`` seconds after the first."""
+        return self.series[min(index, len(self.series) - 1)] & self._is_wanted(elapsed)
 
     def __iter__(self) -> Iterator[np.ndarray]:
         """The masks alone, with no decoding."""

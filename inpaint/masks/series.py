@@ -47,10 +47,33 @@ class MaskSeries:
         return np.unpackbits(bits, count=math.prod(shape)).view(bool).reshape(shape)
 
     def __iter__(self) -> Iterator[np.ndarray]:
-        for index, place in enumerate(self._places):
-            if not index or place is not self._places[index - 1]:
+        return self.since(0)
+
+    def since(self, start: int) -> Iterator[np.ndarray]:
+        for index in range(start, len(self)):
+            if index == start or self._places[index] != self._places[index - 1]:
                 missing = self[index]
             yield missing
+
+    def as_arrays(self) -> dict[str, np.ndarray]:
+        """Still compressed, to be stored or sent. A shape is padded to three axes with zeros."""
+        self._file.seek(0)
+        return {
+            "data": np.frombuffer(self._file.read(), np.uint8),
+            "places": np.array([(start, length, *shape, 0)[:5] for start, length, shape in self._places]),
+            "shares": np.array(self.shares),
+        }
+
+    @classmethod
+    def of_arrays(cls, arrays: dict[str, np.ndarray]) -> "MaskSeries":
+        series = cls()
+        series._file.write(arrays["data"].data)
+        series._places = [(row[0], row[1], tuple(filter(None, row[2:]))) for row in arrays["places"].tolist()]
+        series.shares = arrays["shares"].tolist()
+        return series
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return self.of_arrays, (self.as_arrays(),)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -89,6 +89,13 @@ class Source(ABC):
     def missing(self, picture: Picture) -> np.ndarray:
         """(H, W), or the picture's whole shape where its channels differ."""
 
+    def remembered(self) -> dict[str, np.ndarray] | None:
+        """What `recall` needs. With None, a resumed run that has the masks still calls `prepare` again."""
+        return {} if self.retouches == Retouches() else None
+
+    def recall(self, arrays: dict[str, np.ndarray]) -> None:  # noqa: B027
+        """Set `retouches` as `prepare` did for the same clip in an earlier run."""
+
 
 class Finder(Source):
     """A source that finds the damage itself. What it marks is cut to its `area` afterwards."""

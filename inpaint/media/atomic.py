@@ -65,7 +65,7 @@ def atomic_output(path: Path, overwrite: bool) -> Iterator[Path]:
     check_writable(path, overwrite)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file.")
-    with _staged(path, path.parent, folder=False) as temporary:
+    with _staged(path, folder=False) as temporary:
         yield temporary
         _check_free(path, overwrite)
         _flush(temporary)
@@ -83,7 +83,7 @@ def atomic_folder(path: Path, overwrite: bool) -> Iterator[Path]:
     check_writable(path, overwrite)
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file. Name a folder.")
-    with _staged(path, path if path.is_dir() else path.parent, folder=True) as temporary:
+    with _staged(path, folder=True) as temporary:
         yield temporary
         _check_free(path, overwrite)
         if not path.exists():
@@ -93,11 +93,16 @@ def atomic_folder(path: Path, overwrite: bool) -> Iterator[Path]:
             entry.replace(path / entry.name)
 
 
-@contextmanager
-def _staged(path: Path, parent: Path, *, folder: bool) -> Iterator[Path]:
+def hidden_beside(path: Path) -> Path:
+    """The stem of the names of what belongs to the output ``path``. A folder that exists holds its own."""
     # A digest, because the output's own name may already be as long as the file system allows.
     digest = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]
-    lock = parent / f".inpaint-{digest}.lock"
+    return (path if path.is_dir() else path.parent) / f".inpaint-{digest}"
+
+
+@contextmanager
+def _staged(path: Path, *, folder: bool) -> Iterator[Path]:
+    lock = hidden_beside(path).with_suffix(".lock")
     temporary = lock.with_suffix(f".{secrets.token_hex(4)}.partial{'' if folder else path.suffix[:16]}")
     new_folders = [each for each in temporary.parents if not each.exists()]
     try:

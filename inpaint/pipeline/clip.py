@@ -1,7 +1,7 @@
 """The pipeline's steps for a clip: streamed, or held whole for the solvers that need that."""
 
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from itertools import repeat
 from pathlib import Path
@@ -20,6 +20,7 @@ from inpaint.media.kinds import Kind, kind_of
 from inpaint.methods.tensor import check_tensor
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job
+from inpaint.pipeline.pieces.shelf import kept_folder, passing_folder, remove
 from inpaint.repair.frames import ClipRepair, StreamedRepair, WholeRepair, tensor_shape
 from inpaint.review.compare import comparison
 from inpaint.review.estimate_clip import estimate_streamed, estimate_whole
@@ -69,20 +70,35 @@ class ClipInput(Input):
         if job.compare is not None:
             check_sheet_name(job.compare, clip)
 
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        self._kept = kept_folder(self.job.output)  # a folder of frames has it elsewhere once it exists
+        remove(passing_folder(self.job.output))  # that of a run which was killed
+        yield
+
+    def tidy(self) -> None:
+        remove(self._kept)
+
+    def _search(self, callback: Callback) -> ClipMasks:
+        return ClipMasks(self.clip, self.masks, callback)
+
     def find_missing(self, callback: Callback) -> float:
-        self.missing = ClipMasks(self.clip, self.masks, callback)
+        self.missing = self._search(callback)
         self.outcome.details["frames_repaired"] = np.count_nonzero(self.missing.shares)
         return float(self.missing.shares.mean())
 
     def write(self, path: Path) -> None:
         with closing(self.work.frames()) as frames:
             self.destination.write(frames, path)
-        if (spoilt := len(self.clip) - self.work.count) > 0 and self.clip.counts_frames:
+        self._note_written(self.work.count, self.work.warnings)
+
+    def _note_written(self, count: int, warnings: list[str]) -> None:
+        if (spoilt := len(self.clip) - count) > 0 and self.clip.counts_frames:
             self.outcome.warnings.append(
                 f"{spoilt} frames of {self.path} cannot be decoded, and are left out."
             )
-        self.outcome.shape = (self.work.count, *self.outcome.shape[1:])
-        self.outcome.warnings += [*self.work.warnings, *self.destination.warnings]
+        self.outcome.shape = (count, *self.outcome.shape[1:])
+        self.outcome.warnings += [*warnings, *self.destination.warnings]
         self.outcome.details |= self.destination.details
 
     def references(self) -> Iterator[np.ndarray]:
@@ -133,6 +149,8 @@ class WholeClip(ClipInput):
         self.work = WholeRepair(self.clip, self.missing.paired, self.options, self.masks.retouches)
         self.work.start(callback)
         self.outcome.record(self.work.filled.result)
+        if self.job.resume:
+            self.outcome.warnings.append(f"{self.path} is solved as a whole, so --resume kept no pieces.")
 
     def estimate(self, callback: Callback) -> dict[str, Any]:
         return estimate_whole(self.work)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,10 @@ class Input(ABC):
     def check(self) -> None:
         """Refuse an output, a method, a reference or a comparison that does not suit this input."""
 
+    def working(self) -> AbstractContextManager[None]:
+        """Around the steps that follow, while no other run can write the same output."""
+        return nullcontext()
+
     @abstractmethod
     def find_missing(self, callback: Callback) -> float:
         """Run the mask sources, and return the share of the values that is missing."""
@@ -64,3 +69,6 @@ class Input(ABC):
     @abstractmethod
     def write_comparison(self, views: Iterator[View], path: Path) -> None:
         """``path`` stands in for the job's comparison."""
+
+    def tidy(self) -> None:  # noqa: B027
+        """Called once the output has its name."""

@@ -1,8 +1,9 @@
 """One input to one output: what is asked for, and what came of it."""
 
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from inpaint.core.options import Options
 from inpaint.core.result import Result
@@ -20,10 +21,22 @@ class Job:
     compare: Path | None = None
     report: Path | None = None
     keep_format: bool = False  # the output was named after the input, so its suffix does not pick the format
+    resume: bool = False  # keep a clip's finished pieces, and use those that are there
 
     def output_format(self, own: Format | None) -> Format | None:
         """For an input whose format is ``own``."""
         return own if self.keep_format else format_of_suffix(self.output)
+
+
+class Workers(Protocol):
+    """Other processes, which can make the pieces of a clip."""
+
+    def can_see(self, paths: list[Path]) -> bool: ...
+
+    def each(
+        self, function: Callable[..., Any], shared: Any, items: list[Any]
+    ) -> Generator[tuple[Any, Any], None, None]:
+        """Yield each item with ``function(shared, item, callback)`` as it ends. Closing stops the rest."""
 
 
 @dataclass

@@ -23,12 +23,12 @@ _LARGEST_REPORT = 1 << 24  # bytes; a larger file is not one of ours
 def build_report(job: Job, outcome: Outcome, seconds: float) -> Report:
     fields = asdict(outcome) | {"seconds": round(seconds, 3), "seed": job.options.seed}
     fields["warnings"] = list(dict.fromkeys(outcome.warnings))
-    return _plain(_identity(job) | fields | {"settings": _settings(job.options), "version": __version__})
+    return plain(_identity(job) | fields | {"settings": _settings(job.options), "version": __version__})
 
 
 def failure_report(job: Job, error: str) -> Report:
     """The line of a batch's JSON Lines that stands for a file with no result."""
-    return _plain(_identity(job) | {"output": None, "error": error})
+    return plain(_identity(job) | {"output": None, "error": error})
 
 
 def write_report(path: Path, report: Report) -> None:
@@ -75,14 +75,14 @@ def _one_or_several(values: Sequence[Any]) -> Any:
     return values if len(values) > 1 else next(iter(values), None)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """As strict JSON has it: no NaN or infinity, paths as text, NumPy's numbers as Python's."""
     if isinstance(value, dict):
-        return {str(key): _plain(each) for key, each in value.items()}
+        return {str(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     if isinstance(value, str | Path):
         return str(value)
     if hasattr(value, "tolist"):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -8,7 +8,7 @@ from inpaint.masks.combine import Masks
 from inpaint.masks.drawn import Drawn
 from inpaint.media.kinds import Format, Kind, format_of, kind_of
 from inpaint.pipeline.input import Input
-from inpaint.pipeline.job import Job
+from inpaint.pipeline.job import Job, Workers
 
 
 class Route(Enum):
@@ -22,7 +22,7 @@ _ROUTES = {Kind.STILL: Route.STILL, Kind.ARRAY: Route.ARRAY, Kind.CLIP: Route.CL
 _ANIMATED = (Format.VIDEO, Format.GIF, Format.PNG, Format.WEBP)
 
 
-def open_input(job: Job) -> Input:
+def open_input(job: Job, workers: Workers | None = None) -> Input:
     """Each kind is imported only when needed: a photo should not wait for the video and TIFF libraries."""
     masks = Masks(job.options)
     match route_of(job, masks):
@@ -41,8 +41,13 @@ def open_input(job: Job) -> Input:
         case Route.CLIP:
             from inpaint.pipeline.clip import StreamedClip, WholeClip
 
-            is_whole = job.options.chosen_method.solves_whole_tensor or job.options.tucker_rank is not None
-            return (WholeClip if is_whole else StreamedClip)(job, masks)
+            if job.options.chosen_method.solves_whole_tensor or job.options.tucker_rank is not None:
+                return WholeClip(job, masks)
+            if not job.resume and workers is None:
+                return StreamedClip(job, masks)
+            from inpaint.pipeline.pieces.clip import PiecedClip
+
+            return PiecedClip(job, masks, workers)
 
 
 def route_of(job: Job, masks: Masks) -> Route:

@@ -11,17 +11,19 @@ from inpaint.core.progress import Callback, Stage, ignore
 from inpaint.core.threads import Mapper
 from inpaint.media.atomic import atomic_folder, atomic_output
 from inpaint.pipeline.input import Input
-from inpaint.pipeline.job import Job
+from inpaint.pipeline.job import Job, Workers
 from inpaint.pipeline.report import Report, build_report, write_report
 from inpaint.pipeline.route import open_input
 from inpaint.review.scores import Scores, View, peak_for
 
 
-def run_job(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Report:
-    """``mapper`` may prepare a clip's chunks elsewhere, to the same pixels."""
+def run_job(
+    job: Job, callback: Callback = ignore, mapper: Mapper = map, workers: Workers | None = None
+) -> Report:
+    """``mapper`` may prepare a clip's chunks elsewhere, to the same pixels. ``workers`` make whole pieces."""
     started = time.perf_counter()
     callback(Stage.READING.at())
-    source = open_input(job)
+    source = open_input(job, workers)
     _check_something_is_asked(source)
     source.check()
 
@@ -33,6 +35,7 @@ def run_job(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Repo
             (atomic_folder if source.is_folder else atomic_output)(job.output, job.overwrite)
         )
         comparison = job.compare and outputs.enter_context(atomic_output(job.compare, overwrite=True))
+        outputs.enter_context(source.working())
         source.masks.expect_retouches()
         find_missing(source, callback)
         source.repair(callback, mapper)
@@ -41,6 +44,7 @@ def run_job(job: Job, callback: Callback = ignore, mapper: Mapper = map) -> Repo
         report = build_report(job, source.outcome, time.perf_counter() - started)
         if job.report is not None:
             write_report(job.report, report)
+    source.tidy()
     return report
 
 

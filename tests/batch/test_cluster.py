@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,9 @@ import tifffile
 from inpaint.batch import cluster
 from inpaint.core.errors import InpaintError
 from inpaint.core.progress import ignore
+from inpaint.media.clip.video_out import VideoFile
+from inpaint.pipeline.pieces import cut
+from tests.support.clips import pan, times, with_logo, write_video
 from tests.support.pictures import (
     BOX,
     ENDLESS,
@@ -96,6 +100,30 @@ def test_a_long_clip_is_split_and_equals_a_local_run(address, monkeypatch):
     assert invoke(*options, "-o", "there.tif", "--scheduler", address).code == 0
     assert invoke(*options, "-o", "here.tif").code == 0
     assert len(chunks) > 1 and np.array_equal(tifffile.imread("there.tif"), tifffile.imread("here.tif"))
+
+
+def test_the_workers_make_the_pieces_of_a_video(address, monkeypatch):
+    monkeypatch.setattr(cut, "SETTINGS", replace(cut.SETTINGS, growth=0, shortest=10, overlap=6))
+    write_video("a.mp4", with_logo(pan(40)), sounds=["aac"])
+    options = ["run", "a.mp4", "--box", BOX, "--quality", "fast", "--no-report"]
+    assert invoke(*options, "-o", "here.mp4", "--resume").code == 0
+    with monkeypatch.context() as patch:
+        patch.setattr(VideoFile, "write_piece", None)
+        assert invoke(*options, "-o", "there.mp4", "--scheduler", address).code == 0
+    assert Path("there.mp4").read_bytes() == Path("here.mp4").read_bytes()
+
+    monkeypatch.setattr(cluster.Cluster, "can_see", lambda *_: False)
+    assert invoke(*options, "-o", "unseen.mp4", "--scheduler", address).code == 0
+    assert times("unseen.mp4") == times("a.mp4") and not partial_files()
+
+
+def test_a_clip_that_is_interrupted_leaves_no_pieces(address):
+    write_video("a.mp4", with_logo(pan(400, step=1)))
+    run = start("run", "a.mp4", "--box", BOX, "--scheduler", address)
+    wait_until(lambda: list(Path().glob(".inpaint-*/*/*/packets")))
+    run.send_signal(signal.SIGTERM)
+    run.communicate(timeout=120)
+    assert run.returncode == 130 and os.listdir() == ["a.mp4"]
 
 
 def test_the_map_is_ordered_and_lazy_and_nothing_listens(address):

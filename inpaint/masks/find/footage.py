@@ -81,6 +81,10 @@ class Footage:
 
         return cls(shape, len(clip), float(len(clip) / clip.timeline.duration), scale, views)
 
+    def __getstate__(self) -> dict[str, object]:
+        """A worker is sent a finder for its retouches, and makes no pass of its own."""
+        return vars(self) | {"views": None}
+
     def frames_in(self, seconds: float, least: int = 1) -> int:
         return max(least, round(seconds * self.rate))
 

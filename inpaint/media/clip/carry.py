@@ -1,6 +1,6 @@
 """Taking what a video says about itself to its output, and finding out what did not arrive."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
@@ -11,10 +11,8 @@ from av.container import InputContainer, OutputContainer
 
 from inpaint.media.clip import matroska, quicktime, xmp
 from inpaint.media.clip.demux import decoded, open_container, packets_of
-from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.inventory import CAPTIONS, inventory, lasting_tags, missing_from
 from inpaint.media.clip.muxers import Muxer
-from inpaint.media.clip.planes import PlanarFrame
 from inpaint.media.clip.video_in import Video
 
 _CAPTIONED = ("h264", "hevc", "mpeg2video")  # codecs whose encoders pass a frame's captions on
@@ -26,7 +24,6 @@ class Carrier:
 
     def __init__(self, video: Video, muxer: Muxer, size: tuple[int, ...], aspect: Fraction) -> None:
         self._video, self._muxer, self._aspect = video, muxer, aspect
-        self._seen = dict(video.contents)
         self._boxes = _boxes_for(video, muxer) if muxer.demuxer == "mov" else quicktime.Additions()
         self._elements: matroska.Elements = {}
         if muxer.demuxer == "matroska":
@@ -61,13 +58,6 @@ class Carrier:
                 name.encode("ascii", "replace").decode()[:200] + self._boxes.room
             )
 
-    def watching(self, frames: Iterable[Frame]) -> Iterator[Frame]:
-        """Captions and the like need not be in the first frame."""
-        for frame in frames:
-            if isinstance(frame, PlanarFrame):
-                self._seen |= dict.fromkeys(frame.extras, "")
-            yield frame
-
     def finish(self, path: Path) -> None:
         if self._elements:
             matroska.add_to_video(path, self._elements)
@@ -76,8 +66,11 @@ class Carrier:
         if self._muxer.name == "avi" and "xmp" in self._video.notes:
             xmp.add_to_avi(path, self._video.notes["xmp"])
 
-    def lost(self, path: Path, codec: str, tracks: list[int]) -> list[str]:
-        """Read the finished file, into which the source's ``tracks`` were carried in that order."""
+    def lost(self, path: Path, codec: str, tracks: list[int], extras: Iterable[str]) -> list[str]:
+        """Read the finished file, into which the source's ``tracks`` were carried in that order.
+
+        ``extras`` came with its frames: captions and the like need not be in the first.
+        """
         others = {other.index: other for other in self._video.other_tracks}
         with open_container(path) as container:
             stream = container.streams.video[0]
@@ -85,7 +78,7 @@ class Carrier:
             with closing(decoded(container, stream.index, packets, self._video.max_pixels)) as pictures:
                 found = inventory(path, container, stream, next(pictures, None))
             found |= {CAPTIONS: ""} if codec in _CAPTIONED else {}
-            lost = missing_from(found, self._seen)
+            lost = missing_from(found, self._video.contents | dict.fromkeys(extras, ""))
             texts = {text: text for each in container.streams for text in each.metadata.values()}
             lost += [word for index in tracks for word in missing_from(texts, others[index].tags)]
             aspect = Fraction(stream.sample_aspect_ratio or 1)

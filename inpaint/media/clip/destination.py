@@ -14,6 +14,8 @@ from inpaint.media.clip.source import Clip
 
 T = TypeVar("T")
 
+PIECE_NOTE = ".note.json"  # the one file in the folder of a piece that `Joinable.write_piece` did not write
+
 
 class Destination(ABC):
     """A checked way to write ``clip`` under the name ``name``. Making one writes nothing."""
@@ -73,3 +75,15 @@ class Destination(ABC):
         if not np.can_cast(self.clip.dtype, deepest):
             self.lose(f"the {self.clip.dtype.name} values")
         return np.dtype(np.uint8 if self.clip.dtype.itemsize == 1 else deepest)
+
+
+class Joinable(Destination):
+    """It can also be written in pieces, in any order and on any machine, which are then put together."""
+
+    @abstractmethod
+    def write_piece(self, frames: Iterable[Frame], first: int, folder: Path) -> list[str]:
+        """Write the frames from the index ``first`` into ``folder``. Return what `join` must be told."""
+
+    @abstractmethod
+    def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
+        """`write`, from the folder of each piece and what came with it. The pieces stay as they are."""

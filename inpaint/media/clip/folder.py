@@ -1,6 +1,7 @@
 """A clip as one picture file per frame."""
 
 import re
+import shutil
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 from inpaint.core.errors import InputError
 from inpaint.media.adapt import CAPACITIES, NODATA, unkept
-from inpaint.media.clip.destination import Destination
+from inpaint.media.clip.destination import PIECE_NOTE, Joinable
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline
 from inpaint.media.kinds import Format, format_of, format_of_suffix
@@ -48,13 +49,13 @@ class FrameFiles(Clip):
         return self.frames_from(0)
 
     def frames_from(self, start: int) -> Generator[StillFrame, None, None]:
-        first = None
+        first = _described(read_still(self.names[0], self.max_pixels)) if start else None
         for index, file in enumerate(self.names[start:], start):
             still = read_still(file, self.max_pixels)
             first = first or _described(still)
             if _described(still) != first:
                 raise InputError(
-                    f"{file} is {_described(still)} but {self.names[start].name} is {first}. "
+                    f"{file} is {_described(still)} but {self.names[0].name} is {first}. "
                     "All the frames of a clip must be alike."
                 )
             yield StillFrame(
@@ -125,7 +126,7 @@ def open_frames(paths: Sequence[Path], max_pixels: int) -> FrameFiles:
     )
 
 
-class Folder(Destination):
+class Folder(Joinable):
     """Frames that came from files keep their names and formats. Others are numbered from 1."""
 
     is_folder = True
@@ -144,12 +145,26 @@ class Folder(Destination):
             check_still_output(name / file.name, read_still(file, clip.max_pixels), format, lossless)
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
-        for index, frame in enumerate(frames):
+        self.write_piece(frames, 0, path)
+
+    def write_piece(self, frames: Iterable[Frame], first: int, folder: Path) -> list[str]:
+        for index, frame in enumerate(frames, first):
             still = frame.still if isinstance(frame, StillFrame) else as_still(frame, self.clip)
             changed = np.zeros(self.clip.shape[:2], bool) if frame.changed is None else frame.changed
-            file = path / self._file_name(index)
+            file = folder / self._file_name(index)
             warnings = write_still(file, still, changed=changed, format=still.format, lossless=self.lossless)
             self.warnings += [warning for warning in warnings if warning not in self.warnings]
+        return list(self.warnings)
+
+    def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
+        for folder, warnings in pieces:
+            self.warnings += [warning for warning in warnings if warning not in self.warnings]
+            for file in folder.iterdir():
+                if file.name != PIECE_NOTE:
+                    try:
+                        (path / file.name).hardlink_to(file)
+                    except OSError:  # not every disk has links
+                        shutil.copyfile(file, path / file.name)
 
     def _file_name(self, index: int) -> str:
         if isinstance(self.clip, FrameFiles):

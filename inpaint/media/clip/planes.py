@@ -137,6 +137,7 @@ class PlanarFrame(Frame):
     picture: av.VideoFrame  # in a planar format
     orientation: Orientation
     extras: tuple[str, ...] = ()  # words for what came with it, such as captions
+    is_key: bool = False
 
     @property
     def layout(self) -> Layout:

@@ -81,6 +81,11 @@ class Video(Clip):
         return not self.is_interlaced
 
     @property
+    def is_stamped(self) -> bool:
+        """Whether each packet says when its frame is shown."""
+        return self.demuxer not in _UNSTAMPED
+
+    @property
     def suffixes(self) -> tuple[str, ...]:
         return suffixes_read_by(self.demuxer)
 
@@ -92,7 +97,7 @@ class Video(Clip):
         return self._frames(None)
 
     def frames_from(self, start: int) -> Generator[Frame, None, None]:
-        if not start or self.demuxer in _UNSTAMPED:
+        if not start or not self.is_stamped:
             yield from super().frames_from(start)
             return
         with closing(self._frames(int(self.timeline.ticks[start]))) as frames:
@@ -100,28 +105,33 @@ class Video(Clip):
 
     def _frames(self, near: int | None) -> Generator[PlanarFrame, None, None]:
         """From the start, or from the last key frame at or before the timestamp ``near``."""
-        tick, held = self.timeline.tick, None
-        usual = max(tick, round(1 / self.rate / tick) * tick)
         with decoding(self.path, Format.VIDEO), open_container(self.path) as container:
             packets = corrected(packets_of(container, [self.stream_index]), self.clock)
             packets = packets if near is None else from_key_before(packets, near)
-            for index, picture in enumerate(decoded(container, self.stream_index, packets, self.max_pixels)):
-                stamp = picture.best_effort_timestamp
-                if self.demuxer == "avi":  # it stores the order of frames; FFmpeg only guesses their times
-                    stamp = int(self.timeline.ticks[index]) if index < len(self) else None
-                time = self.timeline.time(0) if stamp is None else stamp * tick
-                if held is not None:
-                    time = time if time > held.time else held.time + (usual if stamp is None else tick)
-                    held.duration = time - held.time
-                    yield held
-                held = PlanarFrame(
-                    time=time,
-                    duration=usual,
-                    picture=self._planar(picture),
-                    subsampled=Layout.of(self.pixel_format).block != (1, 1),
-                    orientation=self.orientation,
-                    extras=tuple(side_data_of(picture)),
-                )
+            yield from self.frames_of(container, packets)
+
+    def frames_of(self, container: InputContainer, packets: Iterator[av.Packet]) -> Iterator[PlanarFrame]:
+        """Decode ``packets`` of the picture, which are on the mended clock."""
+        tick, held = self.timeline.tick, None
+        usual = max(tick, round(1 / self.rate / tick) * tick)
+        for index, picture in enumerate(decoded(container, self.stream_index, packets, self.max_pixels)):
+            stamp = picture.best_effort_timestamp
+            if self.demuxer == "avi":  # it stores the order of frames; FFmpeg only guesses their times
+                stamp = int(self.timeline.ticks[index]) if index < len(self) else None
+            time = self.timeline.time(0) if stamp is None else stamp * tick
+            if held is not None:
+                time = time if time > held.time else held.time + (usual if stamp is None else tick)
+                held.duration = time - held.time
+                yield held
+            held = PlanarFrame(
+                time=time,
+                duration=usual,
+                picture=self._planar(picture),
+                subsampled=Layout.of(self.pixel_format).block != (1, 1),
+                orientation=self.orientation,
+                extras=tuple(side_data_of(picture)),
+                is_key=bool(picture.key_frame),
+            )
         if held is not None:
             held.duration = left if (left := self.timeline.time(-1) - held.time) > 0 else usual
             yield held

@@ -3,7 +3,7 @@
 import io
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
@@ -20,11 +20,12 @@ from inpaint.media.clip import xmp
 from inpaint.media.clip.carry import Carrier
 from inpaint.media.clip.conversion import colour_tags, picture_for
 from inpaint.media.clip.demux import location, open_container
-from inpaint.media.clip.destination import Destination
+from inpaint.media.clip.destination import Joinable
 from inpaint.media.clip.encoders import Encoding, encodings, layout_of
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.muxers import Muxer
-from inpaint.media.clip.planes import Layout, Orientation
+from inpaint.media.clip.packet_file import joined_packets, write_packets
+from inpaint.media.clip.planes import Layout, Orientation, PlanarFrame
 from inpaint.media.clip.quicktime import movie_timescale
 from inpaint.media.clip.source import Clip
 from inpaint.media.clip.tracks import Track, Tracks, plan_tracks
@@ -35,10 +36,11 @@ _MOST_THREADS = 8
 _FINEST_AVI_TICK = Fraction(1, 1000)  # seconds; every tick costs an entry in the file
 _LONGEST_AVI_GAP = 60_000  # ticks; FFmpeg refuses more
 _FINEST_OLD_TICK = Fraction(1, 60_000)  # seconds; MPEG-4 and its like count ticks in 16 bits
+_PACKETS = "packets"  # the file in the folder of a piece
 _INTERLACING = ("h264", "mpeg2video", "mpeg4", "prores", "dnxhd")
 
 
-class VideoFile(Destination):
+class VideoFile(Joinable):
     def __init__(self, clip: Clip, name: Path, lossless: bool, *, muxer: Muxer, fast: bool) -> None:
         super().__init__(clip, name, lossless)
         os.environ.setdefault("SVT_LOG", "0")  # or the AV1 encoder prints a page of its own
@@ -52,6 +54,7 @@ class VideoFile(Destination):
         self._aspect = 1 / aspect if orientation.transposed and self._turns else aspect
         self._encoding = self._first_that_works(encodings(clip, self._muxer, lossless=lossless, fast=fast))
         self._tracks: list[Track] = []
+        self._extras: dict[str, None] = {}  # words for what came with the frames, in order
         self._note_losses()
         if muxer.name == "avi":
             self._check_avi_timing()
@@ -62,6 +65,26 @@ class VideoFile(Destination):
         self.details = {"encoding": vars(self._encoding)}
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
+        self._mux(lambda stream: self._encoded(frames, stream), path)
+
+    def write_piece(self, frames: Iterable[Frame], first: int, folder: Path) -> list[str]:
+        # The container is never written. It only makes the encoder choose as it does for the whole file.
+        with self._writing(), av.open(io.BytesIO(), "w", format=self._muxer.name) as unwritten:
+            stream = self._add_stream(unwritten, self._encoding)
+            stream.codec_context.open()
+            write_packets(folder / _PACKETS, self._encoded(frames, stream, first), stream)
+        return list(self._extras)
+
+    def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
+        def files() -> Iterator[Path]:
+            self._extras = {}
+            for folder, extras in pieces:
+                self._extras |= dict.fromkeys(extras)
+                yield folder / _PACKETS
+
+        self._mux(lambda stream: joined_packets(files(), stream), path)
+
+    def _mux(self, packets_for: Callable[[av.VideoStream], Iterable[av.Packet]], path: Path) -> None:
         with ExitStack() as stack:
             source = stack.enter_context(open_container(self._video.path)) if self._video else None
             output = stack.enter_context(self._output(path, source))
@@ -70,9 +93,8 @@ class VideoFile(Destination):
             if self._video and self._carrier and source:
                 self._carrier.begin(source, output, stream)
                 tracks = Tracks(self._video, source, output, self._tracks, self._muxer)
-                frames = self._carrier.watching(frames)
             output.start_encoding()
-            for packet in self._encoded(frames, stream):
+            for packet in packets_for(stream):
                 if tracks:
                     tracks.copy_until(packet.time_base * (packet.dts or 0))
                 output.mux(packet)
@@ -80,9 +102,8 @@ class VideoFile(Destination):
                 tracks.copy_until(math.inf)
         if self._carrier:
             self._carrier.finish(path)
-            self.note_lost(
-                self._carrier.lost(path, self._encoding.codec, [each.index for each in self._tracks])
-            )
+            carried = [each.index for each in self._tracks]
+            self.note_lost(self._carrier.lost(path, self._encoding.codec, carried, self._extras))
 
     def _first_that_works(self, candidates: list[Encoding]) -> Encoding:
         for encoding in candidates:
@@ -135,15 +156,21 @@ class VideoFile(Destination):
             options["movie_timescale"] = str(self._movie_timescale())
         output = av.open(location(path), "w", format=self._muxer.name, container_options=options)
         try:
-            yield output
-            output.close()
+            with self._writing():
+                yield output
+                output.close()
+        finally:
+            with suppress(av.FFmpegError):  # a failure's cause matters more than what follows from it
+                output.close()
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
         except av.FFmpegError as error:
             raise InpaintError(
                 f"Cannot write {self.name}: {error.strerror}. No partial file was left."
             ) from error
-        finally:
-            with suppress(av.FFmpegError):  # a failure's cause matters more than what follows from it
-                output.close()
 
     def _movie_timescale(self) -> int:
         """Ticks a second in an MP4's edit list: the source's, unless that would round the start."""
@@ -193,7 +220,9 @@ class VideoFile(Destination):
             return step
         return max(timeline.coarsest_tick, _FINEST_AVI_TICK)
 
-    def _encoded(self, frames: Iterable[Frame], stream: av.VideoStream) -> Iterator[av.Packet]:
+    def _encoded(
+        self, frames: Iterable[Frame], stream: av.VideoStream, first: int = 0
+    ) -> Iterator[av.Packet]:
         tick, latest, count = stream.codec_context.time_base, None, 0
         durations: dict[int | None, int] = {}  # not every encoder hands them on to its packets
 
@@ -203,8 +232,9 @@ class VideoFile(Destination):
                 yield packet
 
         for frame in frames:
+            self._extras |= dict.fromkeys(frame.extras if isinstance(frame, PlanarFrame) else ())
             picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._turns)
-            stamp = round(frame.time / tick) if self._muxer.times_frames else count
+            stamp = round(frame.time / tick) if self._muxer.times_frames else first + count
             latest = stamp if latest is None else max(stamp, latest + 1)
             length = round(self.clip.shown_for(frame.duration) / tick) if self._muxer.times_frames else 1
             durations[latest] = max(1, length)

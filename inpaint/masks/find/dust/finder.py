@@ -49,6 +49,13 @@ class DustFinder(Finder):
     def missing(self, picture: Picture) -> np.ndarray:
         return self._at(picture.index)
 
+    def remembered(self) -> dict[str, np.ndarray]:
+        return self._series.as_arrays() if self.found else {}
+
+    def recall(self, arrays: dict[str, np.ndarray]) -> None:
+        if arrays:
+            self._series, self.retouches = MaskSeries.of_arrays(arrays), Retouches(after=(self._add_grain,))
+
     def _at(self, index: int) -> np.ndarray:
         """A video may decode to a few frames fewer than it stores."""
         return self._series[min(index, len(self._series) - 1)]
