@@ -1,11 +1,13 @@
 """Running a plan's jobs here, on local processes, or on a cluster."""
 
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from inpaint.batch.attempt import Attempt, attempt
+from inpaint.batch.pace import Pace, small_jobs
 from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.threads import Mapper
@@ -27,9 +29,9 @@ def run_single(job: Job, scheduler: str | None, callback: Callback) -> Report:
 
 
 def run_batch(
-    jobs: list[Job], processes: int, scheduler: str | None, callback: Callback
+    jobs: list[Job], processes: int | None, scheduler: str | None, callback: Callback
 ) -> Generator[Attempt, None, None]:
-    """Yield each job's end, in the order in which they finish."""
+    """Yield each job's end, in the order in which they finish. None leaves ``processes`` to us."""
     if not jobs:
         return
     if scheduler is not None:
@@ -39,12 +41,31 @@ def run_batch(
         with connect(scheduler, callback) as cluster:
             yield from cluster.attempts([job for job in jobs if job.output not in clips])
             yield from _here(list(clips.values()), callback, cluster.map, cluster)
+    elif processes is None:
+        yield from _at_own_pace(jobs, callback)
     elif processes > 1:
         from inpaint.batch.pool import run_in_processes
 
         yield from run_in_processes(jobs, processes, callback)
     else:
         yield from _here(jobs, callback, map)
+
+
+def _at_own_pace(jobs: list[Job], callback: Callback) -> Iterator[Attempt]:
+    """Here, until it is clear that processes would be quicker. Those then take all the small files."""
+    pace, waiting = Pace(), deque(jobs)
+    while waiting and pace.processes_for(len(waiting)) == 1:
+        with pace.timing(callback) as watching:
+            ended = list(_here([waiting.popleft()], watching, map))
+        yield from ended
+    small, most = small_jobs(list(waiting))
+    if (processes := pace.processes_for(len(small), most)) > 1:
+        from inpaint.batch.pool import run_in_processes
+
+        yield from run_in_processes(small, processes, callback)
+        done = {job.output for job in small}
+        waiting = deque(job for job in waiting if job.output not in done)
+    yield from _here(list(waiting), callback, map)
 
 
 def _here(

@@ -16,7 +16,7 @@ from inpaint.pipeline.report import Report, failure_report, to_json
 
 
 def execute(
-    request: Request, processes: int, scheduler: str | None, *, print_reports: bool, quiet: bool
+    request: Request, processes: int | None, scheduler: str | None, *, print_reports: bool, quiet: bool
 ) -> None:
     plan = make_plan(request)
     if request.is_batch:
@@ -40,7 +40,9 @@ def _single(plan: Plan, scheduler: str | None, print_reports: bool, quiet: bool)
         raise InpaintError(" ".join([failure, *report["warnings"][-1:]]) if quiet else failure)
 
 
-def _batch(plan: Plan, processes: int, scheduler: str | None, print_reports: bool, quiet: bool) -> None:
+def _batch(
+    plan: Plan, processes: int | None, scheduler: str | None, print_reports: bool, quiet: bool
+) -> None:
     started, total = time.perf_counter(), len(plan.jobs) + len(plan.failed)
     failures: list[Attempt] = []
     with (

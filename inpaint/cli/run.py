@@ -60,7 +60,9 @@ Compare = Annotated[
 Recursive = Annotated[bool, option(BATCH, "-r --recursive", None, "Also take the folders inside a folder.")]
 Jobs = Annotated[
     int | None,
-    option(BATCH, "-j --jobs", "N", "Files at once, in processes that share the cores. Default: 1."),
+    option(
+        BATCH, "-j --jobs", "N", "Files at once, in processes that share the cores. Default: as many as pay."
+    ),
 ]
 Scheduler = Annotated[
     str | None,
@@ -107,4 +109,4 @@ def run(
         report=None if report in (None, "-") else as_path("--report", report),
         report_files=not no_report and report != "-",
     )
-    execute(request, jobs or 1, scheduler, print_reports=report == "-", quiet=quiet)
+    execute(request, jobs, scheduler, print_reports=report == "-", quiet=quiet)

@@ -1,14 +1,13 @@
 """A picture or clip as one tensor, for the whole-tensor solvers."""
 
 import math
-import os
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from inpaint.core.choices import Method
 from inpaint.core.errors import InputError
+from inpaint.core.memory import memory_limit
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback
 from inpaint.core.result import Result
@@ -18,7 +17,6 @@ PICTURE_XI = 1e-4  # the paper's: a picture's singular values fall far more stee
 # Peak bytes for each entry of the tensor, with some to spare. The baselines hold copies for every mode.
 _BYTES_PER_ENTRY = {Method.IHTR: 96, Method.IHT: 96, Method.TUCKER: 128}
 _BASELINE_BYTES = 240
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def solve_array(values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback) -> Result:
@@ -70,25 +68,10 @@ def check_tensor(name: object, shape: tuple[int, ...], options: Options, *, is_a
             check_options(method, shape, options.solver)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    needed, limit = math.prod(shape) * _BYTES_PER_ENTRY.get(method, _BASELINE_BYTES), _memory_limit()
+    needed, limit = math.prod(shape) * _BYTES_PER_ENTRY.get(method, _BASELINE_BYTES), memory_limit()
     if needed > limit and not is_array:
         raise InputError(
             f"{name} is a {'×'.join(map(str, shape))} tensor. Solving it whole needs about "
             f"{needed / 1e9:.1f} GB, and there are {limit / 1e9:.1f} GB. "
             "Use --method auto with no rank, or a smaller part of it."
         )
-
-
-def _memory_limit() -> float:
-    """The least of the machine's memory, the container's and the process's own limit, in bytes."""
-    try:
-        import resource
-    except ImportError:  # Windows
-        return math.inf
-    limits = [
-        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
-        resource.getrlimit(resource.RLIMIT_AS)[0],
-    ]
-    if os.access(_CONTAINER_LIMIT, os.R_OK) and (text := _CONTAINER_LIMIT.read_text().strip()).isdecimal():
-        limits.append(int(text))
-    return min(limit for limit in limits if limit > 0)

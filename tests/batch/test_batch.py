@@ -6,7 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from inpaint.batch import pace, pool
 from inpaint.batch.pool import share_cores
+from inpaint.core.options import Options
+from inpaint.core.progress import Stage, ignore
+from inpaint.pipeline.job import Job
 from tests.support.pictures import (
     BOX,
     hole_mask,
@@ -141,6 +145,54 @@ def test_what_is_caught_before_any_work(folder, arguments, said):
 def test_jobs_share_the_cores(monkeypatch, requested, jobs, shares):
     monkeypatch.setenv("INPAINT_THREADS", "8")
     assert share_cores(requested, jobs) == shares
+
+
+@pytest.mark.parametrize(
+    ("seconds", "work", "files", "most", "processes"),
+    [
+        (0.03, 0.03, 20, 99, 1),  # over before a process has started
+        (0.03, 0.03, 250, 99, 3),
+        (0.03, 0.03, 9999, 99, 8),
+        (0.03, 0.03, 9999, 2.9, 2),  # the memory holds no more
+        (2, 15.9, 50, 99, 1),  # one file already uses the cores
+    ],
+)
+def test_processes_are_started_only_where_they_pay(monkeypatch, seconds, work, files, most, processes):
+    monkeypatch.setenv("INPAINT_THREADS", "8")
+    timed = pace.Pace()
+    timed.add(seconds, work)
+    assert timed.processes_for(files, most) == processes
+
+
+def test_no_process_is_started_while_kernels_are_compiled():
+    timed, known = pace.Pace(), []
+    for stages in ("FILLING", "COMPILING FILLING", "READING", "FILLING", "COMPILING FILLING"):
+        with timed.timing(ignore) as callback:
+            for stage in stages.split():
+                callback(Stage[stage].at())
+        known.append(timed.is_known)
+    assert known == [False, False, False, True, False]
+
+
+def test_small_files_are_those_that_the_memory_holds_side_by_side(folder, monkeypatch):
+    monkeypatch.setattr(pace, "free_memory", lambda: 2e9)
+    save("in/large.png", np.zeros((2000, 2000), bool))
+    jobs = [Job((path,), Path("out"), Options()) for path in sorted(folder.iterdir())]
+    small, most = pace.small_jobs(jobs)
+    assert [job.inputs[0].name for job in small] == ["a.jpg", "a.png", "b.JPG"] and int(most) == 3
+
+
+def test_by_default_the_later_files_go_to_processes(folder, monkeypatch):
+    for name in "cdefg":
+        save(f"in/{name}.png", scene())
+    np.savez("in/h.npz", scene())
+    assert invoke("run", folder, "--box", BOX, "-o", "one", "--jobs", 1, "--no-report").code == 0
+    sent, run = [], pool.run_in_processes
+    monkeypatch.setattr(pool, "run_in_processes", lambda *given: sent.extend(given[0]) or run(*given))
+    monkeypatch.setattr(pace.Pace, "processes_for", lambda self, *_: 1 + self.is_known)
+    assert "9 done" in invoke("run", folder, "--box", BOX, "-o", "two", "--no-report").stderr
+    assert [job.output.stem for job in sent] == list("bcdefg") and names("two") == names("one")
+    assert all(np.array_equal(load(job.output), load(Path("one", job.output.name))) for job in sent)
 
 
 def test_a_clip_and_an_array_in_a_batch(folder):

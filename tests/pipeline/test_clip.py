@@ -157,7 +157,7 @@ def test_the_papers_problem_is_solved_on_the_fourth_order_tensor(tmp_path, metho
 
 
 def test_a_clip_too_large_for_a_whole_tensor_solver_is_refused_with_its_size(source, tmp_path, monkeypatch):
-    monkeypatch.setattr("inpaint.methods.tensor._memory_limit", lambda: 1e6)
+    monkeypatch.setattr("inpaint.methods.tensor.memory_limit", lambda: 1e6)
     with pytest.raises(InputError, match=r"48×64×3×10 tensor.*GB"):
         repair(source, tmp_path / "b.mkv", method=Method.IHT, callback=before_any_filling)
 

@@ -36,5 +36,5 @@ def test_a_hole_of_a_million_pixels_takes_bounded_memory_and_shows_progress():
 
 
 def test_a_picture_too_large_for_a_whole_tensor_solver(photo, monkeypatch):
-    monkeypatch.setattr(tensor, "_memory_limit", lambda: 1000)
+    monkeypatch.setattr(tensor, "memory_limit", lambda: 1000)
     assert "48×64×3 tensor" in refusal("run", photo, "--box", BOX, "--method", "iht")
