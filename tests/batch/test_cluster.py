@@ -123,7 +123,7 @@ def test_a_clip_that_is_interrupted_leaves_no_pieces(address):
     wait_until(lambda: list(Path().glob(".inpaint-*/*/*/packets")))
     run.send_signal(signal.SIGTERM)
     run.communicate(timeout=120)
-    assert run.returncode == 130 and os.listdir() == ["a.mp4"]
+    assert run.returncode == 130 and names() == ["a.mp4"] and not partial_files()
 
 
 def test_the_map_is_ordered_and_lazy_and_nothing_listens(address):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,9 @@ def piece_count(frames: int, *, skips: bool = True) -> int:
 def cut(damaged: np.ndarray, length: int) -> list[Piece]:
     """Pieces of about ``length`` frames, given for each frame whether anything is missing in it."""
     count, leeway = len(damaged), int(SETTINGS.leeway * length)
-    is_clean = ~sliding_window_view(np.pad(damaged, SETTINGS.clean), 2 * SETTINGS.clean).any(axis=1)
+    is_clean = (
+        np.convolve(damaged, np.ones(2 * SETTINGS.clean))[SETTINGS.clean - 1 :] == 0
+    )  # before each frame
     starts = [0]
     for usual in range(length, count - length // 2, length):
         nearby = sorted(range(usual - leeway, usual + leeway + 1), key=lambda index: abs(index - usual))
