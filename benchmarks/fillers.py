@@ -117,7 +117,7 @@ def _measure_here(name: str, cases: list[tuple[np.ndarray, np.ndarray]]) -> Meas
 def warm_up_case() -> tuple[np.ndarray, np.ndarray]:
     """Thin damage and a wide hole, so that every kernel is loaded."""
     missing = np.zeros((160, 160), bool)
-    missing[10:12, 20:140] = missing[80:120, 80:120] = True
+    missing[10:12, 20:140] = missing[60:130, 60:130] = True
     return np.random.default_rng(0).integers(0, 256, (160, 160, 3), np.uint8), missing
 
 

@@ -1,14 +1,16 @@
 """inpaint beside its peers on a folder of undamaged photos: quality, time and memory.
 
     python -m benchmarks.photos FOLDER [--methods fast telea ...] [--plot FILE] [--whole] [--estimate]
+                                       [--features]
 
 The masks of NAME.png are FOLDER/masks/NAME.png or NAME-KIND.png, white where missing. A photo with none
 gets six kinds of seeded damage. The peers are slow: keep the photos under a megapixel.
+--features adds the feature distance, which needs `pip install torch transformers`.
 """
 
 import argparse
 import glob
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +25,9 @@ from inpaint.core.metrics import psnr, texture_ratio
 from inpaint.review.estimate_picture import estimate_quality
 
 SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp"}
+_MOST_COLUMNS = 6  # kinds of damage: with more, only their mean is printed
+
+Distance = Callable[[np.ndarray, np.ndarray, np.ndarray], float]  # of a result, its photo and its hole
 
 
 class Case(NamedTuple):
@@ -34,6 +39,7 @@ class Case(NamedTuple):
 class Score(NamedTuple):
     by_kind: dict[str, float]  # dB
     texture: float
+    distance: float | None
     seconds: float  # for all cases
     megabytes: float
 
@@ -56,29 +62,32 @@ def read_cases(folder: Path) -> Iterator[Case]:
             yield from (Case(kind, photo, damage(photo.shape, random)) for kind, damage in KINDS.items())
 
 
-def score(name: str, cases: list[Case], whole: bool) -> Score:
+def score(name: str, cases: list[Case], whole: bool, distance: Distance | None) -> Score:
     results, seconds, megabytes = measure(name, [(case.photo, case.missing) for case in cases])
     figures: dict[str, list[float]] = {case.kind: [] for case in cases}
-    textures = []
+    textures, distances = [], []
     for result, (kind, photo, missing) in zip(results, cases, strict=True):
         figures[kind].append(psnr(result, photo, 255, None if whole else missing))
         textures.append(texture_ratio(result, photo, missing))
+        if distance:
+            distances.append(distance(result, photo, missing))
     by_kind = {kind: float(np.mean(values)) for kind, values in figures.items()}
-    return Score(by_kind, float(np.mean(textures)), sum(seconds), megabytes)
+    mean_distance = float(np.mean(distances)) if distances else None
+    return Score(by_kind, float(np.mean(textures)), mean_distance, sum(seconds), megabytes)
 
 
 def print_scores(scores: dict[str, Score]) -> None:
     base = "balanced" if "balanced" in scores else next(iter(scores))
-    kinds = list(scores[base].by_kind) if len(scores[base].by_kind) > 1 else []
-    header = ["Method", *kinds, "Mean dB", "Texture ratio", "Seconds", f"× {base}", "Peak MB"]
+    kinds = list(scores[base].by_kind) if 1 < len(scores[base].by_kind) <= _MOST_COLUMNS else []
+    judged = [] if scores[base].distance is None else ["Feature distance"]
+    header = ["Method", *kinds, "Mean dB", "Texture ratio", *judged, "Seconds", f"× {base}", "Peak MB"]
     rows = (
         [
             TITLES[name],
             *(f"{own.by_kind[kind]:.2f}" for kind in kinds),
-            *(
-                f"{value:.2f}"
-                for value in (own.mean, own.texture, own.seconds, own.seconds / scores[base].seconds)
-            ),
+            *(f"{value:.2f}" for value in (own.mean, own.texture)),
+            *(f"{own.distance:.3f}" for _ in judged),
+            *(f"{value:.2f}" for value in (own.seconds, own.seconds / scores[base].seconds)),
             f"{own.megabytes:.0f}",
         ]
         for name, own in scores.items()
@@ -115,6 +124,14 @@ def plot(scores: dict[str, Score], count: int, path: Path) -> None:
     figure.savefig(path)
 
 
+def feature_distance(parser: argparse.ArgumentParser) -> Distance:
+    try:
+        from benchmarks.features import FeatureJudge
+    except ModuleNotFoundError as error:
+        parser.error(f"--features needs {error.name}: pip install torch transformers")
+    return FeatureJudge().distance
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -123,6 +140,7 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", choices=FILLERS, default=list(FILLERS))
     parser.add_argument("--whole", action="store_true", help="PSNR of the whole picture, not of the hole")
     parser.add_argument("--estimate", action="store_true", help="also check the figure that --estimate gives")
+    parser.add_argument("--features", action="store_true", help="also judge how wide holes look")
     parser.add_argument("--plot", type=Path, help="save a plot of quality against time")
     options = parser.parse_args()
     cases = list(read_cases(options.folder)) if options.folder.is_dir() else []
@@ -130,8 +148,9 @@ def main() -> None:
         parser.error(f"{options.folder} is not a folder of photos")
     if absent := [title for name, title in TITLES.items() if name not in FILLERS]:
         print("Not installed:", ", ".join(absent))
+    distance = feature_distance(parser) if options.features else None
     print(f"{len(cases)} cases")
-    scores = {name: score(name, cases, options.whole) for name in options.methods}
+    scores = {name: score(name, cases, options.whole, distance) for name in options.methods}
     print_scores(scores)
     if options.estimate:
         print_estimates(cases)

@@ -37,12 +37,14 @@ def fill_picture(
     *,
     method: Method = Method.AUTO,
     only: np.ndarray | None = None,
+    aligns: bool = True,
 ) -> Result:
     """Fill (H, W[, C]) ``image`` by ``auto``, ``patch`` or ``texture``.
 
     ``missing`` is (H, W) or (H, W, C). The (H, W) pixels ``unusable``, such as colour hidden under
     transparency, are neither trusted nor filled. The (H, W) pixels ``only`` get the same values as ever, and
-    the work that they do not depend on is left undone.
+    the work that they do not depend on is left undone. Unless it ``aligns``, ``texture`` copies only small
+    patches, which is quicker.
     """
     picture = _damaged(image, missing, unusable)
     level, seed = options.level, options.seed
@@ -69,7 +71,7 @@ def fill_picture(
             fill_patch(picture, thin, level, seed, report, only)
         if textured:
             used.append(Method.TEXTURE)
-            fill_texture(picture, textured, level, seed, reporter(Method.TEXTURE))
+            fill_texture(picture, textured, level, seed, reporter(Method.TEXTURE), aligns=aligns)
     return Result(
         data=picture.pixels.reshape(image.shape),
         method=joined_methods(used),

@@ -130,7 +130,9 @@ class Stream:
         if piece.ahead is None and self._count > 1:
             options = replace(options, quality=Quality.FAST)
         self._used |= {method} - {Method.AUTO}
-        return METHODS[method].picture(picture, unseen, options, ignore).data
+        # A shot's first fill lasts if the scene is still. One that has to be renewed is soon replaced again.
+        aligns = piece.back is None or options.level is Quality.BEST
+        return METHODS[method].picture(picture, unseen, options, ignore, aligns=aligns).data
 
     def _within_chunk(self, step: Progress) -> None:
         self._report(step.done * self._chunk_length)

@@ -1,5 +1,6 @@
 """``texture`` on a picture, hole by hole."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from inpaint.core.threads import Tick, report_between, run_tasks
 from inpaint.core.values import any_channel
 from inpaint.methods.damaged import DamagedPicture
 from inpaint.methods.regions import Region
-from inpaint.methods.texture.settings import EFFORT, TUNING
+from inpaint.methods.texture.settings import EFFORT, TUNING, Effort
 from inpaint.methods.texture.synthesis import synthesise
 from inpaint.methods.tiles import cut_tiles
 
@@ -20,15 +21,16 @@ _PIECE_DEPTHS = 12  # a hole that is longer than this many times its depth is fi
 
 
 def fill_texture(
-    picture: DamagedPicture, regions: list[Region], quality: Quality, seed: int, report: Tick
+    picture: DamagedPicture, regions: list[Region], quality: Quality, seed: int, report: Tick, *, aligns: bool
 ) -> None:
-    """Fill ``regions``, which are empty in every channel."""
+    """Fill ``regions``, which are empty in every channel. Unless it ``aligns``, it copies only patches."""
+    effort = EFFORT[quality] if aligns else replace(EFFORT[quality], search=None)
 
     def fill_region(region: Region, tick: Tick) -> np.ndarray:
         depth = region.depth(picture.pixels.shape)
         context = context_of(region.box, depth, picture.pixels.shape)
         own = picture.cut_out(context)
-        _fill_in_pieces(own, region.within(context), depth, quality, seed, tick)
+        _fill_in_pieces(own, region.within(context), depth, effort, seed, tick)
         return own.read(region.box.within(context))
 
     costs = [np.count_nonzero(region.missing) for region in regions]
@@ -45,9 +47,14 @@ def context_of(box: Box, depth: float, shape: tuple[int, ...]) -> Box:
 
 
 def _fill_in_pieces(
-    picture: DamagedPicture, hole: np.ndarray, depth: float, quality: Quality, seed: int, tick: Tick
+    picture: DamagedPicture, hole: np.ndarray, depth: float, effort: Effort, seed: int, tick: Tick
 ) -> None:
     """Each piece continues those before it, and is filled a little further than it is kept."""
+    fill = synthesise
+    if effort.search and depth > TUNING.least_aligned_depth and np.count_nonzero(hole) > TUNING.least_aligned:
+        from inpaint.methods.texture.align.hole import fill_aligned  # a small hole need not load it
+
+        fill = fill_aligned
     pieces = cut_tiles(hole, max(_LEAST_PIECE, int(_PIECE_DEPTHS * depth)), int(2 * depth))
     for index, piece in enumerate(pieces):
         context = context_of(piece.crop, depth, hole.shape)
@@ -57,6 +64,6 @@ def _fill_in_pieces(
             continue
         values = picture.read(context)
         report = partial(report_between, tick, index / len(pieces), (index + 1) / len(pieces))
-        synthesise(values, target, tainted, EFFORT[quality], seed, report)
+        fill(values, target, tainted, effort, seed, report)
         kept = piece.kept.within(context).slices
         picture.write(piece.kept, values[kept], target[kept])

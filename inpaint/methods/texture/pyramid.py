@@ -5,6 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from inpaint.core.boxes import Box
 from inpaint.methods.colour import principal_axes
 from inpaint.methods.regions import depth_of
 from inpaint.methods.texture.field import FEATURES
@@ -40,17 +41,34 @@ def build_pyramid(values: np.ndarray, hole: np.ndarray, tainted: np.ndarray) -> 
     return levels[::-1]
 
 
-def _features(values: np.ndarray, tainted: np.ndarray) -> np.ndarray:
-    """The features at full size, zero where ``tainted``."""
+def colour_mixing(values: np.ndarray, tainted: np.ndarray) -> np.ndarray:
+    """The (4, C + 1) affine map from (H, W, C) ``values`` to their features. The grain's row is zero."""
     known = np.flatnonzero(~tainted)
     mean, axes, _ = principal_axes(values.reshape(-1, values.shape[2])[known[:: len(known) // 20_000 + 1]])
     mixing = np.zeros((FEATURES, len(mean) + 1), np.float32)
     for feature, (axis, gain) in enumerate(zip(axes, (1, TUNING.colour, TUNING.colour), strict=False)):
         mixing[feature] = gain * np.append(axis, -axis @ mean)
-    if len(mean) <= FEATURES:
-        features = cv2.transform(values, mixing)
-    else:
-        features = np.einsum("hwc,fc->hwf", values, mixing[:, :-1], order="C") + mixing[:, -1]
+    return mixing
+
+
+def colours_of(values: np.ndarray, mixing: np.ndarray) -> np.ndarray:
+    """The features of (H, W, C) ``values``, but for the grain."""
+    if values.shape[2] <= FEATURES:
+        return cv2.transform(values, mixing)
+    return np.einsum("hwc,fc->hwf", values, mixing[:, :-1], order="C") + mixing[:, -1]
+
+
+def enlarge(coarse: np.ndarray, zoom: int, box: Box) -> np.ndarray:
+    """The part ``box`` of ``coarse`` at ``zoom`` times its size."""
+    top, left, bottom, right = box
+    source = Box(top // zoom, left // zoom, bottom // zoom + 1, right // zoom + 1).grown(2, coarse.shape)
+    enlarged = cv2.resize(coarse[source.slices], None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
+    return enlarged[box.moved(-source.top * zoom, -source.left * zoom).slices]
+
+
+def _features(values: np.ndarray, tainted: np.ndarray) -> np.ndarray:
+    """The features at full size, zero where ``tainted``."""
+    features = colours_of(values, colour_mixing(values, tainted))
     features[..., GRAIN] = _grain(features[..., 0], ~tainted)
     features[tainted] = 0
     return features

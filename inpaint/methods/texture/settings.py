@@ -34,9 +34,26 @@ class TextureTuning:
     # -1 (all diagonal) to 1 (all aligned), IHT gave the better start above this, and the worse below.
     alignment: float = 0.3
     rank: int = 8  # of that start
+    # In a hole with fewer pixels or less depth, small patches keep lines as straight as aligned sources do.
+    least_aligned: int = 4000
+    least_aligned_depth: float = 16
 
 
 TUNING = TextureTuning()
+
+
+@dataclass(frozen=True)
+class Searching:
+    """The work done on aligning."""
+
+    sites: float  # along one depth of the hole
+    points: int  # of each site's evidence
+    rounds: int  # of fitting every site and mixing their sources
+    sharp_rounds: int  # the last of those, which go by a mosaic of the sources and not by their mix
+    poses: int  # searched for by a site in a round
+    found: int  # of the warps that this search finds, those that are fitted in full
+    taken: int  # the same for the warps of other sites
+    kept: int  # sources of a site
 
 
 @dataclass(frozen=True)
@@ -46,6 +63,7 @@ class Effort:
     structure: Schedule  # `patch` at the coarsest scale
     passes: int  # of matching and voting, at each scale
     large_passes: int  # the same at a scale where the hole is large, and its layout long settled
+    search: Searching | None = None  # without it, small patches do all the work
 
 
 EFFORT = {
@@ -62,24 +80,28 @@ EFFORT = {
     ),
     Quality.BALANCED: Effort(
         Schedule(
+            Grouping(size=16, members=32, stride=7, window=(48, 48), handicap=80),
+            rounds=5,
+            steps=8,
+            levels=(12, 1.5),
+            colour_every=2,
+        ),
+        passes=3,
+        large_passes=2,
+        search=Searching(
+            sites=2.8, points=256, rounds=4, sharp_rounds=1, poses=1, found=4, taken=12, kept=10
+        ),
+    ),
+    Quality.BEST: Effort(
+        Schedule(
             Grouping(size=16, members=32, stride=5, window=(48, 48), handicap=80),
             rounds=8,
             steps=10,
             levels=(12, 1.5),
             colour_every=1,
         ),
-        passes=3,
-        large_passes=2,
-    ),
-    Quality.BEST: Effort(
-        Schedule(
-            Grouping(size=16, members=48, stride=3, window=(64, 64), handicap=80),
-            rounds=14,
-            steps=12,
-            levels=(12, 1.5),
-            colour_every=1,
-        ),
         passes=5,
         large_passes=3,
+        search=Searching(sites=4, points=384, rounds=8, sharp_rounds=3, poses=2, found=8, taken=20, kept=14),
     ),
 }

@@ -5,11 +5,12 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.threads import Tick
-from inpaint.methods.kernels.smooth import smooth_fill, spread
+from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch.matrices import window
 from inpaint.methods.regions import depth_of
 from inpaint.methods.texture.field import Field
-from inpaint.methods.texture.pyramid import GRAIN, Level, build_pyramid
+from inpaint.methods.texture.pyramid import GRAIN, Level, build_pyramid, enlarge
+from inpaint.methods.texture.rim import bridge, rim_of
 from inpaint.methods.texture.settings import TUNING, Effort
 from inpaint.methods.texture.structure import find_structure
 
@@ -54,8 +55,8 @@ class _Stage:
         self.field = Field(level.hole, level.tainted, TUNING.size, stride)
         self.box = self.field.grid.box
         self.hole, tainted = level.hole[self.box.slices], level.tainted[self.box.slices]
-        self.rim = cv2.dilate(self.hole.astype(np.uint8), None).view(bool) & ~tainted
-        self.structure = _enlarge(structure, zoom, self.box)
+        self.rim = rim_of(self.hole, tainted)
+        self.structure = enlarge(structure, zoom, self.box)
         self.weights = np.zeros(self.features.shape, np.float32)
         self.weights[self.box.slices] = np.where(tainted, np.float32(TUNING.filled_weight), np.float32(1))[
             ..., None
@@ -64,7 +65,7 @@ class _Stage:
         start = Box(0, 0, *level.hole.shape) if self.field.scarce else self.box
         np.copyto(
             self.features[start.slices],
-            _enlarge(structure, zoom, start),
+            enlarge(structure, zoom, start),
             where=level.tainted[start.slices][..., None],
         )
         if coarser is None:
@@ -94,25 +95,8 @@ class _Stage:
         strengths = np.exp(-np.minimum(selectivity * costs / typical, 20), dtype=np.float32)
         voted, covered = self.field.vote(values, window(TUNING.size, taper), strengths)
         current = values[self.box.slices]
-        voted += self._bridge(current - voted, self.rim & covered)
+        voted += bridge(current - voted, self.rim & covered)
         np.copyto(current, voted, where=self.hole[..., None])
-
-    def _bridge(self, mismatch: np.ndarray, rim: np.ndarray) -> np.ndarray:
-        """Carry the ``mismatch`` at the rim into the hole.
-
-        A small one is a change of light, and holds for the whole hole. A large one is an edge out of
-        place, which would smear if it were carried far: it fades within a few pixels.
-        """
-        if not rim.any():
-            return np.zeros_like(mismatch)
-        size = np.linalg.norm(mismatch[rim], axis=1, keepdims=True)
-        small = np.zeros_like(mismatch)
-        small[rim] = mismatch[rim] * np.minimum(1, TUNING.light * np.median(size) / (size + 1e-6))
-        broad = spread(small, rim)
-        sigma = TUNING.fade
-        nearness = cv2.GaussianBlur(rim.astype(np.float32), (0, 0), sigma) + np.float32(0.02 / sigma)
-        rest = np.atleast_3d(cv2.GaussianBlur((mismatch - broad) * rim[..., None], (0, 0), sigma))
-        return broad + rest / nearness[..., None]
 
     def _anchor(self) -> None:
         """Pull the fill towards the structure, from which copying would otherwise drift."""
@@ -125,11 +109,3 @@ class _Stage:
         pull = cv2.resize(broad * np.float32(TUNING.anchor), self.box.shape[::-1])
         pull[..., GRAIN] += TUNING.grain_anchor * drift[..., GRAIN]
         current += pull * self.hole[..., None]
-
-
-def _enlarge(coarse: np.ndarray, zoom: int, box: Box) -> np.ndarray:
-    """The part ``box`` of ``coarse`` at ``zoom`` times its size."""
-    top, left, bottom, right = box
-    source = Box(top // zoom, left // zoom, bottom // zoom + 1, right // zoom + 1).grown(2, coarse.shape)
-    enlarged = cv2.resize(coarse[source.slices], None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
-    return enlarged[box.moved(-source.top * zoom, -source.left * zoom).slices]

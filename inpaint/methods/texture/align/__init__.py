@@ -1,0 +1,1 @@
+"""Lines and patterns in a hole, from other parts of the picture that a homography lays over it."""

@@ -1,0 +1,45 @@
+"""Joining the mosaic, which is sharp, with the mix, which errs less and has no seams."""
+
+import cv2
+import numpy as np
+
+from inpaint.methods.texture.align.mix import Mix
+from inpaint.methods.texture.align.scene import Scene
+from inpaint.methods.texture.align.settings import ALIGN
+from inpaint.methods.texture.pyramid import GRAIN
+
+_AREA = 3  # pixels, beyond a band's own blur, over which its contrast is measured
+
+
+def correction_of(
+    scene: Scene, mix: Mix, structure: np.ndarray, mosaic: np.ndarray, covered: np.ndarray
+) -> np.ndarray:
+    """What to add to the features of the ``mosaic``, which is defined where ``covered``, in the scene's box.
+
+    Each band of detail is a blend of the two, raised to the mosaic's contrast. The more the sources
+    disagree, the more of it comes from the mosaic, and the more the broad shapes from the ``structure``.
+    """
+    mosaic = np.where(covered[..., None], mosaic, mix.features)
+    broadest, variance = ALIGN.bands[-1][0], mix.variance[..., None]
+    detail = _energy(mix.features - _blurred(mix.features, broadest), _AREA)
+    doubt = variance / (variance + ALIGN.agreement * detail + 1e-3)
+    hedge = (structure - mix.features) * scene.hole[scene.box.slices][..., None]
+    joined = ALIGN.structure_share * doubt * _blurred(hedge, broadest)
+    sharp, soft = mosaic, mix.features
+    for blur, share in ALIGN.bands:
+        rests = _blurred(mosaic, blur), _blurred(mix.features, blur)
+        own, mixed = sharp - rests[0], soft - rests[1]
+        band = mixed + share * doubt * (own - mixed)
+        lost = (_energy(own, _AREA + blur) + 1) / (_energy(band, _AREA + blur) + 1)
+        joined += band * np.sqrt(lost).clip(1, ALIGN.most_gain)
+        sharp, soft = rests
+    return joined + soft - mosaic
+
+
+def _blurred(picture: np.ndarray, sigma: float) -> np.ndarray:
+    return cv2.GaussianBlur(picture, (0, 0), sigma)
+
+
+def _energy(detail: np.ndarray, sigma: float) -> np.ndarray:
+    """The (H, W, 1) mean square of the colours of ``detail`` around each pixel."""
+    return _blurred(np.square(detail[..., :GRAIN]).sum(axis=2), sigma)[..., None]
