@@ -45,6 +45,7 @@ class Finding(StrEnum):
 
     LOGO = "logo"
     DUST = "dust"
+    SUBTITLES = "subtitles"
 
 
 class Sensitivity(StrEnum):

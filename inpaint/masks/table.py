@@ -38,3 +38,7 @@ def _finder(finding: Finding) -> type[Finder]:
             from inpaint.masks.find.dust.finder import DustFinder
 
             return DustFinder
+        case Finding.SUBTITLES:
+            from inpaint.masks.find.subtitles.finder import SubtitleFinder
+
+            return SubtitleFinder

@@ -105,7 +105,7 @@ class Sources:
 def load(folder: Path) -> Sources:
     """Read the sources from ``folder``, downloading the packages that it lacks."""
     for package in (*PHOTOS, *CUTOUTS, *FONTS):
-        _fetch(package, folder)
+        fetch(package, folder)
     samples = [Path(str(files("skimage") / "data" / name)) for name in SKIMAGE_PHOTOS]
     photos = []
     for path in _matching(PHOTOS, folder) + samples:
@@ -116,7 +116,7 @@ def load(folder: Path) -> Sources:
     return Sources(photos, cutouts, [_sheet(fonts, Chance(seed)) for seed in range(_SHEETS)])
 
 
-def _fetch(package: str, folder: Path) -> None:
+def fetch(package: str, folder: Path) -> None:
     """Unpack a Debian package into ``folder``, without installing it."""
     if (folder / "usr/share/doc" / package).exists():
         return

@@ -23,7 +23,7 @@ _FRAMES_FOR_SCALE = 50  # enough to get past a fade from black
 _THUMBNAIL = (48, 27)  # pixels across and down; so coarse that ordinary motion hardly changes it
 _CUT_LIKENESS = 0.6  # correlation of two thumbnails, below which they may show different shots
 _CUT_JUMP = 2.5  # times the change from the frame before: a fast pan changes much, but steadily
-_CUT_LEVELS = 4.0  # the least mean change of a cut; a blank picture correlates with nothing
+_CUT_LEVELS = 4.0  # by which more of the picture changes at a cut than any caption covers
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,7 @@ class CutWatch:
         last, self._last = self._last, now
         if last is None:
             return False
-        before, self._change = self._change, float(np.abs(now - last).mean())
+        before, self._change = self._change, float(np.percentile(np.abs(now - last), 70))
         is_jump = self._change > max(_CUT_LEVELS, _CUT_JUMP * before)
         return is_jump and correlation(_detail(now), _detail(last)) < _CUT_LIKENESS
 

@@ -68,6 +68,19 @@ def test_a_still_scene_is_left_alone_with_advice():
     assert any("--within or --box" in warning for warning in report.warnings)
 
 
+def test_before_a_still_camera_a_time_stamp_is_found_where_the_user_says():
+    frames = scenery(10, step=0)
+    covered = overlay(frames, lettering("2019-07-04 18:32", (84, 108), 15, outline="black"))
+    assert_found(inpaint.find_video(frames, "logo", within=(0, 90, 180, 38)), covered)
+    assert not inpaint.find_video(frames, "logo", within=(0, 0, 180, 38)).any()
+
+
+def test_subtitles_are_no_logos():
+    frames = scenery()
+    overlay(frames, lettering("We never told them", (112, 110), 16, outline="black"), during(4, 34))
+    assert not inpaint.find_video(frames, "logo").any()
+
+
 def test_an_opaque_logo_is_filled_and_nothing_else_changes():
     clean, frames, covered = branded(count=12)
     report = repair(write_frames(Path("frames"), frames), "out", find="logo", quality="fast")
@@ -119,6 +132,6 @@ def test_a_clip_with_no_mask_is_told_of_the_finders():
 
 
 @pytest.mark.parametrize("shape", [(2, 1, 1), (3, 31, 400), (3, 32, 32, 4), (9, 33, 700, 2)])
-def test_tiny_clips_hold_no_logo(shape):
+def test_tiny_clips_hold_no_overlay(shape):
     frames = np.random.default_rng(0).random(shape, np.float32)
-    assert not inpaint.find_video(frames, "logo").any()
+    assert not inpaint.find_video(frames, ["logo", "subtitles"]).any()

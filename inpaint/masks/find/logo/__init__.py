@@ -1,1 +1,1 @@
-"""x"""
+"""Finding logos, score boxes and time stamps."""

@@ -23,6 +23,11 @@ def directions(slope: np.ndarray) -> np.ndarray:
     return slope * (np.clip((steepness - _NOISE) / (_CLEAR - _NOISE), 0, 1) / np.maximum(steepness, _NOISE))
 
 
+def doubled(vectors: np.ndarray) -> np.ndarray:
+    """``vectors`` at twice their angle, so that opposite ones become the same."""
+    return np.stack([vectors[0] ** 2 - vectors[1] ** 2, 2 * vectors[0] * vectors[1]])
+
+
 def dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return first[0] * second[0] + first[1] * second[1]
 

@@ -9,6 +9,7 @@ from inpaint.core.values import any_channel
 from inpaint.masks.find.footage import View
 from inpaint.masks.find.logo.logos import Logo, logos_of
 from inpaint.masks.find.logo.settings import SETTINGS
+from inpaint.masks.find.logo.still import logos_on_trust
 from inpaint.masks.find.logo.survey import survey
 from inpaint.masks.find.overlays import OverlayFinder
 from inpaint.masks.source import Picture
@@ -25,12 +26,17 @@ class LogoFinder(OverlayFinder):
         settings, within = SETTINGS[self.sensitivity], self.within
         found = survey(self.footage, within, settings)
         logos = logos_of(self.footage, found, settings, is_vouched=within is not None)
+        if found.is_still and within is not None:
+            logos = logos_on_trust(self.footage, self.allowed, settings)
         self._logos = [logo for logo in logos if self.allowed[logo.whole.box.slices].any()]
-        if found.is_still and not self._logos:
-            advice = "--box" if self.options.within else "--within or --box"
+        if found.is_still:
+            advice = (
+                "Whatever looks like one inside --within was taken. Check that with inpaint mask."
+                if self._logos
+                else f"If there is one, say where with {'--within or ' * (within is None)}--box."
+            )
             self.warnings.append(
-                f"The scene in {self.clip.path} hardly changes, so a logo cannot be told from it. "
-                f"If there is one, say where with {advice}."
+                f"The scene in {self.clip.path} hardly changes, so a logo cannot be told from it. {advice}"
             )
         if any(logo.veil for logo in self._logos):
             self.retouches = Retouches(before=(self._unblend,))

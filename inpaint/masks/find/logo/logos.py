@@ -38,11 +38,9 @@ def logos_of(footage: Footage, found: Survey, settings: LogoSettings, *, is_vouc
     """The candidates that prove to be logos. ``is_vouched`` if the user said where to look."""
     sightings = watch_candidates(footage, found.candidates, settings) if found.candidates else []
     if not is_vouched:
-        captions = [
-            each.candidate.box
-            for each in sightings
-            if _is_brief(each, footage, settings) and _is_central(each, footage, settings)
-        ]
+        lasting = [each.candidate.box for each in sightings if not _is_brief(each, footage, settings)]
+        boxes = (each.box for each in found.candidates)
+        captions = [box for box in boxes if _is_central(box, footage, settings) and box not in lasting]
         sightings = [
             each
             for each in sightings
@@ -60,9 +58,8 @@ def _is_brief(sighting: Sighting, footage: Footage, settings: LogoSettings) -> b
     return sighting.longest < min(footage.frames_in(settings.caption_seconds), 0.9 * footage.count)
 
 
-def _is_central(sighting: Sighting, footage: Footage, settings: LogoSettings) -> bool:
+def _is_central(box: Box, footage: Footage, settings: LogoSettings) -> bool:
     """Whether it is where subtitles are put, and logos seldom are."""
-    box = sighting.candidate.box
     return abs((box.left + box.right) / 2 / footage.reduced_shape[1] - 0.5) < settings.middle
 
 
@@ -104,7 +101,7 @@ def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings) -> lis
         return []
     figures = changing_figures(sighting.samples, body, gap)
     if (
-        _is_central(sighting, footage, settings)
+        _is_central(sighting.candidate.box, footage, settings)
         and figures.sum() > settings.most_figures * (body | figures).sum()
     ):
         return []

@@ -20,6 +20,8 @@ class LogoSettings:
     slack: float = 0.015  # a view: the fewer there are, the more exactly a logo's corners must agree in all
     strictest: float = 0.97  # what the edges of an opaque logo reach under any codec
     most_luck: float = 0.62  # two unrelated views agree by 0.5; above this the scene itself stands still
+    doubtful_luck: float = 0.36  # above this, a part of the scene may be standing, as leaves do in a breeze
+    most_doubtful: int = 4  # candidates; more at once are then such parts
     cornerness: float = 0.045  # share of a neighbourhood that is lasting edges in their rarer direction
     gap: float = 0.03  # of the frame's mean side: the space between a symbol and its word
     longest_line: float = 0.6  # of the frame's side; a longer edge is a letterbox or the horizon
@@ -35,6 +37,11 @@ class LogoSettings:
     most_figures: float = 0.4  # share of a central logo that may change; one caption after another is more
     many_views: int = 16  # enough to believe in a logo that slides in, or touches the frame's border
     most_logos: int = 24  # each costs time in every frame
+
+    # Before a still camera, where the user says that it is
+    lettering_odds: float = 2.5  # the log-odds that the network gives to the strokes of overlaid type
+    digit_change: float = 80  # levels, where one digit has a stroke and another has none
+    emblem_steepness: float = 12  # levels a pixel
 
     # Time
     present: float = 0.55  # of the logo's usual agreement with its edges, to be sure that it is there

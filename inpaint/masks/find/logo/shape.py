@@ -13,6 +13,8 @@ from inpaint.methods.kernels.smooth import spread
 _CHROMA_GAIN = 1.5  # colour is stored at half size, which halves its slopes
 _FAINT = 0.06  # of the steepest edge of a logo: a piece with none steeper is the scene's
 _CLEAR_FIGURES = 20  # levels a pixel; figures are meant to be read, and so are never faint
+_ONE_WAY = 0.8  # how nearly parallel the edges of a piece are, from 0 to 1
+_CLEAR_TINT = 15  # levels of colour difference
 _SPECK = 8  # pixels; a smaller piece is an accident of the scene, unless it lies on the logo
 
 
@@ -31,10 +33,10 @@ def body_of(tallies: list[Tally], seeds: np.ndarray, gap: int, settings: LogoSet
     outside = ~dilate(_hull(seeds), 3)
     sharp = _lasting_edges(tallies[0], seeds, outside, settings)
     coloured = np.logical_or.reduce([_lasting_edges(tally, None, outside, settings) for tally in tallies[1:]])
-    edges = _belonging(sharp | coloured, seeds, length(slopes(tallies[0].mean)), coloured, gap)
+    edges = _belonging(sharp | coloured, seeds, slopes(tallies[0].mean), coloured, gap)
     # Colour edges are blurred, so they count only where the brightness shows none.
     body = closed(edges & (sharp | ~dilate(sharp, 3)), 3, 3)
-    body |= _covered(tallies[0], body, settings)
+    body |= _covered(tallies[0], body, settings) | _tinted(tallies[1:], body)
     bridge = max(3, gap // 3)  # an outline has breaks where the scene is most often like the logo
     outline = closed(edges | body, bridge, bridge)
     inside = _filled_holes(outline, tallies)
@@ -43,15 +45,23 @@ def body_of(tallies: list[Tally], seeds: np.ndarray, gap: int, settings: LogoSet
 
 
 def _belonging(
-    edges: np.ndarray, seeds: np.ndarray, steepness: np.ndarray, coloured: np.ndarray, gap: int
+    edges: np.ndarray, seeds: np.ndarray, slope: np.ndarray, coloured: np.ndarray, gap: int
 ) -> np.ndarray:
     """The ``edges`` that are the logo's, without specks, faint strays, and the letterbox."""
     labels, boxes, areas = pieces(edges)
-    steepest = np.zeros(len(areas), np.float32)
+    steepness, steepest = length(slope), np.zeros(len(areas), np.float32)
     np.maximum.at(steepest, labels[edges], steepness[edges])
     is_clear = (steepest > _FAINT * steepest.max()) | (
         np.bincount(labels[coloured], minlength=len(areas)) > areas / 2
     )
+    # An edge of the scene lasts too if it runs along the motion, but it runs only that way.
+    turned = (slope[0] + 1j * slope[1])[edges] ** 2
+    across, down, total = (
+        np.bincount(labels[edges], part, len(areas)) for part in (turned.real, turned.imag, np.abs(turned))
+    )
+    is_stray = (np.hypot(across, down) > _ONE_WAY * total) & (steepest < 0.5 * steepest.max())
+    is_stray[labels[seeds]] = False
+    is_clear &= ~is_stray
     is_inside = np.array([not is_on_border(box, edges.shape) for box in boxes])
     edges = edges & is_clear[labels] & (((areas >= _SPECK) & is_inside)[labels] | dilate(seeds, 2))
     return edges & touching(closed(edges, gap // 2, gap), seeds)
@@ -82,6 +92,18 @@ def _covered(tally: Tally, body: np.ndarray, settings: LogoSettings) -> np.ndarr
     expected = spread(tally.deviation[..., None], ~near)[..., 0]
     is_damped = (tally.deviation < settings.covered * expected) & (expected > 2 * settings.scene_change)
     return touching(is_damped & near, dilate(body, 1))
+
+
+def _tinted(chroma: list[Tally], body: np.ndarray) -> np.ndarray:
+    """A coloured logo has no lasting edge where the scene is now lighter than it, and now darker."""
+    near = dilate(_hull(body), 3)
+    if near.all() or not body.any():
+        return np.zeros_like(body)
+    colour = np.dstack([tally.mean for tally in chroma])
+    tint = np.linalg.norm(colour - spread(colour, ~near), axis=2)
+    variety = np.linalg.norm(colour[~near] - np.median(colour[~near], axis=0), axis=1)
+    least = max(_CLEAR_TINT, 2 * np.percentile(variety, 90), 0.5 * np.percentile(tint[body], 90))
+    return touching((tint > least) & near, body)
 
 
 def _filled_holes(body: np.ndarray, tallies: list[Tally]) -> np.ndarray:

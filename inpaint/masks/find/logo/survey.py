@@ -69,7 +69,7 @@ def survey(footage: Footage, within: np.ndarray | None, settings: LogoSettings) 
     if whole is None:
         return Survey([], is_still=True)
     _merge(candidates, _candidates(whole, allowed, settings), settings)
-    return Survey(candidates, is_still=not candidates and whole.luck() > settings.most_luck)
+    return Survey(candidates, is_still=not candidates and whole.luck() > settings.doubtful_luck)
 
 
 def _distinct_views(footage: Footage, settings: LogoSettings) -> Iterator[Tally]:
@@ -93,9 +93,16 @@ def _has_changed(old: Tally, new: Tally, settings: LogoSettings) -> bool:
     return bool(is_changed.mean() > max(settings.changed_share, 2 * is_kept.mean()))
 
 
-def _candidates(tally: Tally, allowed: np.ndarray, settings: LogoSettings) -> Iterator[Candidate]:
+def _candidates(tally: Tally, allowed: np.ndarray, settings: LogoSettings) -> list[Candidate]:
     if (luck := tally.luck()) > settings.most_luck:
-        return
+        return []
+    found = list(_outlasting(tally, luck, allowed, settings))
+    return [] if luck > settings.doubtful_luck and len(found) > settings.most_doubtful else found
+
+
+def _outlasting(
+    tally: Tally, luck: float, allowed: np.ndarray, settings: LogoSettings
+) -> Iterator[Candidate]:
     direction = tally.direction
     persistence = length(direction) * allowed
     loose = settings.persistence + settings.luck * luck
@@ -164,7 +171,7 @@ def _is_overlaid(body: np.ndarray, box: Box, tally: Tally, settings: LogoSetting
     return bool(is_moving and (changes | is_plain)[place][ring].mean() > settings.surrounded)
 
 
-def _merge(candidates: list[Candidate], found: Iterator[Candidate], settings: LogoSettings) -> None:
+def _merge(candidates: list[Candidate], found: list[Candidate], settings: LogoSettings) -> None:
     """Add what is new. Of two sightings of one logo, that over more views is the cleaner."""
     for new in found:
         twins = [old for old in candidates if old.likeness(new) > 0.6]

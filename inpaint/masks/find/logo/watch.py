@@ -3,16 +3,18 @@
 from array import array
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.masks.find.footage import Footage, View, closed, runs
-from inpaint.masks.find.logo.edges import directions, dot, slopes
+from inpaint.masks.find.logo.edges import directions, dot, doubled, slopes
 from inpaint.masks.find.logo.settings import LogoSettings
 from inpaint.masks.find.logo.survey import Candidate
 from inpaint.masks.find.trace import Trace
 
 _LEAST_MARGIN = 0.1  # of the frame's shorter side: room for the parts of a logo that the survey missed
+_PLAINLY = 0.7  # of its own strength: beyond this, the colours need not be looked at
 _SAMPLE_PIXELS = 6_000_000  # in all the samples of one candidate
 
 
@@ -41,7 +43,10 @@ class _Watch:
         self._candidate, self._footage, self._settings = candidate, footage, settings
         box, shape = candidate.box, footage.reduced_shape
         self._trace = Trace(np.moveaxis(candidate.pattern, 0, -1), box, shape)
-        self._contrasts = array("f")
+        self._strengths, self._contrasts = array("f"), array("f")
+        outline = doubled(candidate.edges)
+        outline -= outline.mean(axis=(1, 2), keepdims=True)  # or a fence would pass for upright letters
+        self._outline = outline / ((outline**2).sum() + 1e-6)
         self._place = footage.enlarged(box.grown(round(_LEAST_MARGIN * min(shape)), shape))
         self._most = int(np.clip(_SAMPLE_PIXELS // self._place.area, 12, settings.samples))
         self._samples: dict[int, np.ndarray] = {}
@@ -51,12 +56,23 @@ class _Watch:
         slope = slopes(self._footage.reduced(grey, self._trace.place))
         inner = self._candidate.box.within(self._trace.place).slices
         self._contrasts.append(dot(slope[:, *inner], self._candidate.edges).sum())
-        if self._trace.add(np.moveaxis(directions(slope), 0, -1)) > self._settings.present:
+        strength = self._trace.add(np.moveaxis(directions(slope), 0, -1))
+        self._strengths.append(strength if strength > _PLAINLY else max(strength, self._outline_in(view)))
+        if self._strengths[-1] > self._settings.present:
             if self._seen % self._step == 0:
                 self._samples[index] = view.color_in(self._place).astype(np.float16)
             self._seen += 1
             if len(self._samples) > self._most:  # so they stay evenly spread, however many frames follow
                 self._samples, self._step = dict(list(self._samples.items())[::2]), 2 * self._step
+
+    def _outline_in(self, view: View) -> float:
+        """How well the edges in any channel run along the logo's, whichever of their sides is the lighter."""
+        box = self._candidate.box
+        colors = cv2.resize(
+            view.color_in(self._footage.enlarged(box)), box.shape[::-1], interpolation=cv2.INTER_AREA
+        )
+        planes = cv2.split(cv2.cvtColor(colors, cv2.COLOR_RGB2YCrCb))
+        return max(float(dot(doubled(directions(slopes(plane))), self._outline).sum()) for plane in planes)
 
     def sighting(self) -> Sighting | None:
         spans = self._spans()
@@ -68,12 +84,12 @@ class _Watch:
         ]
         if len(samples) < 2:
             return None
-        is_sure = self._trace.strengths > self._settings.present
+        is_sure = np.array(self._strengths) > self._settings.present
         longest = max(int(is_sure[span].sum()) for span in spans)
         return Sighting(self._candidate, spans, fades, longest, self._place, np.stack(samples))
 
     def _spans(self) -> list[range]:
-        settings, footage, strengths = self._settings, self._footage, self._trace.strengths
+        settings, footage, strengths = self._settings, self._footage, np.array(self._strengths)
         is_there = closed(
             strengths[None] > settings.still_present, 1, footage.frames_in(settings.blink_seconds)
         )[0]

@@ -1,0 +1,1 @@
+"""Finding subtitles that are burnt into a clip."""

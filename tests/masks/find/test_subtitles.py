@@ -1,0 +1,118 @@
+"""``--find subtitles``."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import inpaint
+from inpaint.core.metrics import psnr
+from tests.support.clips import read, write_frames, write_video
+from tests.support.overlays import SHAPE, assert_found, during, lettering, overlay, scenery
+from tests.support.pictures import invoke, refusal
+
+
+def caption(text, y=110, ink="white", outline="black", size=16):
+    return lettering(text, (112, y), size, ink, outline)
+
+
+FIRST, SECOND = caption("We never told them"), caption("Just go, quickly!")
+
+
+@settings(max_examples=8)
+@given(
+    st.integers(0, 99),
+    st.sampled_from([0, 4]),
+    st.sampled_from([18, 110]),
+    st.sampled_from([("white", "black"), ("yellow", "black"), ("cyan", "navy"), ("black", "white")]),
+    st.integers(14, 22),
+    st.integers(0, 14),
+)
+def test_a_caption_has_one_mask_from_its_first_frame_to_its_last(seed, step, y, inks, size, start):
+    frames = scenery(30, step, seed)
+    covered = overlay(frames, caption("We never told them", y, *inks, size), during(start, start + 14, 30))
+    missing = inpaint.find_video(frames, "subtitles")
+    assert_found(missing, covered, area=2)
+    assert (missing[start : start + 14] == missing[start]).all()
+
+
+def test_short_and_cut_off_captions_are_known_by_the_style_of_the_others():
+    frames = scenery()
+    shown = [(SECOND, 0, 2), (FIRST, 2, 20), (caption("No."), 20, 30), (SECOND, 39, 40)]
+    covered = sum(overlay(frames, layer, during(*ends)) for layer, *ends in shown) > 0
+    assert_found(inpaint.find_video(frames, "subtitles"), covered, area=2)
+
+
+def test_a_fade_is_masked_to_its_faintest_frames():
+    frames = scenery()
+    covered = overlay(frames, FIRST, np.interp(np.arange(40), [5, 11, 27, 33], [0, 1, 1, 0]))
+    missing = inpaint.find_video(frames, "subtitles")
+    assert missing[covered].mean() > 0.99
+    assert not missing[:3].any()
+    assert not missing[36:].any()
+
+
+def test_the_box_behind_a_caption_goes_but_a_letterbox_stays():
+    frames, box = scenery(), np.zeros((*SHAPE, 4), np.uint8)
+    box[98:122, 34:190, 3] = 190
+    covered = overlay(frames, box, during(4, 18))
+    overlay(frames, caption("We never told them", outline=None), during(4, 18))
+    frames[:, :28] = 0
+    covered |= overlay(frames, caption("Just go, quickly!", 14, outline=None), during(22, 36))
+    missing = inpaint.find_video(frames, "subtitles")
+    assert_found(missing, covered, area=1.6)
+    assert missing[30, :28].mean() < 0.3
+
+
+def test_signs_and_logos_stay():
+    passing, standing = scenery(step=2), scenery(step=0)
+    for index, frame in enumerate(passing):
+        overlay(frame[None], lettering("GRAND HOTEL", (150 - 2 * index, 104), 16, outline="black"))
+    overlay(passing, lettering("NEWS 24", (184, 16), 14))
+    overlay(standing, lettering("GRAND HOTEL", (112, 20), 16))
+    assert not inpaint.find_video(np.concatenate([passing, standing]), "subtitles").any()
+
+
+def test_the_middle_of_the_picture_is_searched_only_when_asked():
+    frames = scenery(20)
+    covered = overlay(frames, caption("we never saw a crow", 54, size=14), during(3, 17, 20))
+    assert not inpaint.find_video(frames, "subtitles").any()
+    assert_found(inpaint.find_video(frames, "subtitles", within=(0, 36, 224, 36)), covered)
+    assert_found(inpaint.find_video(frames, "subtitles", sensitivity="high"), covered)
+
+
+def test_finding_reports_its_own_progress():
+    seen = []
+    inpaint.find_video(scenery(6), "subtitles", callback=seen.append)
+    assert [(each.done, each.total) for each in seen if each.kind.name == "FINDING"] == [
+        (n + 1, 6) for n in range(6)
+    ]
+
+
+def test_a_batch_loses_its_logos_and_subtitles_and_keeps_its_clean_clips():
+    clean = scenery(20)
+    frames = clean.copy()
+    covered = overlay(frames, FIRST, during(5, 15, 20)) | overlay(frames, lettering("TV5", (186, 24)))
+    write_video(Path("tv.mp4"), frames)
+    write_video(Path("clean.mp4"), clean)
+    options = "--find", "logo", "--find", "subtitles", "--quality", "fast", "--jobs", "1"
+    assert invoke("run", "tv.mp4", "clean.mp4", "-o", "out", *options).code == 0
+    logo, subtitles = json.loads(Path("out/tv.mp4.json").read_text())["found"]
+    assert (logo["kind"], logo["count"], subtitles["count"]) == ("logo", 1, 1)
+    assert subtitles["appearances"][0]["time"] == [0.2, 0.6]
+    assert psnr(read(Path("out/tv.mp4")), clean, 255, covered) > 24
+    assert Path("out/clean.mp4").read_bytes() == Path("clean.mp4").read_bytes()
+
+
+def test_a_folder_of_frames_is_searched():
+    frames = scenery(16)
+    covered = overlay(frames, FIRST, during(2, 14, 16))
+    write_frames(Path("frames"), frames)
+    invoke("mask", "frames", "--frames", "--find", "subtitles", "--all-frames", "-o", "masks.npy")
+    assert_found(np.load("masks.npy"), covered, area=2)
+
+
+def test_a_single_picture_is_refused_with_the_reason(photo):
+    assert "told from a sign" in refusal("run", photo, "--find", "subtitles")

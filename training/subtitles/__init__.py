@@ -1,0 +1,1 @@
+"""Training the network that marks the letters of subtitles."""
