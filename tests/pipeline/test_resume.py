@@ -2,6 +2,7 @@
 
 import errno
 import os
+import pickle
 import signal
 from dataclasses import replace
 from itertools import pairwise
@@ -14,11 +15,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inpaint import InpaintError
-from inpaint.core.progress import Stage
+from inpaint.core.options import Options
+from inpaint.core.progress import Stage, ignore
 from inpaint.masks.find.dust.finder import DustFinder
 from inpaint.media.clip import video_out
 from inpaint.media.clip.inventory import tags_of
+from inpaint.pipeline.job import Job
 from inpaint.pipeline.pieces import cut
+from inpaint.pipeline.run import run_job
 from tests.support.clips import (
     BOX,
     HOLE,
@@ -36,6 +40,7 @@ from tests.support.clips import (
     write_frames,
     write_video,
 )
+from tests.support.overlays import lettering, overlay, scenery
 from tests.support.pictures import invoke, names, partial_files, save, scene, start, wait_until
 
 COUNT = 40  # frames, in four pieces
@@ -239,6 +244,30 @@ def test_a_search_is_kept(monkeypatch):
     resumed = repair(source, "out", find="dust", resume=True)
     assert whole.found and resumed.found == whole.found and resumed.details["pieces_reused"]
     assert np.array_equal(read(Path("out")), read(Path("whole")))
+
+
+class Copying:
+    """Workers that are here, but get only what can be pickled."""
+
+    def can_see(self, paths):
+        return True
+
+    def each(self, function, shared, items):
+        for item in reversed(items):
+            yield item, function(pickle.loads(pickle.dumps(shared)), item, ignore)
+
+
+def test_a_translucent_logo_is_unblended_after_resuming_and_by_workers():
+    frames = scenery(COUNT)
+    overlay(frames, lettering("NEWS", (186, 24)), 0.5)
+    source = write_frames(Path("in"), frames)
+    interrupt(source, "out", find="logo")
+    resumed = repair(source, "out", find="logo", resume=True)
+    job = Job((source,), Path("shared"), Options.of(frames=True, find="logo"))
+    assert run_job(job, workers=Copying())["found"] == resumed.found
+    assert resumed.found[0]["appearances"][0]["opacity"] < 0.7 and resumed.details["pieces_reused"]
+    assert np.array_equal(read(Path("shared")), read(Path("out")))
+    assert (read(Path("out")) != frames).any(axis=(1, 2, 3)).all()
 
 
 def test_what_cannot_be_done_in_pieces_is_done_whole():

@@ -75,15 +75,20 @@ class _VideoReader(Reader):
         return len(self.keys) > 1
 
     def frames(self, part: range) -> Generator[Frame, None, None]:
-        times = [self.timeline.time(index) for index in part]
-        with closing(self._from_key(part.start)[1]) as frames:
-            wanted = dropwhile(lambda frame: part.start > 0 and frame.time < times[0], frames)
-            for time in chain(times, [None] * (part.stop == len(self.timeline))):
-                frame = next(wanted, None)
-                if (frame and frame.time) != time:
-                    raise MiscountError(f"The frames of {self.clip.path} are not those that it lists.")
-                if frame:
+        miscount = MiscountError(f"The frames of {self.clip.path} are not those that it lists.")
+        first, frames = self._from_key(part.start)
+        with closing(frames):
+            from_key = dropwhile(lambda frame: first > 0 and frame.time < self.timeline.time(first), frames)
+            for index in range(first, part.stop):
+                frame = next(from_key, None)
+                if frame is None or frame.time != self.timeline.time(index):
+                    raise miscount
+                if index == first > 0 and not frame.is_key:  # some files call every packet a key
+                    raise miscount
+                if index >= part.start:
                     yield frame
+            if part.stop == len(self.timeline) and next(from_key, None):
+                raise miscount
 
     def _from_key(self, start: int) -> tuple[int, Generator[PlanarFrame, None, None]]:
         """The index of the last key frame up to ``start``, and the frames from about there."""
