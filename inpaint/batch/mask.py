@@ -8,7 +8,7 @@ from inpaint.batch.listing import MASK_MARK
 from inpaint.batch.plan import Request, named, single_job
 from inpaint.core.progress import Callback, Stage
 from inpaint.media.atomic import check_writable
-from inpaint.media.kinds import Kind, kind_of
+from inpaint.media.contents import Kind, kind_of
 from inpaint.pipeline.array import ArrayInput
 from inpaint.pipeline.clip import ClipInput
 from inpaint.pipeline.input import Input

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from inpaint.core.memory import free_memory
 from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import thread_count
-from inpaint.media.kinds import Format, Kind, format_of, kind_of
+from inpaint.media.contents import Kind, kind_of
+from inpaint.media.kinds import Format, format_of
 from inpaint.pipeline.job import Job
 
 

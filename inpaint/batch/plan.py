@@ -10,7 +10,8 @@ from inpaint.batch.clashes import check_clashes, check_existing
 from inpaint.batch.listing import OUTPUT_MARK, Matcher, files_in, owner_of_mask, real_path
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options, as_path, check_apart
-from inpaint.media.kinds import Format, Kind, format_of, format_of_suffix, kind_of
+from inpaint.media.contents import Kind, kind_of
+from inpaint.media.kinds import Format, format_of, format_of_suffix
 from inpaint.pipeline.job import Job
 
 

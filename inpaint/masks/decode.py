@@ -8,7 +8,8 @@ import numpy as np
 from inpaint.core.errors import InputError
 from inpaint.masks.copies import brightest, has_tones, looks_like_photo, sample
 from inpaint.masks.levels import LARGEST_LABEL, mask_from_levels
-from inpaint.media.kinds import Format, Kind, kind_of
+from inpaint.media.contents import Kind, kind_of
+from inpaint.media.kinds import Format
 from inpaint.media.palette import Palette
 from inpaint.media.picture import full_scale
 from inpaint.media.still import MAX_PIXELS, read_still

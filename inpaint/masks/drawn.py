@@ -16,7 +16,8 @@ from inpaint.masks.copies import differences_from, looks_like_photo, painted_par
 from inpaint.masks.decode import Drawing, drawing_of, read_drawing
 from inpaint.masks.source import Picture, Source, Subject
 from inpaint.media.clip import Clip, open_clip
-from inpaint.media.kinds import Format, Kind, format_of, kind_of
+from inpaint.media.contents import Kind, kind_of
+from inpaint.media.kinds import Format, format_of
 from inpaint.media.picture import full_scale
 
 

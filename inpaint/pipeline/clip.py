@@ -16,7 +16,7 @@ from inpaint.core.threads import Mapper
 from inpaint.masks.clip import ClipMasks
 from inpaint.masks.combine import Masks
 from inpaint.media.clip import destination_for, open_clip
-from inpaint.media.kinds import Kind, kind_of
+from inpaint.media.contents import Kind, kind_of
 from inpaint.methods.tensor import check_tensor
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job

@@ -6,7 +6,8 @@ from inpaint.core.choices import Finding, Method
 from inpaint.core.errors import InputError
 from inpaint.masks.combine import Masks
 from inpaint.masks.drawn import Drawn
-from inpaint.media.kinds import Format, Kind, format_of, kind_of
+from inpaint.media.contents import Kind, kind_of
+from inpaint.media.kinds import Format, format_of
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job, Workers
 

@@ -12,8 +12,9 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 
+from inpaint.media.contents import Kind, kind_of
 from inpaint.media.formats import png
-from inpaint.media.kinds import Format, Kind, format_of, kind_of
+from inpaint.media.kinds import Format, format_of
 from inpaint.media.still import Still, read_still, write_still
 from tests.support.pictures import (
     BOX,

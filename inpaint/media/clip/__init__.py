@@ -7,7 +7,8 @@ from pathlib import Path
 from inpaint.core.errors import InputError
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.source import Clip
-from inpaint.media.kinds import SUFFIXES, Format, Kind, format_of, kind_of
+from inpaint.media.contents import Kind, kind_of
+from inpaint.media.kinds import SUFFIXES, Format, format_of
 
 __all__ = ["Clip", "Destination", "destination_for", "open_clip"]
 

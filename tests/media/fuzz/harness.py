@@ -11,8 +11,9 @@ import numpy as np
 from inpaint.core.errors import InputError
 from inpaint.media.array import read_array, write_array
 from inpaint.media.clip import destination_for, open_clip
+from inpaint.media.contents import Kind, kind_of
 from inpaint.media.formats import png_chunks
-from inpaint.media.kinds import Format, Kind, kind_of
+from inpaint.media.kinds import Format
 from inpaint.media.still import read_still, write_still
 
 MAX_PIXELS = 10**5
