@@ -20,6 +20,7 @@ from inpaint.core.errors import InpaintError
 from inpaint.core.progress import ignore
 from inpaint.media.clip.video_out import VideoFile
 from inpaint.pipeline.pieces import cut
+from tests.masks.track import scenes as figures
 from tests.support.clips import pan, times, with_logo, write_video
 from tests.support.pictures import (
     BOX,
@@ -124,6 +125,16 @@ def test_a_clip_that_is_interrupted_leaves_no_pieces(address):
     run.send_signal(signal.SIGTERM)
     run.communicate(timeout=120)
     assert run.returncode == 130 and names() == ["a.mp4"] and not partial_files()
+
+
+def test_an_object_is_followed_as_in_a_local_run(address):
+    frames, truth = figures.with_figure(figures.scene(6), range(40, 88, 8))
+    write_video("a.mp4", frames)
+    options = ["run", "a.mp4", "--track", ",".join(map(str, figures.box_of(truth[0]))), "--quality", "fast"]
+    assert invoke(*options, "-o", "there.tif", "--scheduler", address).code == 0
+    assert invoke(*options, "-o", "here.tif").code == 0
+    assert np.array_equal(tifffile.imread("there.tif"), tifffile.imread("here.tif"))
+    assert json.loads(Path("there.json").read_text())["found"][0]["kind"] == "object"
 
 
 def test_the_map_is_ordered_and_lazy_and_nothing_listens(address):

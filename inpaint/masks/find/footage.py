@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -106,6 +106,17 @@ class Footage:
     def enlarged(self, box: Box) -> Box:
         """Where ``box`` of a reduced frame lies in the whole one."""
         return Box(*(side * self.reduction for side in box))
+
+
+def appearance(clip: Clip, box: Box, frames: range) -> dict[str, Any]:
+    """For the report, in the forms that ``--box`` and ``--time`` take."""
+    timeline = clip.timeline
+    times = (timeline.time(index) - timeline.time(0) for index in (frames.start, frames.stop))
+    return {
+        "box": [box.left, box.top, *box.shape[::-1]],
+        "time": [int(1000 * time) / 1000 for time in times],
+        "frames": [frames.start, frames.stop],
+    }
 
 
 def _scale(clip: Clip) -> Scale:

@@ -10,7 +10,7 @@ from inpaint.core.boxes import Box
 from inpaint.core.choices import Finding
 from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback
-from inpaint.masks.find.footage import Footage
+from inpaint.masks.find.footage import Footage, appearance
 from inpaint.masks.source import Finder, Subject
 
 _SMALLEST_SIDE = 32  # pixels; nothing can be read in a smaller frame
@@ -53,11 +53,4 @@ class OverlayFinder(Finder):
             self.found.append({"kind": self.kind.value, "count": count, "appearances": ordered})
 
     def appearance(self, box: Box, frames: range) -> dict[str, Any]:
-        """In the forms that ``--box`` and ``--time`` take."""
-        timeline = self.clip.timeline
-        times = (timeline.time(index) - timeline.time(0) for index in (frames.start, frames.stop))
-        return {
-            "box": [box.left, box.top, *box.shape[::-1]],
-            "time": [int(1000 * time) / 1000 for time in times],
-            "frames": [frames.start, frames.stop],
-        }
+        return appearance(self.clip, box, frames)

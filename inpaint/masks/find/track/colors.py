@@ -1,7 +1,12 @@
 """Which colours belong to the object, and which to its surroundings."""
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
+
+from inpaint.masks.find.track.layers import Cutout
+from inpaint.masks.find.track.settings import SETTINGS
 
 _BINS = 20
 _CHROMA_STEP = 6  # levels in a bin; real colours seldom lie more than 60 from grey
@@ -29,3 +34,37 @@ def histogram(bins: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def belonging(bins: np.ndarray, own: np.ndarray, others: np.ndarray) -> np.ndarray:
     """For each pixel, from -1 if its colour is only among the ``others`` to 1 if it is only in ``own``."""
     return np.tanh(np.log((own + _RARE) / (others + _RARE)) / 3)[bins]
+
+
+@dataclass(frozen=True)
+class Palettes:
+    """The histograms of an object, as it is of late and as it was at first, and of what is around it."""
+
+    recent: np.ndarray
+    first: np.ndarray
+    shadow: np.ndarray
+    surroundings: np.ndarray
+
+    @classmethod
+    def of(cls, bins: np.ndarray, mask: np.ndarray) -> "Palettes":
+        own = histogram(bins, mask)
+        return cls(own, own, np.zeros_like(own), histogram(bins, 1 - mask))
+
+    def renewed(
+        self, bins: np.ndarray, cutout: Cutout, near: np.ndarray, age: int, in_view: float
+    ) -> "Palettes":
+        """After the frame number ``age``, in which the pixels ``near`` the object may belong to either."""
+        rate = max(SETTINGS.color_rate, 1 / (age + 0.5)) * in_view
+        recent = _mixed(
+            self.recent, histogram(bins, cv2.erode(cutout.mask, None) ** 2 + 0.05 * cutout.mask), rate
+        )
+        return Palettes(
+            recent,
+            recent if age <= SETTINGS.young_frames else self.first,
+            _mixed(self.shadow, histogram(bins, cutout.shadow**2 * (cutout.shadow > SETTINGS.present)), rate),
+            _mixed(self.surroundings, histogram(bins, ~near), SETTINGS.surroundings_rate),
+        )
+
+
+def _mixed(old: np.ndarray, new: np.ndarray, rate: float) -> np.ndarray:
+    return old + rate * (new - old)

@@ -43,6 +43,8 @@ class Cues:
     unlike_itself: np.ndarray
     recent_colors: np.ndarray
     first_colors: np.ndarray
+    shadow: np.ndarray
+    shadow_colors: np.ndarray
     box: np.ndarray  # the user's, until the object moves
     youth: float
     in_view: float
@@ -74,13 +76,13 @@ class Comparison:
         return np.where(known, self._scaled(difference), np.float32(_UNKNOWN))
 
     def over(self, other: np.ndarray, known: np.ndarray) -> np.ndarray:
-        """How much brighter it is than ``other``, apart from any change of the whole."""
-        gain = self._luma - luma(other)
+        """How much it exceeds the (h, w) brightness ``other``, apart from any change of the whole."""
+        gain = self._luma - other
         sample = gain[::4, ::4][known[::4, ::4]]
         return np.tanh((gain - (np.median(sample) if sample.size else 0)) / (4 * self._noise)) * known
 
     def _scaled(self, levels: np.ndarray) -> np.ndarray:
-        return np.log1p(levels / self._noise) / 3
+        return 1.5 * levels / (levels + 5 * self._noise)
 
 
 def _summed(differences: np.ndarray) -> np.ndarray:
@@ -89,4 +91,15 @@ def _summed(differences: np.ndarray) -> np.ndarray:
 
 def distance_cue(across: np.ndarray, down: np.ndarray) -> np.ndarray:
     """A length in pixels, on a scale that tells a tenth of one from none and levels off at twenty."""
-    return np.log1p(2 * np.sqrt(across * across + down * down)) / 3
+    length = np.sqrt(across * across + down * down)
+    return 1.3 * length / (length + 2.5)
+
+
+def picture_cues(picture: np.ndarray) -> dict[str, np.ndarray]:
+    """Those that are the picture itself, without the cast and contrast of the whole."""
+    brightness, red, blue = (plane - np.float32(cv2.mean(plane)[0]) for plane in cv2.split(picture))
+    return {
+        "brightness": brightness / (2 * brightness.std() + 20),
+        "red": np.tanh(red / 30),
+        "blue": np.tanh(blue / 30),
+    }

@@ -1,20 +1,20 @@
 """What is remembered of one object, and how each new frame is held against it."""
 
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from inpaint.core.boxes import bounds
-from inpaint.masks.find.track.colors import belonging, color_bins, histogram
-from inpaint.masks.find.track.cues import Comparison, Cues, distance_cue
+from inpaint.masks.find.track.colors import Palettes, belonging, color_bins, histogram
+from inpaint.masks.find.track.cues import Comparison, Cues, distance_cue, picture_cues
+from inpaint.masks.find.track.layers import Background, Cutout, Figure, Move
 from inpaint.masks.find.track.motion import camera_motion, dense_flow, object_shift, pulled
 from inpaint.masks.find.track.settings import SETTINGS
-from inpaint.masks.find.track.window import Pyramid, Window, corners, grown, moved, polygon, shift, warp
+from inpaint.masks.find.track.window import Pyramid, Window, corners, grown, moved, polygon, shift
 
-_PRESENT = 0.3  # probability from which a pixel counts towards the object's extent
 _LOOSEST = 0.2  # at first, so much less of the box may be the object
 _FEWEST_MOVING = 6  # pixels on which a speed is measured
 
@@ -26,49 +26,47 @@ class Neighbour(NamedTuple):
     motion: np.ndarray
 
 
-@dataclass(frozen=True)
-class Layers:
-    """Pictures of one window. The floats run from 0 to 1."""
+class Motions(NamedTuple):
+    """From the last frame to the new one."""
 
-    window: Window
-    mask: np.ndarray  # the probability that the object shows
-    shape: np.ndarray  # the mean of its recent masks, which outlasts something passing in front
-    looks: np.ndarray  # the mean of its recent pictures
-    background: np.ndarray  # as it was last seen,
-    trust: np.ndarray  # if it was
+    camera: np.ndarray  # that of the background
+    drift: np.ndarray  # (x, y): what that comes to at the object
+    step: np.ndarray  # (x, y): that of the object as a whole
 
 
 class Look(NamedTuple):
-    """A new frame as far as it is understood before the object is cut out of it."""
+    """A new frame, as far as it is understood before the object is cut out of it."""
 
     frame: Pyramid
-    cues: Cues
-    layers: Layers  # the old ones, moved to where they are expected
+    window: Window
     picture: np.ndarray
-    bins: np.ndarray
-    camera: np.ndarray  # the background's motion
-    drift: np.ndarray  # (x, y): what that comes to at the object
-    step: np.ndarray  # (x, y): the object's motion as a whole
-    flow: np.ndarray  # (h, w, 2): the way back from each pixel, besides that step
+    bins: np.ndarray  # of its colours
+    motions: Motions
+    flow: np.ndarray  # (h, w, 2): the way back from each pixel, besides the object's step
+    figure: Figure
+    background: Background
+    cues: Cues
 
 
 class Follower:
-    """For each frame, call `look` and then `learn`. Lengths are in pixels of the frame."""
+    """For each frame, call `look` and then `learn`. Lengths are in pixels of the frame.
 
-    def __init__(self, frame: Pyramid, outline: np.ndarray) -> None:
-        """``outline`` is the (4, 2) corners of a box around the object."""
+    Its arrays are replaced and never changed, so a shallow copy keeps a moment of it.
+    """
+
+    def __init__(self, frame: Pyramid, box: np.ndarray) -> None:
+        """``box`` is the (4, 2) corners around the object."""
         self.frame, self.age = frame, 0
-        self.box: np.ndarray | None = outline  # masked whole for as long as the object has not moved
-        self.extent = outline  # points around its mask and shape
-        self.usual_area = SETTINGS.box_fill * float(np.prod(np.ptp(outline, axis=0)))
+        self.box: np.ndarray | None = box  # a cue, for as long as the object has not stirred
+        self.extent = self.reach = box  # corners around the object, and around its shadow too
+        self.usual_area = SETTINGS.box_fill * float(np.prod(np.ptp(box, axis=0)))
         self.in_view = 1.0  # the share of that area which shows
         self.speed, self.stirred = np.zeros(2), np.zeros(2)  # both against the background
-        window = self._window(outline, SETTINGS.first_room)
-        mask, picture = polygon(moved(outline, window.inward), window.shape), window.show(frame)
-        self.layers = Layers(window, mask, mask, picture, picture, 1 - mask)
-        bins = color_bins(picture)
-        self.colors = self.first_colors = histogram(bins, mask)
-        self.surroundings = histogram(bins, 1 - mask)
+        self.window = self._window(box, SETTINGS.first_room)
+        mask, picture = self._box_in(self.window, np.eye(3)), self.window.show(frame)
+        self.figure = Figure(mask, np.zeros_like(mask), mask, picture)
+        self.background = Background(picture, 1 - mask, picture[..., 0].astype(np.float32))
+        self.palettes = Palettes.of(color_bins(picture), mask)
 
     @property
     def size(self) -> float:
@@ -80,60 +78,36 @@ class Follower:
 
     def look(self, frame: Pyramid, guess: np.ndarray, later: Neighbour | None) -> Look:
         """``guess`` is roughly the motion from the last frame to this one."""
-        old, centre = self.layers, self.extent.mean(axis=0)
-        step = moved(centre, guess) - centre + self.speed
+        expected = self._drift(guess) + self.speed
         room = SETTINGS.room + 0.5 * np.hypot(*self.speed) / self.size if self.age else SETTINGS.first_room
-        window = self._window(self.extent + step, min(room, SETTINGS.first_room), old.window.zoom)
+        window = self._window(self.reach + expected, min(room, SETTINGS.first_room), self.window.zoom)
         now = window.show(frame)
-        bins = color_bins(now)
+        own = Move(self.window, window, shift(expected))(np.maximum(self.figure.mask, self.figure.shape))
+        avoid = cv2.dilate(own, np.ones((9, 9), np.uint8)) > SETTINGS.present
+        motions = self._motions(window, now, camera_motion(window, now, self.frame, guess, avoid))
+        camera, step = (Move(self.window, window, each) for each in (motions.camera, shift(motions.step)))
 
-        def carried(values: np.ndarray, motion: np.ndarray, flags: int = cv2.INTER_LINEAR) -> np.ndarray:
-            return warp(values, window.inward @ motion @ old.window.outward, window.shape, flags=flags)
-
-        avoid = grown(carried(np.maximum(old.mask, old.shape), shift(step)), 5) > _PRESENT
-        camera = camera_motion(window, now, self.frame, guess, avoid)
-        drift = moved(centre, camera) - centre
-        step = drift + self.speed
-        if not self.is_hidden:
-            step = step + self._correction(window, now, step, carried(old.mask, shift(step)))
-
-        by_camera, by_step = window.show(self.frame, camera), window.show(self.frame, shift(step))
+        by_camera, by_step = window.show(self.frame, camera.motion), window.show(self.frame, step.motion)
         scene_flow, object_flow = dense_flow(now, by_camera), dense_flow(now, by_step)
-        with_camera, mask = carried(old.mask, camera), carried(old.mask, shift(step))
         compare = Comparison(now, by_camera)
         scene_misfit = compare.misfit(pulled(by_camera, scene_flow))
         object_misfit = compare.misfit(pulled(by_step, object_flow))
-        # Both flows as the way back besides the camera's motion, and for each pixel the one that fits.
-        apart = ((step - drift) * window.zoom).astype(np.float32)
-        as_object = cv2.blur(object_misfit - scene_misfit, (5, 5)) < 0
-        across, down = (
-            np.where(as_object, object_flow[..., k] - apart[k], scene_flow[..., k]) for k in (0, 1)
+        apart = ((motions.step - motions.drift) * window.zoom).astype(np.float32)
+        is_own = cv2.blur(object_misfit - scene_misfit, (5, 5)) < 0
+        across, down = (np.where(is_own, object_flow[..., k] - apart[k], scene_flow[..., k]) for k in (0, 1))
+
+        figure, with_camera = self.figure.after(step), camera(self.figure.mask)
+        stood = np.maximum.reduce(
+            [with_camera, camera(self.figure.shadow), self._box_in(window, camera.motion)]
         )
-
-        # The last frame shows the background, except where the object stood in it.
-        stood = with_camera if self.box is None else np.maximum(with_camera, self._box_in(window, camera))
-        covered = grown(stood, SETTINGS.clearance) > _PRESENT
-        kept = 1.0 if np.array_equal(camera, np.eye(3)) else SETTINGS.background_trust
-        shown = self.frame.covers(window.inward @ camera, window.shape)
-        trust = carried(old.trust, camera)
-        trust = np.where(covered, trust * kept * (carried((old.trust > 0).astype("f"), camera) > 0.7), shown)
-        background = cv2.copyTo(
-            carried(old.background, camera, cv2.INTER_CUBIC), covered.view("u1"), by_camera.copy()
+        background = self.background.after(
+            camera, by_camera, window.covered(self.frame, camera.motion), stood
         )
-
-        after, is_seen_after = now, np.zeros(window.shape, bool)
-        if later is not None:
-            back = camera_motion(window, now, later.frame, later.motion, avoid)
-            after = window.show(later.frame, back)
-            is_seen_after = later.frame.covers(window.inward @ back, window.shape) > 0
-
-        shape, looks = carried(old.shape, shift(step)), carried(old.looks, shift(step))
-        brightness, red, blue = cv2.split(now.astype(np.float32) - 128)
+        after, is_seen_after = _seen_later(window, now, later, avoid)
+        bins, palettes = color_bins(now), self.palettes
         cues = Cues(
-            brightness=(brightness - brightness.mean()) / (2 * brightness.std() + 20),
-            red=np.tanh((red - red.mean()) / 30),
-            blue=np.tanh((blue - blue.mean()) / 30),
-            with_object=pulled(mask, object_flow),
+            **picture_cues(now),
+            with_object=pulled(figure.mask, object_flow),
             object_misfit=object_misfit,
             with_scene=pulled(with_camera, scene_flow),
             scene_misfit=scene_misfit,
@@ -142,50 +116,73 @@ class Follower:
             off_camera=distance_cue(across, down),
             off_object=distance_cue(across + apart[0], down + apart[1]),
             speed=float(distance_cue(*apart)),
-            background_trust=trust,
-            unlike_background=compare.unlike(background, trust > 0),
-            over_background=compare.over(background, trust > 0),
+            background_trust=background.trust,
+            unlike_background=compare.unlike(background.latest, background.trust > 0),
+            over_background=compare.over(background.usual, background.trust > 0),
             unlike_later=compare.unlike(after, is_seen_after),
-            over_later=compare.over(after, is_seen_after),
-            shape=shape,
-            unlike_itself=compare.unlike(looks, shape > 0.1),
-            recent_colors=belonging(bins, self.colors, self.surroundings),
-            first_colors=belonging(bins, self.first_colors, self.surroundings),
-            box=self._box_in(window, shift(step)),
+            over_later=compare.over(after[..., 0], is_seen_after),
+            shape=figure.shape,
+            unlike_itself=compare.unlike(figure.looks, figure.shape > 0.1),
+            recent_colors=belonging(bins, palettes.recent, palettes.surroundings),
+            first_colors=belonging(bins, palettes.first, palettes.surroundings),
+            shadow=figure.shadow,
+            shadow_colors=belonging(bins, palettes.shadow, palettes.surroundings),
+            box=self._box_in(window, step.motion),
             youth=0.6**self.age,
             in_view=self.in_view,
         )
-        layers = Layers(window, mask, shape, looks, background, trust)
-        return Look(frame, cues, layers, now, bins, camera, drift, step, object_flow)
+        return Look(frame, window, now, bins, motions, object_flow, figure, background, cues)
 
-    def learn(self, look: Look, mask: np.ndarray) -> None:
-        """Take the object to be where the (h, w) probabilities ``mask`` say."""
-        window = look.layers.window
-        mask = mask * look.frame.covers(window.inward, window.shape)
-        self.frame, self.age = look.frame, self.age + 1
-        self._learn_area(int(np.count_nonzero(mask > SETTINGS.sure)) / window.zoom**2)
+    def learn(self, look: Look, cutout: Cutout) -> None:
+        """Take the object to be where ``cutout`` says."""
+        inside = look.window.covered(look.frame)
+        mask, shadow = cutout = Cutout(cutout.mask * inside, cutout.shadow * inside)
+        self.frame, self.window, self.background = look.frame, look.window, look.background
+        self.age += 1
+        self._learn_area(int(np.count_nonzero(mask > SETTINGS.sure)) / self.window.zoom**2)
         self._learn_motion(look, mask)
-        self._learn_colors(look, mask)
         rate = max(SETTINGS.shape_rate, 1 / self.age) * self.in_view**2
-        shape = cv2.addWeighted(look.layers.shape, 1 - rate, mask, rate, 0)
-        fresh = np.minimum(rate * mask / (shape + 1e-3), 1)
-        looks = cv2.blendLinear(look.layers.looks, look.picture, 1 - fresh, fresh)
-        self.layers = replace(look.layers, mask=mask, shape=shape, looks=looks)
-        extent = bounds(np.maximum(np.maximum(mask, shape), look.cues.box) > _PRESENT)
-        self.extent = self.extent + look.step if extent is None else moved(corners(extent), window.outward)
+        self.figure = look.figure.renewed(cutout, look.picture, rate)
+        near = grown(np.maximum.reduce([mask, shadow, look.figure.shape * (1 - self.in_view)]), 3)
+        self.palettes = self.palettes.renewed(
+            look.bins, cutout, near > SETTINGS.present, self.age, self.in_view
+        )
+        whole = np.maximum.reduce([mask, self.figure.shape, look.cues.box])
+        self.extent, self.reach = (
+            moved(corners(box), self.window.outward) if box else self.extent + look.motions.step
+            for box in [bounds(each > SETTINGS.present) for each in (whole, np.maximum(whole, shadow))]
+        )
 
     def likeness(self, look: Look, mask: np.ndarray) -> float:
         """From 0 to 1, how like the object's colours are those under ``mask``."""
-        return float(np.sqrt(histogram(look.bins, mask**2) * self.colors).sum())
+        return float(np.sqrt(histogram(look.bins, mask**2) * self.palettes.recent).sum())
 
     def placed(self, frame: Pyramid, step: np.ndarray) -> "Follower":
         """A copy that has found the object in another ``frame``, an (x, y) ``step`` away."""
-        other, window = copy(self), self.layers.window
-        across, down = np.rint(step * window.zoom).astype(int).tolist()
-        window = Window(window.zoom, window.box.moved(down, across))
-        other.layers = replace(self.layers, window=window, trust=np.zeros_like(self.layers.trust))
-        other.frame, other.extent, other.speed, other.box = frame, self.extent + step, np.zeros(2), None
+        other = copy(self)
+        across, down = np.rint(step * self.window.zoom).astype(int).tolist()
+        other.window = Window(self.window.zoom, self.window.box.moved(down, across))
+        other.background = replace(self.background, trust=np.zeros_like(self.background.trust))
+        other.extent, other.reach = self.extent + step, self.reach + step
+        other.frame, other.speed, other.box = frame, np.zeros(2), None
         return other
+
+    def _drift(self, camera: np.ndarray) -> np.ndarray:
+        centre = self.extent.mean(axis=0)
+        return moved(centre, camera) - centre
+
+    def _motions(self, window: Window, now: np.ndarray, camera: np.ndarray) -> Motions:
+        drift = self._drift(camera)
+        step = drift + self.speed
+        if not self.is_hidden:
+            before = window.show(self.frame, shift(step))
+            is_own = 0.5 + 0.5 * belonging(
+                color_bins(before), self.palettes.recent, self.palettes.surroundings
+            )
+            weights = Move(self.window, window, shift(step))(self.figure.mask) * is_own**2
+            doubt = SETTINGS.surprise * self.size * window.zoom * (self.in_view if self.age else 3)
+            step = step + object_shift(now, before, weights, doubt) / window.zoom
+        return Motions(camera, drift, step)
 
     def _learn_area(self, area: float) -> None:
         share = area / self.usual_area
@@ -195,46 +192,38 @@ class Follower:
         self.in_view = min(area / self.usual_area, 1.0)
 
     def _learn_motion(self, look: Look, mask: np.ndarray) -> None:
+        camera, drift, step = look.motions
         followed = (mask > SETTINGS.sure) & (look.cues.with_object > SETTINGS.sure)
         own = np.zeros(2)
         if not self.is_hidden and np.count_nonzero(followed) >= _FEWEST_MOVING:
-            own = look.step - look.drift - np.median(look.flow[followed], axis=0) / look.layers.window.zoom
-            self.speed = self.speed + max(SETTINGS.speed_rate * self.in_view**2, 0.2 ** (self.age - 1)) * (
-                own - self.speed
-            )
+            own = step - drift - np.median(look.flow[followed], axis=0) / self.window.zoom
+            rate = 1 if self.age == 1 else SETTINGS.speed_rate * self.in_view**2
+            self.speed = self.speed + rate * (own - self.speed)
         self.stirred = SETTINGS.stir_memory * self.stirred + own
         if self.box is not None:
             has_moved = np.hypot(*self.stirred) > SETTINGS.stir * self.size
-            self.box = None if has_moved else moved(self.box, look.camera) + own
+            self.box = None if has_moved else moved(self.box, camera) + own
 
-    def _learn_colors(self, look: Look, mask: np.ndarray) -> None:
-        near = grown(np.maximum(np.maximum(mask, look.cues.box), look.layers.shape * (1 - self.in_view)), 3)
-        around = histogram(look.bins, near < _PRESENT)
-        self.surroundings = self.surroundings + SETTINGS.surroundings_rate * (around - self.surroundings)
-        if not self.is_hidden:
-            own = histogram(look.bins, cv2.erode(mask, None) ** 2 + 0.05 * mask)
-            rate = max(SETTINGS.color_rate, 1 / (self.age + 0.5)) * self.in_view
-            self.colors = self.colors + rate * (own - self.colors)
-            if self.age <= SETTINGS.young_frames:
-                self.first_colors = self.colors
-
-    def _correction(self, window: Window, now: np.ndarray, step: np.ndarray, mask: np.ndarray) -> np.ndarray:
-        """How far the object is from where ``step`` would have taken it, and its ``mask`` with it."""
-        before = window.show(self.frame, shift(step))
-        weights = mask * (0.5 + 0.5 * belonging(color_bins(before), self.colors, self.surroundings)) ** 2
-        doubt = SETTINGS.surprise * self.size * window.zoom * (self.in_view if self.age else 3)
-        return object_shift(now, before, weights, doubt) / window.zoom
-
-    def _window(self, extent: np.ndarray, room: float, last_zoom: float = np.inf) -> Window:
+    def _window(self, around: np.ndarray, room: float, last_zoom: float = np.inf) -> Window:
         room *= self.size
-        sides = np.minimum(np.ptp(extent, axis=0) + 2 * room, self.frame.shape[::-1])
+        sides = np.minimum(np.ptp(around, axis=0) + 2 * room, self.frame.shape[::-1])
         zoom = min(
             SETTINGS.size / self.size, SETTINGS.most_zoom, np.sqrt(SETTINGS.most_pixels / sides.prod())
         )
         is_near = 1 / SETTINGS.zoom_slack < zoom / last_zoom < SETTINGS.zoom_slack
-        return Window.around(extent, room, last_zoom if is_near else float(zoom), self.frame.shape)
+        return Window.around(around, room, last_zoom if is_near else float(zoom), self.frame.shape)
 
     def _box_in(self, window: Window, motion: np.ndarray) -> np.ndarray:
         if self.box is None:
             return np.zeros(window.shape, np.float32)
         return polygon(moved(self.box, window.inward @ motion), window.shape)
+
+
+def _seen_later(
+    window: Window, now: np.ndarray, later: Neighbour | None, avoid: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A later frame with its background moved back to where it is ``now``, and which pixels it shows."""
+    if later is None:
+        return now, np.zeros(window.shape, bool)
+    back = camera_motion(window, now, later.frame, later.motion, avoid)
+    return window.show(later.frame, back), window.covered(later.frame, back) > 0

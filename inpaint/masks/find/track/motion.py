@@ -9,8 +9,8 @@ from inpaint.core.boxes import Box, bounds
 from inpaint.masks.find.track.settings import SETTINGS
 from inpaint.masks.find.track.window import Pyramid, Window, corners, moved
 
-_POINTS = 130  # that are followed in a window
-_FOR_PERSPECTIVE = 45  # points that must agree before eight numbers are fitted to them, and not four
+_POINTS = 100  # that are followed in a window
+_FOR_PERSPECTIVE = 36  # points that must agree before eight numbers are fitted to them, and not four
 _FEWEST = 8  # points; with fewer, the whole frame's motion is the better guess
 _FLAT = 1.5e-4  # OpenCV's measure of detail, below which a point cannot be followed
 _NOISE = 30.0  # squared levels; a smaller error says nothing about a match
@@ -51,12 +51,12 @@ def fitted(
     """The motion on which most of the (N, 2) points agree, if enough do and a camera could make it."""
     if len(starts) < _FEWEST:
         return None
-    similarity, agree = cv2.estimateAffinePartial2D(starts, ends, ransacReprojThreshold=error, maxIters=100)
+    similarity, agree = cv2.estimateAffinePartial2D(starts, ends, ransacReprojThreshold=error, maxIters=60)
     if similarity is None or agree.sum() < _FEWEST or not 0.4 < np.linalg.det(similarity[:, :2]) < 2.5:
         return None
     motion = np.vstack([similarity, (0, 0, 1)])
     if perspective and agree.sum() >= _FOR_PERSPECTIVE / 2:
-        homography, more = cv2.findHomography(starts, ends, cv2.RANSAC, error, maxIters=40)
+        homography, more = cv2.findHomography(starts, ends, cv2.RANSAC, error, maxIters=20)
         if homography is not None and more.sum() >= max(_FOR_PERSPECTIVE, agree.sum()):
             span = np.array([starts.min(0), starts.max(0)])
             if np.abs(moved(span, homography) - moved(span, motion)).max() < 0.1 * np.ptp(starts):

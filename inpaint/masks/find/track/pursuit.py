@@ -9,14 +9,17 @@ import cv2
 import numpy as np
 
 from inpaint.masks.find.track.follower import Follower, Look, Neighbour
+from inpaint.masks.find.track.layers import Cutout
 from inpaint.masks.find.track.network import cut_out
 from inpaint.masks.find.track.outline import Outline, outline_of
 from inpaint.masks.find.track.search import Keepsake
 from inpaint.masks.find.track.settings import SETTINGS
 from inpaint.masks.find.track.shot import Step
-from inpaint.masks.find.track.window import Pyramid, moved
+from inpaint.masks.find.track.tidy import held, tidied
+from inpaint.masks.find.track.window import Pyramid, moved, unbent
 
 _KEEPSAKES = 3  # besides the first
+_SETTLED = 2  # frames, after which the cut-out is good enough to keep
 _SEARCH_EVERY = 3  # frames
 _FULL_VIEW = 0.8  # of its usual area
 _BLINK = 2  # frames for which it may be hidden, and still be masked where it is expected
@@ -38,11 +41,13 @@ class Pursuit:
     def __init__(self, frame: Pyramid, box: np.ndarray, rate: float) -> None:
         """``box`` is four corners, and ``rate`` is in frames a second."""
         self._follower = Follower(frame, box)
-        self.outlines: list[Outline] = [outline_of(self._follower)]
+        self.outlines: list[Outline] = [outline_of(self._follower, box)]
         self._patience = max(round(SETTINGS.patience * rate), SETTINGS.retrace)
+        self._box: np.ndarray | None = box  # it goes with the object, until that has travelled some way
+        self._travelled = np.zeros(2)
         self._unseen = 0  # frames in a row
         self._last_place, self._was_at_border = box, False
-        self._first_keepsake: list[Keepsake] = []
+        self._first_keepsake = Keepsake(self._follower)
         self._keepsakes: deque[Keepsake] = deque(maxlen=_KEEPSAKES)
         self._recent = deque([Step(frame, np.eye(3))], maxlen=SETTINGS.retrace)
         self._since_found: int | None = None  # frames, until its return has been retraced
@@ -53,7 +58,7 @@ class Pursuit:
 
     def advance(self, step: Step, later: Neighbour | None) -> None:
         self._recent.append(step)
-        if step.is_flash or _is_repeat(self._follower, step.frame):
+        if step.is_flash or (not self._unseen and _is_repeat(self._follower, step.frame)):
             self.outlines.append(self.outlines[-1])
             self._unseen += bool(self._unseen)
             return
@@ -61,7 +66,7 @@ class Pursuit:
         if is_seen and self._unseen:
             self._since_found = 0
         self._unseen = 0 if is_seen else self._unseen + 1
-        self.outlines.append(outline_of(self._follower) if self._unseen <= _BLINK else ())
+        self.outlines.append(outline_of(self._follower, self._box) if self._unseen <= _BLINK else ())
         if is_seen:
             self._take_note()
 
@@ -77,24 +82,36 @@ class Pursuit:
     def _follow(self, step: Step, later: Neighbour | None) -> bool:
         follower = self._follower
         look = follower.look(step.frame, step.motion, later)
-        mask = cut_out(look.cues)
+        cutout = _cut_out(follower, look)
         # What turns up after a while may be anything that passes by, so its colours are checked.
-        if self._unseen > _BLINK and follower.likeness(look, mask) < SETTINGS.likeness:
-            mask = np.zeros_like(mask)
-        follower.learn(look, mask)
+        if self._unseen > _BLINK and follower.likeness(look, cutout.mask) < SETTINGS.likeness:
+            cutout = Cutout(*np.zeros_like(cutout))
+        follower.learn(look, cutout)
+        self._carry_box(look)
         return not follower.is_hidden or _is_unchanged(look)
+
+    def _carry_box(self, look: Look) -> None:
+        follower = self._follower
+        if self._box is not None:
+            self._travelled += follower.speed
+            has_gone = np.hypot(*self._travelled) > SETTINGS.travel * follower.size
+            self._box = None if has_gone else unbent(self._box, look.motions.camera) + follower.speed
 
     def _search(self, step: Step) -> bool:
         self._last_place = moved(self._last_place, step.motion)
-        if self._unseen % _SEARCH_EVERY != _SEARCH_EVERY - 1:
+        if self._unseen > _BLINK and self._unseen % _SEARCH_EVERY:
             return False
         tries = (
-            each.sought(step.frame, self._last_place) for each in (*self._first_keepsake, *self._keepsakes)
+            each.sought(step.frame, self._last_place) for each in (self._first_keepsake, *self._keepsakes)
         )
         best = min(filter(None, tries), key=lambda match: match.error, default=None)
-        if best is not None:
-            self._follower = best.follower
-        return best is not None
+        if best is None:
+            return False
+        self._follower, self._box = best.follower, None
+        if self._unseen <= _BLINK:  # it was not hidden, but too fast
+            leap = best.follower.extent.mean(axis=0) - self._last_place.mean(axis=0)
+            best.follower.speed = leap / (self._unseen + 1)
+        return True
 
     def _take_note(self) -> None:
         follower = self._follower
@@ -103,8 +120,10 @@ class Pursuit:
             self._since_found += 1
             if self._since_found >= SETTINGS.retrace // 2:
                 self._retrace()
-        elif follower.in_view > _FULL_VIEW and follower.age % SETTINGS.keepsake_every == 2:
-            (self._keepsakes if self._first_keepsake else self._first_keepsake).append(Keepsake(follower))
+        elif follower.in_view > _FULL_VIEW and follower.age % SETTINGS.keepsake_every == 0:
+            self._keepsakes.append(Keepsake(follower))
+        if follower.age <= _SETTLED and not follower.is_hidden:
+            self._first_keepsake = Keepsake(follower)
 
     def _retrace(self) -> None:
         """Follow it back into hiding. That is easier than noticing the first bit of it that comes out."""
@@ -115,21 +134,28 @@ class Pursuit:
             if reached.is_flash:
                 return
             look = follower.look(reached.frame, np.linalg.inv(left.motion), None)
-            follower.learn(look, cut_out(look.cues))
+            follower.learn(look, _cut_out(follower, look))
             self.outlines[-back] += outline_of(follower)
             if follower.is_hidden:
                 return
 
 
+def _cut_out(follower: Follower, look: Look) -> Cutout:
+    cutout, zoom = cut_out(look.cues), look.window.zoom
+    if follower.age > _SETTLED and np.hypot(*follower.speed) * zoom < SETTINGS.at_rest:
+        cutout = held(cutout, look.cues)
+    return tidied(cutout, look.cues, follower.size * zoom)
+
+
 def _is_repeat(follower: Follower, frame: Pyramid) -> bool:
     """Cartoons and converted rates repeat frames, from which the object would seem to have stopped."""
-    window = follower.layers.window
+    window = follower.window
     return cv2.norm(window.show(frame), window.show(follower.frame), cv2.NORM_INF) <= SETTINGS.repeat_level
 
 
 def _is_unchanged(look: Look) -> bool:
     """Whether the user's box still holds what it did, even if that does not stand out from the scene."""
-    inside = (look.cues.box > 0) & (look.layers.shape > SETTINGS.sure)
+    inside = (look.cues.box > 0) & (look.figure.shape > SETTINGS.sure)
     return bool(inside.any() and look.cues.unlike_itself[inside].mean() < SETTINGS.unchanged)
 
 

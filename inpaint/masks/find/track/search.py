@@ -13,7 +13,7 @@ from inpaint.masks.find.track.motion import match_errors
 from inpaint.masks.find.track.settings import SETTINGS
 from inpaint.masks.find.track.window import Pyramid, Window, corners, grown, moved, warp
 
-_REACH = 6  # sizes around the place where it was last seen
+_REACH = 10  # sizes around the place where it was last seen
 _RIM = 2  # pixels of a pattern
 _OWN_CONTRAST = 0.4  # a match must stand out from its rim by this share of what the object did
 
@@ -55,10 +55,10 @@ class Keepsake:
     def _pattern(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, float] | None:
         """Its picture and weights, their corner in the frame, and the error of the best wrong place."""
         follower = self._follower
-        window, layers = self._window(follower.extent), follower.layers
+        window = self._window(follower.extent)
         picture = _blurred(window, follower.frame)
-        mask = cv2.GaussianBlur(layers.mask, (0, 0), layers.window.zoom / window.zoom / 2)
-        weights = warp(mask, window.inward @ layers.window.outward, window.shape) ** 2
+        mask = cv2.GaussianBlur(follower.figure.mask, (0, 0), follower.window.zoom / window.zoom / 2)
+        weights = warp(mask, window.inward @ follower.window.outward, window.shape) ** 2
         box = bounds(weights > SETTINGS.likely)
         if box is None:
             return None

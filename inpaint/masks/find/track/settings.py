@@ -19,7 +19,7 @@ class TrackSettings:
     most_pixels: int = 100_000  # bounds the time for a long, thin object
 
     # Motion.
-    ahead: int = 4  # frames; by then even a slow object has moved off some of its background
+    ahead: int = 6  # frames; by then even a slow object has moved off some of its background
     camera_error: float = 1.0  # pixels by which a point of the background may miss the camera's motion
     still_camera: float = 0.12  # pixels; less is noise, and following it would blur the background
     surprise: float = 0.6  # sizes off the expected place at which a match must be twice as good
@@ -29,20 +29,30 @@ class TrackSettings:
     shape_rate: float = 0.2
     color_rate: float = 0.1
     surroundings_rate: float = 0.5  # quick, since they change as the object moves
+    background_rate: float = 0.15
     growth_rate: float = 0.25  # of its usual area
     shrink_rate: float = 0.05  # slower: what looks like shrinking is more often something in front
+    present: float = 0.3  # probability from which a pixel is kept out of the background
     young_frames: int = 8  # in which the cut-out settles, and the object's own colours are noted
     clearance: int = 3  # pixels around the object that are not trusted to be background
     background_trust: float = 0.97  # is left after each frame for which a moving camera has not seen it
     hidden_share: float = 0.06  # of its usual area, below which it counts as hidden
-    stir: float = 0.07  # sizes that it must move against the background before its box is given up
+    stir: float = 0.07  # sizes that it must move against the background before the network loses its box
     stir_memory: float = 0.98  # of that distance is kept each frame, so that noise cannot add up to it
 
     # The mask. A missed pixel leaves a ghost, and an extra one costs little.
     sure: float = 0.5  # probability that a piece must reach somewhere
     likely: float = 0.25  # probability down to which such a piece extends
     half_hidden: float = 0.6  # of its usual area; with less in view, its remembered shape is masked too
-    margin: float = 0.07  # sizes by which it is grown
+    limb_gap: float = 0.2  # sizes from the main piece, within which another is taken for a limb
+    widest_gap: float = 0.7  # the same for a piece that something in front may have cut off,
+    expected: float = 0.25  # which is one that lies where the object's recent masks average this
+    shadow_gap: float = 0.5  # sizes between the object and its shadow, as when it jumps
+    shadow_blur: float = 2.0  # pixels over which its brightness is judged
+    shadow_doubt: float = 3.0  # times more that being too bright counts for all of it than for a pixel
+    at_rest: float = 0.2  # pixels a frame against the background
+    travel: float = 0.3  # sizes that it must go before the cut-out is trusted, and its box no longer masked
+    margin: float = 0.055  # sizes by which it is grown
     least_margin: float = 3.0  # pixels of the frame, for the codec's ringing around a small object
 
     # Losing it, and finding it again.
@@ -58,9 +68,10 @@ class TrackSettings:
     # Reading.
     frame_side: int = 640  # pixels of the longer side to which frames are reduced,
     least_box: int = 128  # unless that would make a box's side shorter than this
+    cut_jump: float = 1.6  # times the change from the frame before, for a change to be a cut
     flash: int = 2  # frames that may differ from those around them without making a cut
     first_block: int = 64  # frames kept at once for going backwards; each block is twice the last,
-    largest_block: int = 2048  # up to this, and costs one more decoding of all that comes before it
+    largest_block: int = 512  # up to this, since each costs a seek
 
 
 SETTINGS = TrackSettings()

@@ -36,15 +36,16 @@ class Shot:
         self.is_cut = False  # known once the steps have run out
 
     def __iter__(self) -> Iterator[Step]:
-        last = _thumbnail(self._first)
+        last, pace = _thumbnail(self._first), 0.0
         unlike: list[Step] = []
         for frame in self._frames:
             small = _thumbnail(frame)
-            motion = _motion(last, small, frame.shape)
-            if motion is not None:
+            motion, change = _motion(last, small, frame.shape), cv2.norm(last, small, cv2.NORM_L1)
+            # Motion may be too wild to follow, but unlike a cut it builds up.
+            if motion is not None or (not unlike and change < SETTINGS.cut_jump * pace):
                 yield from unlike
-                yield Step(frame, motion)
-                last, unlike = small, []
+                yield Step(frame, np.eye(3) if motion is None else motion)
+                last, pace, unlike = small, change, []
                 continue
             unlike.append(Step(frame, np.eye(3), is_flash=True))
             if len(unlike) > SETTINGS.flash:

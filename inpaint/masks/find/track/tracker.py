@@ -16,6 +16,7 @@ from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.spellings import Rectangle, parse_moment
 from inpaint.core.threads import parallel_map
+from inpaint.masks.find.footage import appearance
 from inpaint.masks.find.track.outline import Outline, draw
 from inpaint.masks.find.track.pursuit import Ending, Pursuit
 from inpaint.masks.find.track.reel import Reel
@@ -56,16 +57,13 @@ class Tracker(Source):
                 f"--track follows an object through a clip, which {subject.name} is not. "
                 "Use --box, or --frames for the frames of a clip."
             )
-        self._clip, self._callback, self._done = subject.clip, callback, 0
+        self._clip, self._done = subject.clip, 1
         self._rate = len(self._clip) / self._clip.timeline.duration
         boxes = [self._box(each) for each in self.options.track]
         at = self._frame_at(self.options.track_at)
-        self._tracks = self._follow(boxes, at)
-        pairs = list(zip(self.options.track, self._tracks, strict=True))
-        appearances = [self._appearance(*pair) for pair in pairs]
-        self.found.append({"kind": "object", "count": len(pairs), "appearances": appearances})
-        for pair in pairs:
-            self._warn(*pair)
+        self._tracks = self._follow(boxes, at, callback)
+        appearances = list(map(self._report, self.options.track, boxes, self._tracks))
+        self.found.append({"kind": "object", "count": len(boxes), "appearances": appearances})
 
     def missing(self, picture: Picture) -> np.ndarray:
         missing = np.zeros(picture.shape[:2], bool)
@@ -94,11 +92,11 @@ class Tracker(Source):
             )
         return bisect_right(range(len(self._clip)), time, key=self._time) - 1
 
-    def _follow(self, boxes: list[Box], at: int) -> list[Track]:
+    def _follow(self, boxes: list[Box], at: int, callback: Callback) -> list[Track]:
         height, width = self._clip.shape[:2]
         smallest = min(math.isqrt(box.area) for box in boxes)
         reduction = max(min(max(height, width) // SETTINGS.frame_side, smallest // SETTINGS.least_box), 1)
-        reel = Reel(self._clip, reduction, self._callback)
+        reel = Reel(self._clip, reduction, callback)
         self._enlarging = scaling(width / reel.shape[1], height / reel.shape[0])
         outlines = [moved(corners(box), np.linalg.inv(self._enlarging)) for box in boxes]
         with closing(reel.onward(at)) as frames:
@@ -107,16 +105,16 @@ class Tracker(Source):
                 raise InputError(
                     f"{self._clip.path} has no frame to decode at --track-at. Give an earlier time."
                 )
-            onward = self._pursue(first, frames, outlines)
+            onward = self._pursue(first, frames, outlines, callback)
         with closing(reel.backward(at)) as frames:
-            backward = self._pursue(first, frames, outlines)
+            backward = self._pursue(first, frames, outlines, callback)
         return [
             Track(range(at + 1 - len(before), at + len(after)), before[:0:-1] + after, start, end)
             for (before, start), (after, end) in zip(backward, onward, strict=True)
         ]
 
     def _pursue(
-        self, first: Pyramid, frames: Iterable[Pyramid], boxes: list[np.ndarray]
+        self, first: Pyramid, frames: Iterable[Pyramid], boxes: list[np.ndarray], callback: Callback
     ) -> list[tuple[list[Outline], Ending]]:
         """Each object's outlines in the order of the ``frames``, and why they end."""
         pursuits = active = [Pursuit(first, box, float(self._rate)) for box in boxes]
@@ -124,7 +122,7 @@ class Tracker(Source):
         for step, later in with_later(shot):
             parallel_map(methodcaller("advance", step, later), active)
             self._done += 1
-            self._callback(Stage.TRACKING.at(self._done + 1, len(self._clip)))
+            callback(Stage.TRACKING.at(self._done, len(self._clip)))
             active = [each for each in active if not each.is_over]
             if not active:
                 break
@@ -133,27 +131,14 @@ class Tracker(Source):
     def _time(self, index: int) -> Fraction:
         return self._clip.timeline.time(index) - self._clip.timeline.time(0)
 
-    def _seconds(self, index: int) -> float:
-        """Rounded down, so that ``--time`` and ``--track-at`` take it for the same frame."""
-        return int(1000 * self._time(index)) / 1000
-
-    def _appearance(self, given: Rectangle, track: Track) -> dict[str, Any]:
-        box, ends = self._box(given), (track.frames.start, track.frames.stop)
-        return {
-            "box": [box.left, box.top, *box.shape[::-1]],
-            "time": [self._seconds(index) for index in ends],
-            "frames": list(ends),
-            "ends": [track.start.value, track.end.value],
-        }
-
-    def _warn(self, given: Rectangle, track: Track) -> None:
-        for words, side, index in (
-            (_BEFORE.get(track.start), "before", track.frames.start),
-            (_AFTER.get(track.end), "after", track.frames.stop),
-        ):
-            if words:
-                event = words.format(f"{self._seconds(index):.2f} s")
+    def _report(self, given: Rectangle, box: Box, track: Track) -> dict[str, Any]:
+        """The object's entry in the report. It also warns of each end that is not the clip's."""
+        entry = appearance(self._clip, box, track.frames) | {"ends": [track.start.value, track.end.value]}
+        events = _BEFORE.get(track.start), _AFTER.get(track.end)
+        for event, side, time in zip(events, ("before", "after"), entry["time"], strict=True):
+            if event:
                 self.warnings.append(
-                    f"The object in --track {given} {event}, and is not masked {side} that. "
-                    "If it shows there, track it again with another --track-at."
+                    f"The object in --track {given} {event.format(f'{time:.2f} s')}, and is not masked "
+                    f"{side} that. If it shows there, track it again with another --track-at."
                 )
+        return entry

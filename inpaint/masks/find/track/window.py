@@ -29,6 +29,14 @@ def moved(points: np.ndarray, motion: np.ndarray) -> np.ndarray:
     return cv2.perspectiveTransform(np.reshape(points, (-1, 1, 2)), motion).reshape(points.shape)
 
 
+def unbent(points: np.ndarray, motion: np.ndarray) -> np.ndarray:
+    """Like `moved`, but (N, 2) ``points`` keep their shape, which small errors would shear in time."""
+    start, end = (each @ (1, 1j) for each in (points, moved(points, motion)))
+    start = start - start.mean()
+    fitted = end.mean() + start * np.vdot(start, end) / np.vdot(start, start)
+    return np.stack([fitted.real, fitted.imag], axis=1)
+
+
 def corners(box: Box) -> np.ndarray:
     top, left, bottom, right = box
     return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float) - 0.5
@@ -64,10 +72,6 @@ class Pyramid:
             even = last[: last.shape[0] // 2 * 2, : last.shape[1] // 2 * 2]
             self._levels.append(cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
         return warp(self._levels[level], motion @ scaling(2.0**level), shape)
-
-    def covers(self, motion: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-        """1 where `seen` shows the frame, and 0 beyond its border."""
-        return polygon(moved(corners(Box(0, 0, *self.shape)), motion), shape)
 
 
 def polygon(points: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -109,3 +113,8 @@ class Window:
     def show(self, frame: Pyramid, motion: np.ndarray | None = None) -> np.ndarray:
         """What it holds of a ``frame``, after any ``motion`` of that frame."""
         return frame.seen(self.inward if motion is None else self.inward @ motion, self.shape)
+
+    def covered(self, frame: Pyramid, motion: np.ndarray | None = None) -> np.ndarray:
+        """1 where `show` gives the ``frame``, and 0 beyond its border."""
+        inward = self.inward if motion is None else self.inward @ motion
+        return polygon(moved(corners(Box(0, 0, *frame.shape)), inward), self.shape)

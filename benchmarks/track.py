@@ -1,0 +1,143 @@
+"""Tracking, beside a box that stays put, OpenCV's MIL box tracker, and the best that any box could do.
+
+    python -m benchmarks.track --data FOLDER [real made speed]
+
+FOLDER holds ``track/NAME.{mp4,npz}`` and ``photos/``.
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+import av
+import cv2
+import numpy as np
+
+from benchmarks.tables import print_table
+from benchmarks.track_cases import CASES, Case, takes
+from benchmarks.video import measured, write_clip
+from inpaint.core.boxes import Box
+from inpaint.core.options import Options
+from inpaint.core.progress import ignore
+from inpaint.masks.clip import ClipMasks
+from inpaint.masks.combine import Masks
+from inpaint.media.clip import open_clip
+
+Numbers = tuple[int, int, int, int]  # x, y, width and height
+REAL = {"bmx-trees": (363, 121, 192, 257), "tennis": (151, 53, 281, 134)}
+RATE = 25
+NO_LOGO = (0, 0, 0, 0)
+
+
+def ours(path: Path, box: Numbers, at: int = 0) -> tuple[np.ndarray, list[str]]:
+    """The masks, and why they begin and end."""
+    masks = Masks(Options.of(track=box, track_at=at / RATE))
+    missing = np.stack(list(ClipMasks(open_clip([path], 10**8), masks, ignore)))
+    return missing, masks.found[0]["appearances"][0]["ends"]
+
+
+def mil(path: Path, box: Numbers) -> Iterator[Numbers]:
+    tracker = cv2.TrackerMIL_create()
+    with av.open(path) as container:
+        frames = (frame.to_ndarray(format="bgr24") for frame in container.decode(video=0))
+        tracker.init(next(frames), box)
+        yield box
+        yield from (tracker.update(frame)[1] for frame in frames)
+
+
+def drawn(boxes: Iterable[Numbers], shape: tuple[int, ...]) -> np.ndarray:
+    missing = np.zeros(shape, bool)
+    for marks, (x, y, width, height) in zip(missing, boxes, strict=True):
+        marks[y : y + height, x : x + width] = True
+    return missing
+
+
+def scores(missing: np.ndarray, truth: np.ndarray) -> list[str]:
+    count = np.count_nonzero
+    return [f"{count(missing & truth) / count(truth):.1%}", f"{count(missing) / count(truth):.1f}×"]
+
+
+def box_around(marks: np.ndarray, slack: float = 0) -> Numbers:
+    box = Box.around(marks)
+    down, across = (round(slack * side) for side in box.shape)
+    return box.left - across, box.top - down, box.shape[1] + 2 * across, box.shape[0] + 2 * down
+
+
+def real(data: Path, _: Path) -> None:
+    def rows() -> Iterator[list[str]]:
+        for name, box in REAL.items():
+            path, truth = data / f"track/{name}.mp4", np.load(data / f"track/{name}.npz")["missing"]
+            yield [name, "`--track`", *scores(ours(path, box)[0], truth)]
+            for peer, boxes in {
+                "The first box": [box] * len(truth),
+                "OpenCV MIL": mil(path, box),
+                "A perfect box": map(box_around, truth),
+            }.items():
+                yield [name, peer, *scores(drawn(boxes, truth.shape), truth)]
+
+    print_table(["Clip", "Mask", "Covered", "Area"], rows())
+
+
+def filmed(case: Case, data: Path, path: Path) -> np.ndarray:
+    """Write the clip, and return its true masks."""
+    frames, truth = zip(*takes(case, data), strict=True)
+    write_clip(path, frames, NO_LOGO)
+    return np.stack(truth)
+
+
+def made(data: Path, scratch: Path) -> None:
+    def row(name: str, case: Case) -> list[object]:
+        truth = filmed(case, data, path := scratch / "case.mp4")
+        missing, ends = ours(path, box_around(truth[case.at], case.slack), case.at)
+        strays = np.count_nonzero(missing.any(axis=(1, 2)) & ~truth.any(axis=(1, 2)))
+        return [name, *scores(missing, truth), strays, ", ".join(ends)]
+
+    print_table(["Case", "Covered", "Area", "Stray frames", "Ends"], (row(*each) for each in CASES.items()))
+
+
+def speed(data: Path, scratch: Path) -> None:
+    """The same 720p pan, to and fro. The box is drawn in the middle, so half is followed backwards."""
+    frames, truth = zip(
+        *islice(takes(Case(photo="23", xs=(150, 480), is_rider=True, pan=3, zoom=2), data), 25), strict=True
+    )
+    box = box_around(truth[0])
+
+    def row(count: int) -> list[object]:
+        order = (abs((index - count // 2 + 24) % 48 - 24) for index in range(count))
+        path = write_clip(scratch / f"{count}.mp4", (frames[index] for index in order), NO_LOGO)
+        line = [sys.executable, "-m", "inpaint", "mask", path, "--all-frames", "--overwrite", "-q"]
+        seconds, _, peak = measured(
+            [*line, "--track", ",".join(map(str, box)), "--track-at", count // 2 / RATE]
+        )
+        return [f"`inpaint mask --track`, {count} frames", f"{1000 * seconds / count:.0f}", f"{peak:.0f}"]
+
+    ours(write_clip(short := scratch / "short.mp4", frames, NO_LOGO), box)  # which compiles the kernels
+    started = time.perf_counter()
+    count = len(list(mil(short, box)))
+    peer = [f"OpenCV MIL, {count} frames", f"{1000 * (time.perf_counter() - started) / count:.0f}", ""]
+    print_table(["720p", "Milliseconds a frame", "Peak MB"], [row(60), row(600), peer])
+
+
+PARTS = {part.__name__: part for part in (real, made, speed)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.parts or PARTS:
+            PARTS[name](arguments.data, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

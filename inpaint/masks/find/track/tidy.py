@@ -1,0 +1,43 @@
+"""Correcting the network, which sees only what is near a pixel, and only one step in time."""
+
+import cv2
+import numpy as np
+
+from inpaint.masks.find.footage import touching
+from inpaint.masks.find.track.cues import Cues
+from inpaint.masks.find.track.layers import Cutout
+from inpaint.masks.find.track.settings import SETTINGS
+
+
+def held(cutout: Cutout, cues: Cues) -> Cutout:
+    """For an object at rest. With no motion to go by, the network would let its plain parts fade."""
+    is_unchanged = cv2.blur(cues.camera_misfit, (7, 7)) < SETTINGS.unchanged
+    return cutout._replace(mask=np.maximum(cutout.mask, cues.with_camera * is_unchanged))
+
+
+def tidied(cutout: Cutout, cues: Cues, size: float) -> Cutout:
+    """Without what cannot be the object, of ``size`` pixels in the window, or its shadow."""
+    count, labels = cv2.connectedComponents((cutout.mask > SETTINGS.likely).view(np.uint8))
+    if count < 2:
+        return Cutout(cutout.mask, np.zeros_like(cutout.shadow))
+
+    def totals(values: np.ndarray) -> np.ndarray:
+        return np.bincount(labels.ravel(), values.ravel(), count)
+
+    # The main piece is the one that is most like the object as it was at first, where it is expected.
+    claims = totals(cutout.mask * (cues.shape + 0.1) * (1 + cues.first_colors) ** 2)
+    away = cv2.distanceTransform((labels != 1 + claims[1:].argmax()).view(np.uint8), cv2.DIST_L2, 3) / size
+    gaps = np.full(count, np.inf, np.float32)
+    np.minimum.at(gaps, labels.ravel(), away.ravel())
+    is_expected = (totals(cues.shape) > SETTINGS.expected * np.bincount(labels.ravel())) | (
+        cues.in_view < SETTINGS.half_hidden
+    )
+    is_own = gaps < np.where(is_expected, SETTINGS.widest_gap, SETTINGS.limb_gap)
+    is_stray = cv2.dilate((~is_own)[labels].view(np.uint8), None, iterations=2) > 0
+    is_cast = touching(cutout.shadow > SETTINGS.likely / 2, away < SETTINGS.shadow_gap)
+    # Dark scenery can pass for a shadow, but a shadow is not brighter than the same place a moment later.
+    shadow = cutout.shadow * is_cast
+    overall = max(float((shadow**2 * cues.over_later).sum() / ((shadow**2).sum() + 1)), 0)
+    doubt = cv2.GaussianBlur(cues.over_later, (0, 0), SETTINGS.shadow_blur).clip(0, 1)
+    doubt = np.minimum(doubt + SETTINGS.shadow_doubt * overall, 1)
+    return Cutout(cutout.mask * ~is_stray, shadow * (1 - doubt))

@@ -1,0 +1,1 @@
+"""Trains the network that cuts a followed object out of each frame."""
