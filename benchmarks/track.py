@@ -119,7 +119,7 @@ def speed(data: Path, scratch: Path) -> None:
     started = time.perf_counter()
     count = len(list(mil(short, box)))
     peer = [f"OpenCV MIL, {count} frames", f"{1000 * (time.perf_counter() - started) / count:.0f}", ""]
-    print_table(["720p", "Milliseconds a frame", "Peak MB"], [row(60), row(600), peer])
+    print_table(["720p", "Milliseconds a frame", "Peak MB"], [row(40), row(400), peer])
 
 
 PARTS = {part.__name__: part for part in (real, made, speed)}

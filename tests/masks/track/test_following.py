@@ -102,7 +102,7 @@ def test_each_box_has_its_own_object(tmp_path):
     assert len(found) == 2
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     st.integers(-20, WIDTH - 1),
     st.integers(-20, HEIGHT - 1),

@@ -11,7 +11,7 @@ import numpy as np
 from inpaint.masks.find.track.follower import Follower, Look, Neighbour
 from inpaint.masks.find.track.layers import Cutout
 from inpaint.masks.find.track.network import cut_out
-from inpaint.masks.find.track.outline import Outline, outline_of
+from inpaint.masks.find.track.outline import Outline, latecomers, outline_of
 from inpaint.masks.find.track.search import Keepsake
 from inpaint.masks.find.track.settings import SETTINGS
 from inpaint.masks.find.track.shot import Step
@@ -62,11 +62,16 @@ class Pursuit:
             self.outlines.append(self.outlines[-1])
             self._unseen += bool(self._unseen)
             return
-        is_seen = self._follow(step, later) or self._search(step)
+        look = self._follower.look(step.frame, step.motion, later)
+        is_followed = self._follow(look)
+        is_seen = is_followed or self._search(step)
         if is_seen and self._unseen:
             self._since_found = 0
         self._unseen = 0 if is_seen else self._unseen + 1
-        self.outlines.append(outline_of(self._follower, self._box) if self._unseen <= _BLINK else ())
+        if is_followed and look.cues.in_view < _FULL_VIEW:
+            self.outlines[-1] += latecomers(self._follower, look)
+        cues = look.cues if is_followed else None
+        self.outlines.append(outline_of(self._follower, self._box, cues) if self._unseen <= _BLINK else ())
         if is_seen:
             self._take_note()
 
@@ -79,9 +84,8 @@ class Pursuit:
         del self.outlines[len(self.outlines) - self._unseen + self._was_at_border :]
         return Ending.BORDER if self._was_at_border else Ending.LOST
 
-    def _follow(self, step: Step, later: Neighbour | None) -> bool:
+    def _follow(self, look: Look) -> bool:
         follower = self._follower
-        look = follower.look(step.frame, step.motion, later)
         cutout = _cut_out(follower, look)
         # What turns up after a while may be anything that passes by, so its colours are checked.
         if self._unseen > _BLINK and follower.likeness(look, cutout.mask) < SETTINGS.likeness:

@@ -52,6 +52,9 @@ class TrackSettings:
     shadow_doubt: float = 3.0  # times more that being too bright counts for all of it than for a pixel
     at_rest: float = 0.2  # pixels a frame against the background
     travel: float = 0.3  # sizes that it must go before the cut-out is trusted, and its box no longer masked
+    changed: float = 0.65  # on the scale of the cues: about four times the noise
+    calm: float = 0.02  # share of the window; if more has changed, the background itself is restless
+    largest_flung: float = 0.06  # square sizes; anything larger is somebody else
     margin: float = 0.055  # sizes by which it is grown
     least_margin: float = 3.0  # pixels of the frame, for the codec's ringing around a small object
 

@@ -3,10 +3,12 @@
 import cv2
 import numpy as np
 
-from inpaint.masks.find.footage import touching
+from inpaint.masks.find.footage import pieces, touching
 from inpaint.masks.find.track.cues import Cues
 from inpaint.masks.find.track.layers import Cutout
 from inpaint.masks.find.track.settings import SETTINGS
+
+_SPECK = 20  # pixels, after growing by one; less is noise
 
 
 def held(cutout: Cutout, cues: Cues) -> Cutout:
@@ -41,3 +43,15 @@ def tidied(cutout: Cutout, cues: Cues, size: float) -> Cutout:
     doubt = cv2.GaussianBlur(cues.over_later, (0, 0), SETTINGS.shadow_blur).clip(0, 1)
     doubt = np.minimum(doubt + SETTINGS.shadow_doubt * overall, 1)
     return Cutout(cutout.mask * ~is_stray, shadow * (1 - doubt))
+
+
+def flung(mask: np.ndarray, cues: Cues, size: float) -> np.ndarray:
+    """Small things beside the object that are there in this frame alone, such as a racket in mid-swing."""
+    own = mask > SETTINGS.likely
+    is_new = (np.minimum(cues.unlike_background, cues.unlike_later) > SETTINGS.changed) & ~own
+    if not own.any() or is_new.mean() > SETTINGS.calm:
+        return np.zeros_like(own)
+    away = cv2.distanceTransform((~own).view(np.uint8), cv2.DIST_L2, 3) / size
+    labels, _, areas = pieces(cv2.dilate(is_new.view(np.uint8), None))
+    is_small = (areas > _SPECK) & (areas < SETTINGS.largest_flung * size**2)
+    return touching(is_small[labels] & (labels > 0), away < SETTINGS.limb_gap)
