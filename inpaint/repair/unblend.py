@@ -6,7 +6,7 @@ codec's noise, most of all along the logo's edges, so detail is kept only as far
 """
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import pairwise
 
 import cv2
@@ -22,40 +22,49 @@ _LEAST_DEVIATION = 5.0  # levels, of the scene over time: a steadier one does no
 _MOST_HIDDEN = 0.6  # share of a logo; beyond it, the rest is only its soft rim
 _MARGIN = 12  # pixels of scene around the logo that the filters read
 _BANDS = (0.8, 1.6, 3.2, 6.4)  # pixels, as Gaussian widths: the detail between each two is weighed apart
-_NOISE_WEIGHT = 2.0  # more than the least squares would choose, since a ghost is worse than a blur
+# More than least squares would choose, since a ghost is worse than a blur. A blur of colour is hardly seen.
+_NOISE_WEIGHTS = np.array([2, 8, 8], np.float32)
+_FEW = 40  # samples
 _FLOOR = 0.05  # squared levels: the noise of rounding
 _TO_OPPONENT = np.array([[0.299, 0.587, 0.114], [0.5, -0.419, -0.081], [-0.169, -0.331, 0.5]], np.float32)
 _TO_RGB = np.linalg.inv(_TO_OPPONENT)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Veil:
     """A translucent logo. The arrays fill ``box``, and colours are out of 255."""
 
     box: Box
     clear: np.ndarray  # (h, w): the logo's pixels that show the scene
     hidden: np.ndarray  # (h, w): those that must be filled
-    gain: np.ndarray  # (h, w, 1): 1 / (1 − α)
-    offset: np.ndarray  # (h, w, 3)
-    noise: np.ndarray  # (bands, h, w, 3): its variance in brightness and two colour differences
-
-    @property
-    def opacity(self) -> float:
-        """The α of the logo's denser parts."""
-        return float(1 - 1 / np.percentile(self.gain[self.clear], 85))
+    opacity: float  # the α of its denser parts
+    samples: np.ndarray  # (N, h, w, 3)
 
     def lifted(self, colors: np.ndarray, missing: np.ndarray) -> np.ndarray:
         """The scene behind (h, w, 3) ``colors``. Those that are ``missing`` are not read."""
+        gain, offset, noises = self._blend
         unknown = missing | self.hidden
-        scene = np.where(unknown[..., None], 0, colors) * self.gain + self.offset
-        *bands, result = _bands(scene, unknown)
-        for band, noise, width in zip(bands, self.noise, _BANDS, strict=True):
+        seen = cv2.transform(np.where(unknown[..., None], np.float32(0), colors), _TO_OPPONENT)
+        *bands, result = _bands(seen * gain + offset, unknown)
+        for band, noise, width in zip(bands, noises, _BANDS, strict=True):
             # The scene's own detail is judged from the quiet pixels nearby.
             trust = 1 / (noise + 4 * _FLOOR)
             signal = _blur(trust * (band**2 - noise), 2 + width) / _blur(trust, 2 + width)
             signal = np.maximum(signal, _FLOOR / 4)
-            result += band * signal / (signal + _NOISE_WEIGHT * noise)
+            result += band * signal / (signal + _NOISE_WEIGHTS * noise)
         return cv2.transform(result, _TO_RGB)
+
+    @cached_property
+    def _blend(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The gain and offset that undo it, and the variance of the noise in each band, in opponent colours."""
+        logo = self.clear | self.hidden
+        seen = np.stack([cv2.transform(sample.astype(np.float32), _TO_OPPONENT) for sample in self.samples])
+        mean, deviation = seen.mean(axis=0), seen[..., 0].std(axis=0)
+        scene = smooth_fill(np.dstack([mean, deviation]), logo)
+        clearness = np.maximum(_clearness(deviation, scene[..., 3], logo), _LEAST_CLEARNESS)
+        gain = 1 / np.dstack([clearness, *[_blur(clearness, 1)] * 2])  # colour is stored more coarsely
+        offset = scene[..., :3] - gain * mean
+        return gain, offset, _noise(thinned(seen) * gain + offset, logo, self.hidden)
 
 
 def measure_veil(samples: np.ndarray, logo: np.ndarray, hidden: np.ndarray, place: Box) -> Veil | None:
@@ -64,22 +73,30 @@ def measure_veil(samples: np.ndarray, logo: np.ndarray, hidden: np.ndarray, plac
     ``hidden`` are pixels of it that are known to show no scene.
     """
     box = Box.around(logo).grown(_MARGIN, logo.shape)
-    samples, logo, hidden = samples[:, *box.slices].astype(np.float32), logo[box.slices], hidden[box.slices]
+    samples, logo, hidden = samples[:, *box.slices].copy(), logo[box.slices], hidden[box.slices]
     if logo.all():
         return None
-    mean, grey = samples.mean(axis=0), samples @ _TO_OPPONENT[0]
+    grey = np.stack([cv2.cvtColor(sample, cv2.COLOR_RGB2GRAY) for sample in samples]).astype(np.float32)
     deviation = grey.std(axis=0)
     scene_deviation = spread(deviation[..., None], ~logo)[..., 0]
     if np.median(scene_deviation[logo]) < _LEAST_DEVIATION:
         return None
-    clearness = np.where(logo, np.minimum(deviation / np.maximum(scene_deviation, 1), 1), 1)
-    hidden = hidden | _opaque(clearness, _following(grey, logo), logo)
+    clearness = _clearness(deviation, scene_deviation, logo)
+    hidden = hidden | _opaque(clearness, _following(thinned(grey), logo), logo)
     if hidden.sum() > _MOST_HIDDEN * logo.sum():
         return None
-    gain = 1 / np.maximum(clearness, _LEAST_CLEARNESS)[..., None].astype(np.float32)
-    offset = smooth_fill(mean, logo) - gain * mean
-    noise = _noise(samples * gain + offset, logo, hidden)
-    return Veil(box.moved(place.top, place.left), logo & ~hidden, hidden, gain, offset, noise)
+    opacity = 1 - float(np.percentile(clearness[logo & ~hidden], 15))
+    return Veil(box.moved(place.top, place.left), logo & ~hidden, hidden, opacity, samples)
+
+
+def thinned(samples: np.ndarray) -> np.ndarray:
+    """Few enough of the ``samples`` for slow work on each."""
+    return samples[:: -(-len(samples) // _FEW)]
+
+
+def _clearness(deviation: np.ndarray, scene_deviation: np.ndarray, logo: np.ndarray) -> np.ndarray:
+    """1 − α, which is how much of the scene's changes a pixel shows."""
+    return np.where(logo, np.minimum(deviation / np.maximum(scene_deviation, 1), 1), np.float32(1))
 
 
 def _following(grey: np.ndarray, logo: np.ndarray) -> np.ndarray:
@@ -103,8 +120,8 @@ def _noise(scenes: np.ndarray, logo: np.ndarray, hidden: np.ndarray) -> np.ndarr
 
 
 def _bands(scene: np.ndarray, unknown: np.ndarray) -> list[np.ndarray]:
-    """The detail of ``scene`` from fine to coarse, and what is left, in opponent colours."""
-    levels = [cv2.transform(spread(scene, ~unknown) if unknown.any() else scene, _TO_OPPONENT)]
+    """The detail of ``scene`` from fine to coarse, and then what is left."""
+    levels = [spread(scene, ~unknown) if unknown.any() else scene]
     levels += [_blur(levels[0], width) for width in _BANDS]
     return [*(fine - coarse for fine, coarse in pairwise(levels)), levels[-1]]
 

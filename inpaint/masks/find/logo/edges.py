@@ -14,7 +14,10 @@ BLOCK = 16  # pixels
 
 def slopes(plane: np.ndarray) -> np.ndarray:
     """(2, H, W): across and down, in levels a pixel."""
-    return np.stack([cv2.Sobel(plane, cv2.CV_32F, dx, 1 - dx, scale=1 / 8) for dx in (1, 0)])
+    slope = np.empty((2, *plane.shape), np.float32)
+    for down, part in enumerate(slope):
+        cv2.Sobel(plane, cv2.CV_32F, 1 - down, down, part, scale=1 / 8)
+    return slope
 
 
 def directions(slope: np.ndarray) -> np.ndarray:

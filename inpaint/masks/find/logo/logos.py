@@ -12,7 +12,7 @@ from inpaint.masks.find.logo.settings import LogoSettings
 from inpaint.masks.find.logo.shape import body_of, changing_figures, tallies_of
 from inpaint.masks.find.logo.survey import Survey
 from inpaint.masks.find.logo.watch import Sighting, watch_candidates
-from inpaint.repair.unblend import Veil, measure_veil
+from inpaint.repair.unblend import Veil, measure_veil, thinned
 
 
 @dataclass(frozen=True)
@@ -36,26 +36,23 @@ class Logo:
 
 def logos_of(footage: Footage, found: Survey, settings: LogoSettings, *, is_vouched: bool) -> list[Logo]:
     """The candidates that prove to be logos. ``is_vouched`` if the user said where to look."""
-    sightings = watch_candidates(footage, found.candidates, settings) if found.candidates else []
-    if not is_vouched:
-        lasting = [each.candidate.box for each in sightings if not _is_brief(each, footage, settings)]
-        boxes = (each.box for each in found.candidates)
-        captions = [box for box in boxes if _is_central(box, footage, settings) and box not in lasting]
-        sightings = [
-            each
-            for each in sightings
-            if not _is_fixture(each, footage, settings)
-            and not (_is_brief(each, footage, settings) and _shares_rows(each.candidate.box, captions))
-        ]
+    # What is central and brief is a subtitle, and so is what is brief and in its rows.
+    lasting = 0 if is_vouched else min(footage.frames_in(settings.caption_seconds), 0.9 * footage.count)
+    central = [each.box for each in found.candidates if _is_central(each.box, footage, settings)]
+    candidates = [
+        each for each in found.candidates if len(each.frames) >= lasting / 2 or not _shares_rows(each.box, central)
+    ]
+    sightings = [
+        each
+        for each in (watch_candidates(footage, candidates, settings) if candidates else [])
+        if (each.longest >= lasting or not _shares_rows(each.candidate.box, central))
+        and (is_vouched or not _is_fixture(each, footage, settings))
+    ]
     logos: list[Logo] = []
     for sighting in sightings:
         if not any(_is_part(sighting, logo, footage) for logo in logos):
             logos += _shaped(sighting, footage, settings)
     return logos
-
-
-def _is_brief(sighting: Sighting, footage: Footage, settings: LogoSettings) -> bool:
-    return sighting.longest < min(footage.frames_in(settings.caption_seconds), 0.9 * footage.count)
 
 
 def _is_central(box: Box, footage: Footage, settings: LogoSettings) -> bool:
@@ -92,14 +89,14 @@ def _seeds(sighting: Sighting, footage: Footage) -> np.ndarray:
 
 
 def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings) -> list[Logo]:
-    place, tallies = sighting.place, tallies_of(sighting.samples)
+    place, tallies = sighting.place, tallies_of(thinned(sighting.samples))
     seeds = np.zeros(place.shape, bool)
     seeds[footage.enlarged(sighting.candidate.box).within(place).slices] = _seeds(sighting, footage)
     gap = max(4, round(settings.gap * np.sqrt(np.prod(footage.shape))))
     body = body_of(tallies, seeds, gap, settings)
     if not body.any():
         return []
-    figures = changing_figures(sighting.samples, body, gap)
+    figures = changing_figures(thinned(sighting.samples), body, gap)
     if (
         _is_central(sighting.candidate.box, footage, settings)
         and figures.sum() > settings.most_figures * (body | figures).sum()

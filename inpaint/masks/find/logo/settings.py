@@ -48,7 +48,7 @@ class LogoSettings:
     still_present: float = 0.25  # and to go on believing it
     blink_seconds: float = 0.5  # a shorter absence is the scene hiding it
     fade_seconds: float = 0.6
-    samples: int = 48  # frames, at most, from which its shape and opacity are measured
+    samples: int = 128  # frames, at most, from which its shape and opacity are measured
 
     # Shape
     ringing: float = 0.15  # of the steepest slope nearby: a gentler one is the codec's echo of it

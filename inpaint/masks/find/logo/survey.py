@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -18,7 +18,7 @@ _PLAIN = 0.03  # share of the views, at most, in which a plain pixel has an edge
 _BLACK = 32  # levels, at most, of a letterbox bar
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     """What may be a logo, in the reduced frame."""
 
@@ -26,6 +26,7 @@ class Candidate:
     edges: np.ndarray  # (2, h, w): their directions, and zero elsewhere
     steepness: np.ndarray  # (h, w)
     views: int  # that it was seen to outlast
+    frames: range = range(0)  # from the first of all such views to the last
 
     @property
     def pattern(self) -> np.ndarray:
@@ -56,7 +57,9 @@ def survey(footage: Footage, within: np.ndarray | None, settings: LogoSettings) 
     recent: deque[Tally] = deque(maxlen=shortest)
     halves: deque[Tally] = deque(maxlen=max(settings.windows) // shortest)  # each of `shortest` views
     whole = None
-    for count, view in enumerate(_distinct_views(footage, settings), 1):
+    indices: deque[int] = deque(maxlen=max(settings.windows))
+    for count, (index, view) in enumerate(_distinct_views(footage, settings), 1):
+        indices.append(index)
         recent.append(view)
         whole = Tally.total([whole, view]) if whole else view
         windows = [Tally.total(recent)] if count >= shortest and count % (shortest // 2) == 0 else []
@@ -65,14 +68,14 @@ def survey(footage: Footage, within: np.ndarray | None, settings: LogoSettings) 
             sizes = (size for size in settings.windows[1:] if count >= size and count % (size // 2) == 0)
             windows += [Tally.total(list(halves)[-size // shortest :]) for size in sizes]
         for window in windows:
-            _merge(candidates, _candidates(window, allowed, settings), settings)
+            _merge(candidates, _candidates(window, allowed, settings), range(indices[-window.count], index), settings)
     if whole is None:
         return Survey([], is_still=True)
-    _merge(candidates, _candidates(whole, allowed, settings), settings)
+    _merge(candidates, _candidates(whole, allowed, settings), range(footage.count), settings)
     return Survey(candidates, is_still=not candidates and whole.luck() > settings.doubtful_luck)
 
 
-def _distinct_views(footage: Footage, settings: LogoSettings) -> Iterator[Tally]:
+def _distinct_views(footage: Footage, settings: LogoSettings) -> Iterator[tuple[int, Tally]]:
     """A still shot counts once, however long it lasts."""
     step = max(1, min(footage.frames_in(settings.look_seconds), footage.count // settings.fewest_looks))
     last = None
@@ -80,7 +83,7 @@ def _distinct_views(footage: Footage, settings: LogoSettings) -> Iterator[Tally]
         if index % step == 0:
             tally = Tally.of(footage.reduced(view.grey()))
             if last is None or _has_changed(last, tally, settings):
-                yield (last := tally)
+                yield index, (last := tally)
 
 
 def _has_changed(old: Tally, new: Tally, settings: LogoSettings) -> bool:
@@ -108,7 +111,7 @@ def _outlasting(
     loose = settings.persistence + settings.luck * luck
     strict = max(loose, min(1 - settings.slack * tally.count, settings.strictest))
     persistence[_long_lines(persistence > loose, settings)] = 0
-    is_corner = _cornerness(direction * (persistence > strict)) > settings.cornerness
+    is_corner = _corners(direction, persistence > strict, settings)
     # Where a slow scene runs into a logo, only the strictest test parts them.
     for least in (loose, settings.strictest):
         if not is_corner.any():
@@ -128,7 +131,7 @@ def _bodies(
     side = np.sqrt(lasting.size)
     gap = max(3, round(settings.gap * side))
     labels, boxes, _ = pieces(closed(_without_strays(lasting, is_corner, gap), gap // 2, gap))
-    for label in np.unique(labels[is_corner & (labels > 0)]):
+    for label in sorted(set(labels[is_corner].tolist()) - {0}):
         box = boxes[label]
         if max(box.shape) >= settings.smallest * side and box.area <= settings.largest * lasting.size:
             yield box, labels == label
@@ -141,10 +144,13 @@ def _long_lines(lasting: np.ndarray, settings: LogoSettings) -> np.ndarray:
     return dilate(lines, 1)
 
 
-def _cornerness(edges: np.ndarray) -> np.ndarray:
+def _corners(direction: np.ndarray, lasting: np.ndarray, settings: LogoSettings) -> np.ndarray:
     """An edge along the motion stays too, so only edges that run several ways are evidence."""
+    is_corner, place = np.zeros_like(lasting), Box.around(lasting).grown(_NEIGHBOURHOOD, lasting.shape).slices
+    edges = direction[:, *place] * lasting[place]
     xx, xy, yy = (cv2.blur(edges[a] * edges[b], (_NEIGHBOURHOOD,) * 2) for a, b in ((0, 0), (0, 1), (1, 1)))
-    return (xx + yy) / 2 - np.sqrt((xx - yy) ** 2 / 4 + xy**2)
+    is_corner[place] = (xx + yy) / 2 - np.sqrt((xx - yy) ** 2 / 4 + xy**2) > settings.cornerness
+    return is_corner
 
 
 def _without_strays(lasting: np.ndarray, is_corner: np.ndarray, gap: int) -> np.ndarray:
@@ -171,12 +177,14 @@ def _is_overlaid(body: np.ndarray, box: Box, tally: Tally, settings: LogoSetting
     return bool(is_moving and (changes | is_plain)[place][ring].mean() > settings.surrounded)
 
 
-def _merge(candidates: list[Candidate], found: list[Candidate], settings: LogoSettings) -> None:
+def _merge(candidates: list[Candidate], found: list[Candidate], frames: range, settings: LogoSettings) -> None:
     """Add what is new. Of two sightings of one logo, that over more views is the cleaner."""
     for new in found:
         twins = [old for old in candidates if old.likeness(new) > 0.6]
-        if all(_worth(new) > _worth(old) for old in twins):
-            candidates[:] = [old for old in candidates if all(old is not twin for twin in twins)] + [new]
+        best = max([*twins, new], key=_worth)
+        gone = twins if best is new else [best]
+        seen = range(min(each.start for each in (frames, *(twin.frames for twin in gone))), frames.stop)
+        candidates[:] = [old for old in candidates if old not in gone] + [replace(best, frames=seen)]
     candidates.sort(key=_worth, reverse=True)
     del candidates[settings.most_logos :]
 

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
+from inpaint.core.values import cast_like
 from inpaint.masks.find.footage import Footage, View, closed, runs
 from inpaint.masks.find.logo.edges import directions, dot, doubled, slopes
 from inpaint.masks.find.logo.settings import LogoSettings
@@ -15,7 +16,7 @@ from inpaint.masks.find.trace import Trace
 
 _LEAST_MARGIN = 0.1  # of the frame's shorter side: room for the parts of a logo that the survey missed
 _PLAINLY = 0.7  # of its own strength: beyond this, the colours need not be looked at
-_SAMPLE_PIXELS = 6_000_000  # in all the samples of one candidate
+_SAMPLE_PIXELS = 8_000_000  # in all the samples of one candidate
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,12 @@ class _Watch:
         inner = self._candidate.box.within(self._trace.place).slices
         self._contrasts.append(dot(slope[:, *inner], self._candidate.edges).sum())
         strength = self._trace.add(np.moveaxis(directions(slope), 0, -1))
-        self._strengths.append(strength if strength > _PLAINLY else max(strength, self._outline_in(view)))
-        if self._strengths[-1] > self._settings.present:
+        if strength < _PLAINLY and self._candidate.views >= self._settings.veil_views:
+            strength = max(strength, self._outline_in(view))
+        self._strengths.append(strength)
+        if strength > self._settings.present:
             if self._seen % self._step == 0:
-                self._samples[index] = view.color_in(self._place).astype(np.float16)
+                self._samples[index] = cast_like(view.color_in(self._place), np.uint8)
             self._seen += 1
             if len(self._samples) > self._most:  # so they stay evenly spread, however many frames follow
                 self._samples, self._step = dict(list(self._samples.items())[::2]), 2 * self._step
