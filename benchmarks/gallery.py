@@ -3,6 +3,8 @@
 python -m benchmarks.gallery
 """
 
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import cv2
@@ -10,8 +12,9 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 
-from benchmarks import damage
+from benchmarks import damage, overlay_cases
 from benchmarks.fillers import FILLERS, TITLES, measure
+from inpaint import fill_file
 from inpaint.core.metrics import psnr
 
 SAMPLES, IMAGES = Path("sample_images"), Path("docs/images")
@@ -57,7 +60,29 @@ def close_up(picture: np.ndarray, corner: tuple[int, int]) -> Image.Image:
     return part.resize((int(DETAIL * ZOOM),) * 2, Image.Resampling.LANCZOS)
 
 
+def broadcast(count: int, height: int, width: int) -> Iterator[np.ndarray]:
+    """The RGBA layers of a translucent logo and two subtitles."""
+    for index, logo in enumerate(overlay_cases.Logo("badge", 0.14, 0.55)(count, height, width)):
+        layer, font = Image.fromarray(logo), ImageFont.load_default(20)
+        text = "One espresso, please." if index < count // 2 else "It is on the house today."
+        place = width / 2, height - 26
+        ImageDraw.Draw(layer).text(place, text, "white", font, "mm", stroke_width=2, stroke_fill="black")
+        yield np.asarray(layer)
+
+
+def overlays() -> None:
+    photo, source = cv2.resize(data.coffee(), (900, 600), interpolation=cv2.INTER_CUBIC), SAMPLES / "coffee-tv.mp4"
+    corners = ((int(230 - 220 * np.cos(t / 12)), int(170 + 150 * np.sin(t / 9))) for t in range(75))
+    overlay_cases.overlaid(np.stack([photo[y : y + 248, x : x + 440] for x, y in corners]), broadcast, source)
+    with tempfile.TemporaryDirectory() as scratch:
+        fill_file(source, output := Path(scratch, "after.mkv"), find=["logo", "subtitles"], lossless=True)
+        pair = {"Before": source, "After --find logo --find subtitles": output}
+        row = [(title, Image.fromarray(overlay_cases.decode(path)[26])) for title, path in pair.items()]
+    sheet([row], IMAGES / "overlays.jpg")
+
+
 def main() -> None:
+    overlays()
     made = samples()
     for name, (photo, missing, _) in made.items():
         Image.fromarray(damaged(photo, missing)).save(SAMPLES / f"{name}.png", optimize=True)

@@ -6,17 +6,19 @@ import numpy as np
 from inpaint.core.boxes import Box
 
 _RIM = 2  # pixels around a box, in which the codec rings
+_WIDEST = 0.25  # of the height of a line; more is no outline, but bare letters that were taken for the scene
 _USUAL = 65  # the percentile of an outline's widths that is its true one
 
 
-def with_whole_outline(covered: np.ndarray, is_light: np.ndarray) -> np.ndarray:
+def with_whole_outline(covered: np.ndarray, is_light: np.ndarray, height: int) -> np.ndarray:
     """An outline is lost where the scene is as bright as it is, but it is as wide there as elsewhere."""
     depth = cv2.distanceTransform(covered.view(np.uint8), cv2.DIST_L2, 3)
     parts = [part for part in (covered & is_light, covered & ~is_light) if part.any()]
     strokes = max(parts, key=lambda part: depth[part].mean())
     distance = cv2.distanceTransform((~strokes).view(np.uint8), cv2.DIST_L2, 5)
     rim = covered & (depth < 1.1)
-    return covered | (distance <= np.percentile(distance[rim], _USUAL)) if rim.any() else covered
+    width = np.percentile(distance[rim], _USUAL) if rim.any() else 0
+    return covered | (distance <= width) if width < _WIDEST * height else covered
 
 
 def backing_box(grey: np.ndarray, letters: Box, height: int, step: float) -> Box | None:
@@ -32,6 +34,9 @@ def _darker_box(plane: np.ndarray, letters: Box, height: int, step: float) -> Bo
     def ends(rows: slice) -> tuple[int | None, int | None]:
         return _side(plane[rows, : letters.left][:, ::-1], step), _side(plane[rows, letters.right :], step)
 
+    darkest, usual, lightest = np.percentile(plane[letters.slices], (3, 50, 97))
+    if lightest - usual < usual - darkest:  # a dark box is for light letters
+        return None
     rows, columns = letters.slices
     # The other line's box may reach into this line's rows.
     third = letters.shape[0] // 3
@@ -66,5 +71,6 @@ def _side(outward: np.ndarray, step: float) -> int | None:
     if outward.shape[1] < 4:
         return None
     steps = np.percentile(outward[:, 2:] - outward[:, :-2], 25, axis=0)
-    found = np.flatnonzero(steps > step)
+    # The mean of a scene that moves has slopes too, but no step as sharp as this.
+    found = np.flatnonzero(steps > np.maximum(step, 2 * np.pad(steps[4:], (0, 4))[: len(steps)]))
     return int(found[0] + steps[found[0] : found[0] + 3].argmax()) + 2 if len(found) else None

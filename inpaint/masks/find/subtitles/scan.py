@@ -16,6 +16,7 @@ _CELL = 16  # pixels; new edges are counted in squares of this side
 _CONTEXT = 2  # such squares around new edges, which the network is shown too
 _KEPT = 0.4  # share of its steepness by which a standing edge may vary, as the scene passes behind it
 _STANDING = 0.5  # share of a letter's edges that must stand
+_NEAR = (11, 7)  # pixels across and down: about a small letter
 _KNOWN = 0.9  # share of a piece that must lie under watched lettering to be a part of that
 
 
@@ -65,7 +66,7 @@ class _Spotter:
     def spot(
         self, grey: np.ndarray, earlier: np.ndarray, watches: list[Watch]
     ) -> list[tuple[Box, np.ndarray, np.ndarray]]:
-        """New phrases, largest first: the box of each, its marks in that, and the (H, W) older marks."""
+        """New phrases, largest first: the box of each, its marks in that, and the (H, W) marks before it."""
         settings, known = self._settings, np.zeros(grey.shape, bool)
         for watch in watches:
             known[watch.box.slices] |= watch.marks
@@ -89,8 +90,12 @@ class _Spotter:
             own = labels[box.slices] == label + 1
             height = max(line.shape[0] for line in lines_in(own)) / min(grey.shape)
             if settings.lowest_line <= height <= settings.tallest_line:
-                found.append((box, own, known))
-        return sorted(found, key=lambda each: -np.count_nonzero(each[1]))
+                found.append((box, own))
+        spotted = []
+        for box, own in sorted(found, key=lambda each: -np.count_nonzero(each[1]))[: settings.most_watched]:
+            spotted.append((box, own, known.copy()))
+            known[box.slices] |= own
+        return spotted
 
     def _places(self, fresh: np.ndarray) -> Iterator[Box]:
         """Strips around the ``fresh`` edges that are dense enough for letters."""
@@ -108,6 +113,9 @@ class _Spotter:
 
 def _new_letters(marks: np.ndarray, edges: np.ndarray, standing: np.ndarray, known: np.ndarray) -> np.ndarray:
     """The pieces of ``marks`` that stand still and are not yet watched."""
+    # A sign may pass behind a caption, and the two are then one piece.
+    standing_near, edges_near = (cv2.blur(each.view(np.uint8) * np.uint8(255), _NEAR) for each in (standing, edges))
+    marks = marks & (standing_near >= edges_near * np.float32(_STANDING))
     labels, _, areas = pieces(marks)
     edge_count, standing_count, known_count = (
         np.bincount(labels[each & marks], minlength=len(areas)) for each in (edges, standing, known)
