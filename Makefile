@@ -12,7 +12,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # OpenCV's contrib wheel, which has the peers, overwrites the plain one: it gets its own environment.
 PEERS = .venv-benchmark
 
-.PHONY: sample test lint lint-page benchmark
+.PHONY: sample test lint lint-page benchmark subtitles-model
 
 sample: $(VENV)/installed
 	mkdir -p out
@@ -37,6 +37,10 @@ lint-page:
 benchmark: $(PEERS)/installed
 	$(if $(PHOTOS),,$(error Name a folder of photos: make benchmark PHOTOS=folder))
 	$(PEERS)/$(SCRIPTS)/python -m benchmarks.photos "$(PHOTOS)"
+
+# Downloads its pictures and fonts with apt-get, so it needs Debian 12.
+subtitles-model: $(VENV)/installed-train
+	$(BIN)/python -m training.subtitles.train build/subtitles inpaint/masks/find/subtitles/weights.onnx
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

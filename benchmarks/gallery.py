@@ -71,7 +71,10 @@ def broadcast(count: int, height: int, width: int) -> Iterator[np.ndarray]:
 
 
 def overlays() -> None:
-    photo, source = cv2.resize(data.coffee(), (900, 600), interpolation=cv2.INTER_CUBIC), SAMPLES / "coffee-tv.mp4"
+    photo, source = (
+        cv2.resize(data.coffee(), (900, 600), interpolation=cv2.INTER_CUBIC),
+        SAMPLES / "coffee-tv.mp4",
+    )
     corners = ((int(230 - 220 * np.cos(t / 12)), int(170 + 150 * np.sin(t / 9))) for t in range(75))
     overlay_cases.overlaid(np.stack([photo[y : y + 248, x : x + 440] for x, y in corners]), broadcast, source)
     with tempfile.TemporaryDirectory() as scratch:

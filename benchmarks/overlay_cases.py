@@ -1,6 +1,8 @@
 """Logos and subtitles of many kinds, drawn over clean footage, with the pixels that they cover.
 
 Subtitles are set by libass, through ``ffmpeg``, and mostly in typefaces that the network was not trained on.
+Debian has them in fonts-roboto-unhinted, fonts-open-sans, fonts-oxygen, fonts-wqy-microhei, fonts-nanum,
+fonts-hosny-amiri and fonts-noto-core.
 """
 
 import random

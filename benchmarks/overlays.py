@@ -50,7 +50,11 @@ def given(data: Path) -> None:
         folder = data / "overlays" / clip
         source, clean = folder / f"{name}.mp4", cases.decode(folder / "clean.mp4")
         if name == "subtitles":
-            kind, margin, (covered,) = name, 1, (each > 0 for each in np.load(folder / "subtitles.npz").values())
+            kind, margin, (covered,) = (
+                name,
+                1,
+                (each > 0 for each in np.load(folder / "subtitles.npz").values()),
+            )
         else:
             kind, margin, covered = "logo", 2, read_pictures([folder / "logo.png"] * len(clean))[..., 0] > 127
         box, scored = Box.around(dilate(covered.any(axis=0), margin)), covered
@@ -83,7 +87,10 @@ def made(data: Path) -> None:
 def clean(data: Path) -> None:
     def row(path: Path) -> list[str]:
         frames = read_pictures(path.iterdir()) if path.is_dir() else cases.decode(path)
-        return [str(path.relative_to(data)), *(f"{inpaint.find_video(frames, kind).mean():.3%}" for kind in KINDS)]
+        return [
+            str(path.relative_to(data)),
+            *(f"{inpaint.find_video(frames, kind).mean():.3%}" for kind in KINDS),
+        ]
 
     patterns = ("overlays/*/clean.mp4", "track/*.mp4", "video/*/frames", "clips/*", "dust/*.mp4")
     paths = (path for pattern in patterns for path in sorted(data.glob(pattern)))
@@ -116,7 +123,9 @@ def panned(count: int) -> Iterator[np.ndarray]:
         frame[logo[..., 3] > 0] = logo[logo[..., 3] > 0, :3]
         if index % 40 < 30:
             for colour, shift in (((0, 0, 0), 2), ((255, 255, 255), 0)):
-                cv2.putText(frame, f"We never told them, {index // 40}", (125 + shift, 250 + shift), 0, 0.8, colour, 2)
+                cv2.putText(
+                    frame, f"We never told them, {index // 40}", (125 + shift, 250 + shift), 0, 0.8, colour, 2
+                )
         yield frame
 
 
@@ -130,7 +139,9 @@ PARTS = {part.__name__: part for part in (given, made, clean, speed, length)}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
     arguments = parser.parse_args()

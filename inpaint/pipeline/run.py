@@ -57,10 +57,10 @@ def find_missing(source: Input, callback: Callback) -> None:
 
 def _check_something_is_asked(source: Input) -> None:
     if source.needs_source and not source.options.has_source and not source.options.is_experiment:
+        unaided = " Or use --find logo, --find subtitles, or --track with a box around an object."
         raise InputError(
             f"Nothing says what to fill in {source.path}. Give --mask, --box, --mask-color or --mask-alpha."
-            + " Or use --find logo, --find subtitles, or --track with a box around an object."
-            * source.has_frames
+            + (unaided if source.has_frames else "")
         )
 
 

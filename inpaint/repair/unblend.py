@@ -23,7 +23,7 @@ _MOST_HIDDEN = 0.6  # share of a logo; beyond it, the rest is only its soft rim
 _MARGIN = 12  # pixels of scene around the logo that the filters read
 _BANDS = (0.8, 1.6, 3.2, 6.4)  # pixels, as Gaussian widths: the detail between each two is weighed apart
 # More than least squares would choose, since a ghost is worse than a blur. A blur of colour is hardly seen.
-_NOISE_WEIGHTS = np.array([2, 8, 8], np.float32)
+_NOISE_WEIGHTS = np.array([2, 6, 6], np.float32)
 _FEW = 40  # samples
 _FLOOR = 0.05  # squared levels: the noise of rounding
 _TO_OPPONENT = np.array([[0.299, 0.587, 0.114], [0.5, -0.419, -0.081], [-0.169, -0.331, 0.5]], np.float32)
@@ -56,13 +56,13 @@ class Veil:
 
     @cached_property
     def _blend(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The gain and offset that undo it, and the variance of the noise in each band, in opponent colours."""
+        """The gain and offset that undo it, and the variance of each band's noise, in opponent colours."""
         logo = self.clear | self.hidden
         seen = np.stack([cv2.transform(sample.astype(np.float32), _TO_OPPONENT) for sample in self.samples])
         mean, deviation = seen.mean(axis=0), seen[..., 0].std(axis=0)
         scene = smooth_fill(np.dstack([mean, deviation]), logo)
         clearness = np.maximum(_clearness(deviation, scene[..., 3], logo), _LEAST_CLEARNESS)
-        gain = 1 / np.dstack([clearness, *[_blur(clearness, 1)] * 2])  # colour is stored more coarsely
+        gain = 1 / clearness[..., None]
         offset = scene[..., :3] - gain * mean
         return gain, offset, _noise(thinned(seen) * gain + offset, logo, self.hidden)
 

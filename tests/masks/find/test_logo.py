@@ -11,7 +11,7 @@ import inpaint
 from inpaint.core.metrics import psnr
 from tests.support.clips import read, repair, write_frames, write_video
 from tests.support.overlays import assert_found, during, lettering, overlay, scenery
-from tests.support.pictures import invoke, refusal
+from tests.support.pictures import invoke, load, refusal
 
 LEFT, RIGHT = lettering("TV5", (36, 24)), lettering("TV5", (186, 24))
 
@@ -101,7 +101,8 @@ def test_a_translucent_logo_is_unblended_and_not_filled(dtype):
     report = repair(write_frames(Path("frames"), frames), "out", find="logo")
     assert report.missing_fraction < 0.1 * covered.mean()
     assert report.found[0]["appearances"][0]["opacity"] == pytest.approx(0.5, abs=0.12)
-    assert psnr(read(Path("out")).reshape(clean.shape), clean, 255 * unit, covered) > 27
+    after = read(Path("out")).reshape(clean.shape)
+    assert psnr(after, clean, 255 * unit, covered) > psnr(frames, clean, 255 * unit, covered) + 12
 
 
 def test_unblending_keeps_to_within_and_to_time():
@@ -119,6 +120,14 @@ def test_what_the_user_masks_is_filled_and_never_unblended():
     assert repair(folder, "both", find="logo", **options).found[0]["appearances"][0]["opacity"] < 1
     repair(folder, "box", **options)
     assert (read(Path("both")) == read(Path("box"))).all()
+
+
+def test_unblending_beats_the_fill_on_real_footage(data):
+    folder = data / "overlays" / "bag"
+    repair(folder / "translucent.mp4", "out.mkv", find="logo", lossless=True)
+    clean = read(folder / "clean.mp4")
+    covered = np.broadcast_to(load(folder / "logo.png", "L") > 127, clean.shape[:3])
+    assert psnr(read(Path("out.mkv")), clean, 255, covered) > 37.1
 
 
 def test_a_single_picture_is_refused_with_the_reason(photo):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import inpaint
 from inpaint.core.metrics import psnr
-from tests.support.clips import read, write_frames, write_video
+from tests.support.clips import read, repair, write_frames, write_video
 from tests.support.overlays import SHAPE, assert_found, during, lettering, overlay, scenery
 from tests.support.pictures import invoke, refusal
 
@@ -112,6 +112,11 @@ def test_a_folder_of_frames_is_searched():
     write_frames(Path("frames"), frames)
     invoke("mask", "frames", "--frames", "--find", "subtitles", "--all-frames", "-o", "masks.npy")
     assert_found(np.load("masks.npy"), covered, area=2)
+
+
+def test_the_adverts_of_a_real_broadcast_stay(data):
+    report = repair(data / "overlays/real/score-box.mp4", "out.mp4", find="subtitles")
+    assert report.missing_fraction == 0
 
 
 def test_a_single_picture_is_refused_with_the_reason(photo):

@@ -40,7 +40,9 @@ def logos_of(footage: Footage, found: Survey, settings: LogoSettings, *, is_vouc
     lasting = 0 if is_vouched else min(footage.frames_in(settings.caption_seconds), 0.9 * footage.count)
     central = [each.box for each in found.candidates if _is_central(each.box, footage, settings)]
     candidates = [
-        each for each in found.candidates if len(each.frames) >= lasting / 2 or not _shares_rows(each.box, central)
+        each
+        for each in found.candidates
+        if len(each.frames) >= lasting / 2 or not _shares_rows(each.box, central)
     ]
     sightings = [
         each

@@ -68,7 +68,12 @@ def survey(footage: Footage, within: np.ndarray | None, settings: LogoSettings) 
             sizes = (size for size in settings.windows[1:] if count >= size and count % (size // 2) == 0)
             windows += [Tally.total(list(halves)[-size // shortest :]) for size in sizes]
         for window in windows:
-            _merge(candidates, _candidates(window, allowed, settings), range(indices[-window.count], index), settings)
+            _merge(
+                candidates,
+                _candidates(window, allowed, settings),
+                range(indices[-window.count], index),
+                settings,
+            )
     if whole is None:
         return Survey([], is_still=True)
     _merge(candidates, _candidates(whole, allowed, settings), range(footage.count), settings)
@@ -177,7 +182,9 @@ def _is_overlaid(body: np.ndarray, box: Box, tally: Tally, settings: LogoSetting
     return bool(is_moving and (changes | is_plain)[place][ring].mean() > settings.surrounded)
 
 
-def _merge(candidates: list[Candidate], found: list[Candidate], frames: range, settings: LogoSettings) -> None:
+def _merge(
+    candidates: list[Candidate], found: list[Candidate], frames: range, settings: LogoSettings
+) -> None:
     """Add what is new. Of two sightings of one logo, that over more views is the cleaner."""
     for new in found:
         twins = [old for old in candidates if old.likeness(new) > 0.6]

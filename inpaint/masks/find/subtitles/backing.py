@@ -34,7 +34,7 @@ def _darker_box(plane: np.ndarray, letters: Box, height: int, step: float) -> Bo
     def ends(rows: slice) -> tuple[int | None, int | None]:
         return _side(plane[rows, : letters.left][:, ::-1], step), _side(plane[rows, letters.right :], step)
 
-    darkest, usual, lightest = np.percentile(plane[letters.slices], (3, 50, 97))
+    darkest, usual, lightest = np.percentile(plane[letters.grown(_RIM + 1, plane.shape).slices], (3, 50, 97))
     if lightest - usual < usual - darkest:  # a dark box is for light letters
         return None
     rows, columns = letters.slices

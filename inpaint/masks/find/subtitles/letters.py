@@ -75,7 +75,9 @@ class Exposure:
         ]
         is_light = mean > (darkest + lightest) / 2
         strokes = max(_crossings(is_light[line.slices]) for line in lines)
-        covered = cv2.dilate(with_whole_outline(covered, is_light, self._height).view(np.uint8), _RINGING).view(bool)
+        covered = cv2.dilate(
+            with_whole_outline(covered, is_light, self._height).view(np.uint8), _RINGING
+        ).view(bool)
         for box in backings:
             covered[box.slices] = True
         deviation = np.sqrt(np.maximum(squares - mean**2, 0))

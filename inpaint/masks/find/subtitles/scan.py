@@ -114,7 +114,9 @@ class _Spotter:
 def _new_letters(marks: np.ndarray, edges: np.ndarray, standing: np.ndarray, known: np.ndarray) -> np.ndarray:
     """The pieces of ``marks`` that stand still and are not yet watched."""
     # A sign may pass behind a caption, and the two are then one piece.
-    standing_near, edges_near = (cv2.blur(each.view(np.uint8) * np.uint8(255), _NEAR) for each in (standing, edges))
+    standing_near, edges_near = (
+        cv2.blur(each.view(np.uint8) * np.uint8(255), _NEAR) for each in (standing, edges)
+    )
     marks = marks & (standing_near >= edges_near * np.float32(_STANDING))
     labels, _, areas = pieces(marks)
     edge_count, standing_count, known_count = (
