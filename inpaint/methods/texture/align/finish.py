@@ -18,22 +18,24 @@ def correction_of(
 
     Each band of detail is a blend of the two, raised to the mosaic's contrast. The more the sources
     disagree, the more of it comes from the mosaic, and the more the broad shapes from the ``structure``.
+    Those may differ only a little from a smooth part of the mosaic, where they would show as a smudge.
     """
     mosaic = np.where(covered[..., None], mosaic, mix.features)
     broadest, variance = ALIGN.bands[-1][0], mix.variance[..., None]
     detail = _energy(mix.features - _blurred(mix.features, broadest), _AREA)
     doubt = variance / (variance + ALIGN.agreement * detail + 1e-3)
     hedge = (structure - mix.features) * scene.hole[scene.box.slices][..., None]
-    joined = ALIGN.structure_share * doubt * _blurred(hedge, broadest)
-    sharp, soft = mosaic, mix.features
+    sharp, soft, correction = mosaic, mix.features, np.zeros_like(mosaic)
     for blur, share in ALIGN.bands:
         rests = _blurred(mosaic, blur), _blurred(mix.features, blur)
         own, mixed = sharp - rests[0], soft - rests[1]
         band = mixed + share * doubt * (own - mixed)
         lost = (_energy(own, _AREA + blur) + 1) / (_energy(band, _AREA + blur) + 1)
-        joined += band * np.sqrt(lost).clip(1, ALIGN.most_gain)
+        correction += band * np.sqrt(lost).clip(*ALIGN.gains) - own
         sharp, soft = rests
-    return joined + soft - mosaic
+    broad = soft - sharp + ALIGN.structure_share * doubt * _blurred(hedge, broadest)
+    hidden = ALIGN.smudge**2 + ALIGN.masking * _energy(mosaic - sharp, _AREA + broadest)
+    return correction + broad / np.sqrt(1 + _energy(broad, _AREA) / hidden)
 
 
 def _blurred(picture: np.ndarray, sigma: float) -> np.ndarray:

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from inpaint.core.jit import kernel
+from inpaint.core.jit import vector_kernel
 from inpaint.methods.kernels.simd import LANES, load, splat, splat_at, store
 from inpaint.methods.texture.align.settings import ALIGN
 from inpaint.methods.texture.align.squares import square_around, squared_distances
@@ -85,7 +85,7 @@ def _lowest(costs: np.ndarray) -> list[tuple[int, int]]:
     return places
 
 
-@kernel
+@vector_kernel
 def _compare(
     planes: np.ndarray,
     offsets: np.ndarray,

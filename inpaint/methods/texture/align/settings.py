@@ -88,8 +88,10 @@ class AlignTuning:
     # Joining the mosaic's sharpness with the mix, which errs less and has no seams.
     # Bands of detail: the blur in pixels that takes each away, and the most of it that the mosaic gives.
     bands: tuple[tuple[float, float], ...] = ((1, 0.8), (2.5, 0.5), (6, 0.3))
-    most_gain: float = 2  # by which a band is raised to the mosaic's contrast
+    gains: tuple[float, float] = (0.5, 2)  # the limits of what gives a band the mosaic's contrast
     agreement: float = 0.12  # the mix is sharp where the sources' variance is under this share of its own
+    smudge: float = 8  # the most by which the broad shapes of a smooth source are changed
+    masking: float = 2  # times a source's own variance: what its detail hides besides, squared
     structure_share: float = 0.35  # of the broad shapes, where the sources disagree
 
 
