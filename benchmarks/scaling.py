@@ -62,15 +62,15 @@ def large(photo: np.ndarray) -> None:
 
 
 def hole(photo: np.ndarray) -> None:
-    enlarged = cv2.resize(photo, (4242, 2828), interpolation=cv2.INTER_CUBIC)
+    enlarged = cv2.resize(photo, (6000, 4000), interpolation=cv2.INTER_CUBIC)
     missing = np.zeros(enlarged.shape[:2], bool)
-    missing[900:1900, 1600:2600] = True
+    missing[1500:2500, 2500:3500] = True
     rows = []
     for name in [name for name in ("balanced", "gmic") if name in FILLERS]:
         (result,), (seconds,), megabytes = measure(name, [(enlarged, missing)])
         figures = psnr(result, enlarged, 255, missing), texture_ratio(result, enlarged, missing), seconds
         rows.append([TITLES[name], *(f"{value:.2f}" for value in figures), f"{megabytes:.0f}"])
-    print_table(["A 1000×1000 hole in 12 megapixels", "dB", "Texture ratio", "Seconds", "Peak MB"], rows)
+    print_table(["A 1000×1000 hole in 24 megapixels", "dB", "Texture ratio", "Seconds", "Peak MB"], rows)
 
 
 def cores(photo: np.ndarray) -> None:

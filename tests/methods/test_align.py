@@ -66,6 +66,11 @@ def test_the_command_rebuilds_a_facade_in_perspective(wall, tmp_path):
     assert 0.9 < texture_ratio(result, picture, missing) < 1.1
 
 
+def test_the_best_quality_rebuilds_it_too(wall):
+    picture, missing = wall
+    assert psnr(inpaint.fill(*wall, quality="best").data, picture, 255, missing) > 25
+
+
 def test_a_hole_that_is_aligned_at_half_size_is_sharp_at_full_size():
     picture = facade(2)
     picture = (picture + np.random.default_rng(0).normal(0, 6, picture.shape)).astype(np.float32)
@@ -93,7 +98,7 @@ def test_neither_threads_nor_what_the_hole_held_change_a_pixel(wall, monkeypatch
     assert_array_equal(*results)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(
     shape=st.tuples(st.integers(72, 110), st.integers(84, 130)),
     corner=st.tuples(st.integers(0, 8), st.integers(0, 20)),

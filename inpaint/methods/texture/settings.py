@@ -34,7 +34,7 @@ class TextureTuning:
     # -1 (all diagonal) to 1 (all aligned), IHT gave the better start above this, and the worse below.
     alignment: float = 0.3
     rank: int = 8  # of that start
-    # In a hole with fewer pixels or less depth, small patches keep lines as straight as aligned sources do.
+    # A hole with fewer pixels or less depth is left to small patches: a brush's dab must fill at once.
     least_aligned: int = 4000
     least_aligned_depth: float = 16
 
@@ -54,6 +54,10 @@ class Searching:
     found: int  # of the warps that this search finds, those that are fitted in full
     taken: int  # the same for the warps of other sites
     kept: int  # sources of a site
+    mixed: int  # of those, the ones with the largest shares, which make the mix
+    cells: float  # places that the search tries along one depth
+    # How far the best source is preferred to a mix of several. After a long search it is more often right.
+    boldness: float
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,17 @@ EFFORT = {
         passes=3,
         large_passes=2,
         search=Searching(
-            sites=2.8, points=256, rounds=4, sharp_rounds=1, poses=1, found=4, taken=12, kept=10
+            sites=2.8,
+            points=256,
+            rounds=4,
+            sharp_rounds=1,
+            poses=1,
+            found=4,
+            taken=12,
+            kept=10,
+            mixed=6,
+            cells=20,
+            boldness=1,
         ),
     ),
     Quality.BEST: Effort(
@@ -102,6 +116,18 @@ EFFORT = {
         ),
         passes=5,
         large_passes=3,
-        search=Searching(sites=4, points=384, rounds=8, sharp_rounds=3, poses=2, found=8, taken=20, kept=14),
+        search=Searching(
+            sites=3.7,
+            points=448,
+            rounds=9,
+            sharp_rounds=6,
+            poses=2,
+            found=8,
+            taken=20,
+            kept=14,
+            mixed=4,
+            cells=24,
+            boldness=2,
+        ),
     ),
 }

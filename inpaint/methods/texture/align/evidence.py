@@ -38,7 +38,7 @@ class Evidence:
         pixels, inside = self._pixels(offsets)
         chances = chances * scene.trust.take(pixels) * inside
         chances *= 1 + ALIGN.line * _heading(scene.lines.reshape(3, -1).take(pixels, axis=1), offsets)
-        self.points, pixels = self._draw(pixels, chances, random.random(views.effort.points))
+        self.points, pixels = self._draw(pixels, chances, random.random(scene.effort.points))
         self.features, self.weave = _read(views.features, pixels), _read(scene.weave, pixels)
         self.lights = [light.take(pixels) for light in views.lights]
         self.solvers = [

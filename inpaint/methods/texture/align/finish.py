@@ -29,7 +29,7 @@ def correction_of(
     for blur, share in ALIGN.bands:
         rests = _blurred(mosaic, blur), _blurred(mix.features, blur)
         own, mixed = sharp - rests[0], soft - rests[1]
-        band = mixed + share * doubt * (own - mixed)
+        band = mixed + min(share * scene.effort.boldness**0.5, 1) * doubt * (own - mixed)
         lost = (_energy(own, _AREA + blur) + 1) / (_energy(band, _AREA + blur) + 1)
         correction += band * np.sqrt(lost).clip(*ALIGN.gains) - own
         sharp, soft = rests

@@ -76,8 +76,8 @@ class _Hole:
         )
         structure = enlarge(coarse, 2 ** (len(self.levels) - 1) // zoom, whole_box(level.hole.shape))
         self.levels = []  # the finest takes much memory
-        scene = Scene(level, structure)
-        fits, mix = align(scene, effort.search, seed, partial(report_between, tick, *_MARKS[:2]))
+        scene = Scene(level, structure, effort.search)
+        fits, mix = align(scene, seed, partial(report_between, tick, *_MARKS[:2]))
         sources, labels, _ = choose_mosaic(scene, fits)
 
         mixing = colour_mixing(self.values, self.tainted)

@@ -47,14 +47,18 @@ def _votes(scene: Scene, fits: Fits, radius: int) -> np.ndarray:
     """Over each site's square, the weighted sums of its sources' features, squared colour, and 1."""
     offsets = square_offsets(radius)
     bell = np.square(np.cos(offsets * np.float32(np.pi / 2 / (radius + 1)))).prod(axis=0)
-    used = np.arange(len(fits.shares))[:, None], np.argsort(-fits.shares, kind="stable")[:, : ALIGN.mixed]
+    used = (
+        np.arange(len(fits.shares))[:, None],
+        np.argsort(-fits.shares, kind="stable")[:, : scene.effort.mixed],
+    )
     places = Places(
         fits.warps[used], np.tile(offsets.reshape(2, -1), (len(fits.shares), 1, 1)), scene.hole.shape
     )
     shown = places.read(scene.features)
     shown -= np.moveaxis(fits.lights[used], 2, 0)[..., None]
     says = places.read_nearest(scene.usable) + np.float32(_UNSEEN_SAY)
-    says *= (fits.shares[used] * (ALIGN.noise / fits.errors[:, None]) ** ALIGN.site_selectivity)[..., None]
+    worths = (ALIGN.noise / fits.errors[:, None]) ** (ALIGN.site_selectivity * scene.effort.boldness)
+    says *= (fits.shares[used] * worths)[..., None]
     squares = np.einsum("fskn,fskn->skn", shown[:GRAIN], shown[:GRAIN])
     votes = [
         *np.einsum("fskn,skn->fsn", shown, says),

@@ -16,7 +16,6 @@ from inpaint.methods.texture.align.settings import ALIGN
 from inpaint.methods.texture.align.sites import Fits, Sites
 from inpaint.methods.texture.align.warps import as_warps, chained, shifts, undone
 from inpaint.methods.texture.field import FEATURES
-from inpaint.methods.texture.settings import Searching
 
 _TURNS = ((0, 0), (1, 1), (0, 1), (1, 0))  # neighbours take turns, and each sees what the others just found
 _NEIGHBOURS = np.argwhere(np.ones((3, 3))) - 1  # in cells, with the site itself
@@ -24,13 +23,13 @@ _STRANGERS_REACH = 4  # cells
 _BATCH = 10  # sites in one piece of work: fewer waste time in Python, and more leave threads idle
 
 
-def align(scene: Scene, effort: Searching, seed: int, tick: Tick) -> tuple[Fits, Mix]:
+def align(scene: Scene, seed: int, tick: Tick) -> tuple[Fits, Mix]:
     """Find the sources of sites all over the hole of ``scene``, whose fill follows their mix."""
-    grid = _Grid(scene, effort, seed)
+    grid, effort = _Grid(scene, seed), scene.effort
     for index in range(effort.rounds):
         if index >= effort.rounds - effort.sharp_rounds:
             scene.features[scene.box.slices] = choose_mosaic(scene, grid.fits).features
-        views = Views(scene, effort, index / (effort.rounds - 1))
+        views = Views(scene, index / (effort.rounds - 1))
         for done, turn in enumerate(_TURNS, start=1):
             grid.refit(views, index, turn)
             tick((index + done / len(_TURNS)) / effort.rounds)
@@ -42,8 +41,8 @@ def align(scene: Scene, effort: Searching, seed: int, tick: Tick) -> tuple[Fits,
 class _Grid:
     """The sites of a hole, ``spacing`` pixels apart, and their latest fits."""
 
-    def __init__(self, scene: Scene, effort: Searching, seed: int) -> None:
-        self.seed = seed
+    def __init__(self, scene: Scene, seed: int) -> None:
+        self.seed, effort = seed, scene.effort
         self.spacing = spacing = round(scene.depth / effort.sites)
         top, left, bottom, right = scene.box
         rows, columns = (

@@ -16,7 +16,7 @@ _INTERPOLATED = 1.5  # pixels: a sample that is nearer to a tainted pixel takes 
 
 
 class Scene:
-    """One scale of the picture, with a guess at every tainted pixel.
+    """One scale of the picture, with a guess at every tainted pixel, and the ``effort`` to spend on it.
 
     Attributes
     ----------
@@ -34,7 +34,8 @@ class Scene:
         The hole with a margin.
     """
 
-    def __init__(self, level: Level, start: np.ndarray) -> None:
+    def __init__(self, level: Level, start: np.ndarray, effort: Searching) -> None:
+        self.effort = effort
         self.hole, self.tainted = level.hole, level.tainted
         self.features = np.where(level.tainted[..., None], start, level.features)
         self.trust = (~level.tainted + ALIGN.start_trust * level.hole).astype(np.float32)
@@ -59,7 +60,8 @@ class Scene:
         energy = cv2.GaussianBlur(np.einsum("hwf,hwf->hw", detail, detail), (0, 0), 3)
         gain = np.minimum(np.sqrt(1 + variance / (energy + 1)) - 1, ALIGN.boost) * self.hole[part]
         self.features[part] = mix + gain[..., None] * detail
-        trust = float(np.interp(done, (0, 1), ALIGN.trusts))
+        first, last = ALIGN.trusts
+        trust = first + done * (min(last * self.effort.boldness, 1) - first)
         trusts = trust * np.exp(-self.depths[part] / self.depth) / (1 + variance / ALIGN.trust_variance)
         np.copyto(self.trust[part], trusts, where=self.hole[part])
 
@@ -67,10 +69,11 @@ class Scene:
 class Views:
     """What the sites read of a ``scene`` during one round, which is the share ``done`` through the work."""
 
-    def __init__(self, scene: Scene, effort: Searching, done: float) -> None:
-        self.scene, self.effort = scene, effort
+    def __init__(self, scene: Scene, done: float) -> None:
+        self.scene = scene
         self.core = float(np.interp(done, (0, 1), ALIGN.cores))
-        self.search = Search(scene.features, scene.weave, scene.clearance > ALIGN.clearance, scene.depth)
+        allowed = scene.clearance > ALIGN.clearance
+        self.search = Search(scene.features, scene.weave, allowed, scene.depth, scene.effort.cells)
         self.features = cv2.GaussianBlur(scene.features, (5, 5), ALIGN.blurs[-1])
         light = np.ascontiguousarray(scene.features[..., 0])
         self.lights = [cv2.GaussianBlur(light, (0, 0), blur) for blur in ALIGN.blurs]

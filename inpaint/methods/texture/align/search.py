@@ -17,8 +17,10 @@ _RUN = 2 * LANES  # places compared at once
 class Search:
     """The (H, W, 4) ``features`` at a fraction of their size. Matches are centred on ``allowed`` pixels."""
 
-    def __init__(self, features: np.ndarray, weave: np.ndarray, allowed: np.ndarray, depth: float) -> None:
-        self.step = step = max(2, round(depth / ALIGN.search_cells))
+    def __init__(
+        self, features: np.ndarray, weave: np.ndarray, allowed: np.ndarray, depth: float, cells: float
+    ) -> None:
+        self.step = step = max(2, round(depth / cells))
         self.margin, self.radius = int(ALIGN.reach * depth / step) + 1, int(ALIGN.radius * depth / step)
         self.features, self.weave = cv2.GaussianBlur(features, (2 * step + 1,) * 2, step / 2), weave
         planes = np.moveaxis(self._values(np.s_[::step, ::step]), 2, 0)

@@ -33,7 +33,6 @@ class AlignTuning:
 
     # The search for sources.
     radius: float = 5  # in depths
-    search_cells: float = 20  # places tried along one depth
     search_points: int = 64  # of the evidence: enough to propose a place, which the rest then judges
     search_remoteness: float = 0.08  # the share added to a squared distance for each depth away
     peaks: int = 5  # places taken for each pose
@@ -68,8 +67,7 @@ class AlignTuning:
     unseen_fee: float = 0.5  # times the share of the site's own pixels that the source does not know
     twins: float = 2.5  # pixels: sources that are nearer to each other count as one
 
-    # Mixing the sources.
-    mixed: int = 6  # of each site's sources: the rest have next to no share
+    # Mixing the sources, at a boldness of 1.
     selectivity: float = 4  # a source's share falls with its cost to about this power
     ridge: float = 0.2  # keeps the least-squares shares from fitting the evidence's noise
     site_selectivity: float = 1.5  # a site's say falls with its error to this power

@@ -41,7 +41,7 @@ class Sites:
 
     def fit(self, offered: np.ndarray) -> Fits:
         """The best of the (S, K, 3, 3) warps ``offered`` by other sites and of those that a search finds."""
-        effort = self.views.effort
+        effort = self.views.scene.effort
         poses = random_poses((len(self.centres), effort.poses), self.random)
         found = self.views.search.matches(self.centres, self.evidence.points, poses)
         found = self._refitted(found, range(1))
@@ -60,7 +60,7 @@ class Sites:
         gaps = gaps[:, self._each, kept]
         lights = gaps.mean(axis=3) * np.float32(ALIGN.forgiven)
         gaps -= lights[..., None]
-        shares = _shares(gaps[:GRAIN], costs)
+        shares = _shares(gaps[:GRAIN], costs, effort.boldness)
         squares = np.square(np.einsum("sk,fskn->fsn", shares, gaps)).sum(axis=0)
         errors = np.sqrt(squares + ALIGN.noise**2).mean(axis=1)
         return Fits(self.centres, warps[self._each, kept], np.moveaxis(lights, 0, 2), shares, errors)
@@ -122,11 +122,12 @@ def _cheapest(warps: np.ndarray, costs: np.ndarray, count: int) -> tuple[np.ndar
     return order[each, kept], costs[each, kept]
 
 
-def _shares(gaps: np.ndarray, costs: np.ndarray) -> np.ndarray:
+def _shares(gaps: np.ndarray, costs: np.ndarray, boldness: float) -> np.ndarray:
     """The mix of sources with (F, S, K, N) ``gaps`` that errs least: those that err alike share one part."""
     products = np.einsum("fsin,fsjn->sij", gaps, gaps).astype(np.float64)
     products /= products[:, :1, :1] + ALIGN.noise**2 * gaps.shape[3]
-    products += np.eye(costs.shape[1]) * (ALIGN.ridge * (costs / costs[:, :1]) ** ALIGN.selectivity)[:, None]
+    ridges = ALIGN.ridge / boldness * (costs / costs[:, :1]) ** (ALIGN.selectivity * boldness)
+    products += np.eye(costs.shape[1]) * ridges[:, None]
     shares = np.maximum(np.linalg.solve(products, np.ones_like(costs)[..., None])[..., 0], 0) * (
         costs < _UNFIT
     )
