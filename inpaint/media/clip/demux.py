@@ -1,5 +1,6 @@
 """Opening a video file with PyAV, and going through its packets."""
 
+import errno
 import re
 from array import array
 from collections.abc import Generator, Iterable, Iterator
@@ -53,6 +54,10 @@ def open_container(path: Path) -> InputContainer:
             container_options=options,
             **_LENIENT_TAGS,
         )
+    except av.error.OSError as error:
+        if error.errno != errno.EBUSY:  # how FFmpeg turns down a Y4M of absurd size
+            raise
+        raise InputError(f"{path} is damaged: its frame size cannot be right. Try another copy.") from None
     except av.error.MemoryError:  # how FFmpeg turns down a table of absurd size
         raise InputError(f"{path} is damaged: its header cannot be right. Try another copy.") from None
 

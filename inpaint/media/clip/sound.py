@@ -34,6 +34,7 @@ class SoundConverter:
         encoder.layout = f"{self._channels}c"  # the usual layout for that many, which every encoder knows
         encoder.bit_rate = min(_BITS_PER_CHANNEL * self._channels, _MOST_BITS.get(codec, 2**31))
         encoder.time_base = Fraction(1, self._rate)
+        self.spoilt = 0  # packets that could not be decoded
         self._resampler: Any = None
         self._input: tuple[str, str, int] | None = None
         self._next = None if span is None else 0  # the number of the sample that is due
@@ -41,8 +42,8 @@ class SoundConverter:
     def __call__(self, packet: av.Packet | None) -> Iterator[av.Packet]:
         try:
             frames = self._decoder.decode(packet)
-        except av.error.InvalidDataError:  # a recording begins and ends in the middle of a packet
-            frames = []
+        except av.FFmpegError:  # a recording begins and ends in the middle of a packet, and may lose some
+            frames, self.spoilt = [], self.spoilt + 1
         for frame in frames:
             if self._input != (kind := (frame.format.name, frame.layout.name, frame.sample_rate)):
                 yield from self._drain()  # a broadcast may go from stereo to surround and back

@@ -24,6 +24,8 @@ from inpaint.media.kinds import Format, decoding
 
 _EARLIEST = -0.1  # seconds; sound before this was trimmed by an edit list, which only MP4 and MOV have
 _IN_STEP = 0.005  # seconds by which sound may be moved to the start of a file that has no times for it
+_LATEST_DATA = 60  # seconds after the last frame; a later timestamp on a packet of data is damage
+_AAC_SYNC = 0xFFF  # begins each packet in a transport stream, whose muxer gives up at one without it
 _TRIAL_PACKETS = 3  # some containers only object to a codec when they see its packets
 _REFUSALS = (av.FFmpegError, ValueError)
 
@@ -115,6 +117,7 @@ class Tracks:
         }
         self._packets = self._converted(video, source)
         self._next: av.Packet | None = None
+        self.spoilt = 0  # packets that were too damaged to be carried
 
     def copy_until(self, time: Fraction | float) -> None:
         while (packet := self._next or next(self._packets, None)) is not None:
@@ -123,14 +126,30 @@ class Tracks:
                 self._next = packet
                 return
             self._next = None
-            self._output.mux(packet)
+            try:
+                self._output.mux(packet)
+            except av.error.InvalidDataError:  # the muxer has looked inside it
+                self.spoilt += 1
 
     def _converted(self, video: Video, source: InputContainer) -> Iterator[av.Packet]:
         with decoding(video.path, Format.VIDEO):
+            end = video.timeline.time(-1) + _LATEST_DATA
             for packet in corrected(packets_of(source, self._converters), video.clock):
-                yield from self._converters[packet.stream.index](packet)
+                if _is_spoilt(packet, video, end):
+                    self.spoilt += 1
+                else:
+                    yield from self._converters[packet.stream.index](packet)
             for convert in self._converters.values():
                 yield from convert(None)
+                self.spoilt += convert.spoilt if isinstance(convert, SoundConverter) else 0
+
+
+def _is_spoilt(packet: Any, video: Video, end: Fraction) -> bool:
+    stream = packet.stream
+    if stream.type == "data":  # all the sound behind it in the file would wait for its time
+        return (packet.dts or 0) * packet.time_base > end
+    is_framed = video.demuxer == "mpegts" and stream.codec_context and stream.codec_context.name == "aac"
+    return bool(is_framed) and int.from_bytes(memoryview(packet)[:2]) >> 4 != _AAC_SYNC
 
 
 def _add(output: OutputContainer, stream: Stream, track: Track, video: Video, muxer: Muxer) -> Convert:

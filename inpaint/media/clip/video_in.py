@@ -118,6 +118,8 @@ class Video(Clip):
             stamp = picture.best_effort_timestamp
             if self.demuxer == "avi":  # it stores the order of frames; FFmpeg only guesses their times
                 stamp = int(self.timeline.ticks[index]) if index < len(self) else None
+            elif stamp is not None and stamp > self.timeline.ticks[-1]:
+                stamp = None  # it is damaged, and would drag all later frames after it
             time = self.timeline.time(0) if stamp is None else stamp * tick
             if held is not None:
                 time = time if time > held.time else held.time + (usual if stamp is None else tick)

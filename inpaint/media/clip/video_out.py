@@ -100,6 +100,10 @@ class VideoFile(Joinable):
                 output.mux(packet)
             if tracks:
                 tracks.copy_until(math.inf)
+        if tracks and tracks.spoilt:
+            self.warnings.append(
+                f"Damaged packets of sound or data are left out of {self.name}: {tracks.spoilt}."
+            )
         if self._carrier:
             self._carrier.finish(path)
             carried = [each.index for each in self._tracks]

@@ -8,8 +8,8 @@ import pytest
 import tifffile
 
 from tests.media.fuzz.samples import sample
-from tests.media.test_recordings import run, written
-from tests.support.clips import pan, read, write_video
+from tests.media.test_recordings import recording, run, written
+from tests.support.clips import decoded, pan, read, write_video
 from tests.support.pictures import refusal, repair
 
 BOX = "4,4,3,3"
@@ -65,3 +65,24 @@ def test_a_transport_stream_of_a_few_packets_can_be_read_back():
     for length in (1, 2, 3):
         source = write_video(Path("a.mkv"), pan(length) // 32, sounds=["aac"])
         assert len(read(Path(run(source, "-o", "b.ts")[0]))) == length
+
+
+@pytest.mark.parametrize("name", ["b.mkv", "b.mp4"])
+def test_a_damaged_packet_of_sound_does_not_stop_the_repair(name):
+    with av.open(str(written("whole.ts", recording()))) as whole, av.open("a.ts", "w") as container:
+        streams = [container.add_stream_from_template(each) for each in whole.streams]
+        for number, old in enumerate(packet for packet in whole.demux() if packet.size):
+            content = bytearray(bytes(old))
+            if old.stream.type == "audio" and number > 20:
+                content[2] |= 0x3C  # a sample rate that does not exist
+            packet = av.Packet(bytes(content))
+            packet.stream, packet.time_base = streams[old.stream.index], old.time_base
+            packet.pts, packet.dts = old.pts, old.dts
+            container.mux(packet)
+    output, warnings = run("a.ts", "-o", name)
+    assert len(decoded(output)) == 10 and "sound" in warnings
+
+
+def test_a_y4m_of_absurd_size_is_called_that():
+    source = written("a.y4m", b"YUV4MPEG2 W60000 H60000 F25:1 C420\nFRAME\n")
+    assert "frame size" in refusal("run", source, "--box", BOX)
