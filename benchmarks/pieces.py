@@ -28,7 +28,7 @@ from inpaint import fill_file
 from inpaint.core.metrics import psnr
 from inpaint.pipeline.pieces.cut import cut, piece_count
 
-SIZE, FRAMES, SEAM_FRAMES = (640, 360), 1000, 400
+SIZE, FRAMES, SEAM_FRAMES = (640, 360), 800, 400
 BOX = 520, 20, 96, 40
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -38,18 +38,16 @@ def speed(data: Path) -> None:
     for name, count in (("long.mp4", FRAMES), ("warm.mp4", 30)):
         lengthened(data / "clips/bigbuckbunny.mp4", Path(name), count)
     timed(line("warm.mp4", "warm.out.mp4"))
-    rows = [("Plain", 1, timed(line("long.mp4", "plain.mp4"), cores[:1]))]
+    rows = [("Plain", 1, spent(line("long.mp4", "plain.mp4"), cores[:1]), "")]
 
-    started, resumed = time.perf_counter(), line("long.mp4", "resumed.mp4", "--resume")
+    started, resumed = clocks(), line("long.mp4", "resumed.mp4", "--resume")
     with pinned(resumed, cores[0]) as run:
-        while len(list(Path().glob(".inpaint-*.pieces/*/*-????????"))) < piece_count(FRAMES) - 1:
+        while len(list(Path().glob(".inpaint-*.pieces/*/????????-????????"))) < piece_count(FRAMES) - 1:
             assert run.poll() is None
             time.sleep(0.05)
-    first, rerun = time.perf_counter() - started, timed(resumed, cores[:1])
-    rows += [
-        ("`--resume`, killed in its last piece and rerun", 1, first + rerun),
-        ("The rerun alone", 1, rerun),
-    ]
+    rerun = spent(resumed, cores[:1])
+    rows.append(("`--resume`, killed in its last piece and rerun", 1, clocks() - started, ""))
+    rows.append(("The rerun alone", 1, rerun, ""))
 
     with ExitStack() as stack:
         dask = [sys.executable, "-m", "dask"]
@@ -57,20 +55,40 @@ def speed(data: Path) -> None:
             pinned([*dask, "scheduler", "--port", "0", "--scheduler-file", "s.json", *LOOPBACK])
         )
         address = address_in(Path("s.json"))
+        client = stack.enter_context(Client(address))
         for count, core in enumerate(cores, 1):
             stack.enter_context(
                 pinned([*dask, "worker", address, "--nthreads", "1", "--no-nanny", *LOOPBACK], core)
             )
-            with Client(address) as client:
-                client.wait_for_workers(count)
-                client.run(warm_up, Path("warm.mp4").absolute())
-            seconds = timed(line("long.mp4", f"{count}.mp4", "--scheduler", address), cores[:count])
-            rows.append((f"`--scheduler`, {count} worker{'s' * (count > 1)}", count, seconds))
+            client.wait_for_workers(count)
+            client.run(warm_up, Path("warm.mp4").absolute())
+            before = client.run(time.process_time)
+            times = spent(line("long.mp4", f"{count}.mp4", "--scheduler", address), cores[:count])
+            work = [after - before[name] for name, after in client.run(time.process_time).items()]
+            shares = " + ".join(f"{each:.1f}" for each in work)
+            rows.append((f"`--scheduler`, {count} worker{'s' * (count > 1)}", count, times, shares))
             assert Path(f"{count}.mp4").read_bytes() == Path("resumed.mp4").read_bytes()
     print_table(
-        [f"{FRAMES} frames of {SIZE[0]}×{SIZE[1]}", "Cores", "Seconds", "Over the plain run"],
-        [(name, count, f"{seconds:.1f}", f"{seconds / rows[0][2]:.2f}") for name, count, seconds in rows],
+        [
+            f"{FRAMES} frames of {SIZE[0]}×{SIZE[1]}",
+            "Cores",
+            "Seconds",
+            "CPU seconds: the command",
+            "The workers",
+        ],
+        [(name, count, *(f"{each:.1f}" for each in times), shares) for name, count, times, shares in rows],
     )
+
+
+def clocks() -> np.ndarray:
+    """The time, and the CPU time of the processes that have ended."""
+    return np.array([time.perf_counter(), os.times().children_user + os.times().children_system])
+
+
+def spent(words: Sequence[str], cores: Sequence[int]) -> np.ndarray:
+    started = clocks()
+    timed(words, cores)
+    return clocks() - started
 
 
 def seams(data: Path) -> None:
