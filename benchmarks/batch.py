@@ -60,10 +60,10 @@ def batch(photos: list[np.ndarray]) -> None:
     jobs = make_plan(Request((folder,), Options(mask=mask), output="out", overwrite=True)).jobs
     run_job(jobs[0])  # imports and compilation are not a file's own time
     alone = sum(run_job(job)["seconds"] for job in jobs)
-    line = [*COMMAND, "run", folder, "--mask", mask, "-o", "out", "--overwrite", "-q", "--jobs"]
+    line = [*COMMAND, "run", folder, "--mask", mask, "-o", "out", "--overwrite", "-q"]
     cores = sorted(os.sched_getaffinity(0))
-    runs = {"one core": (1, cores[:1]), "two cores": (1, cores[:2]), "two cores, `--jobs 2`": (2, cores[:2])}
-    times = {name: timed([*line, count], chosen) for name, (count, chosen) in runs.items()}
+    times = {"one core": timed(line, cores[:1]), "two cores": timed(line, cores[:2])}
+    times |= {f"two cores, `--jobs {count}`": timed([*line, "--jobs", count], cores[:2]) for count in (1, 2)}
     rows = [("Sum of the files' times in one warm process", f"{alone:.1f}", "1.00", "")]
     for name, own in times.items():
         rows.append(
