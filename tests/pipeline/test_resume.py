@@ -5,6 +5,7 @@ import os
 import pickle
 import signal
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from inpaint.media.clip.inventory import tags_of
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.pieces import cut
 from inpaint.pipeline.run import run_job
+from tests.support import clips
 from tests.support.clips import (
     BOX,
     HOLE,
@@ -32,7 +34,6 @@ from tests.support.clips import (
     packets,
     pan,
     read,
-    repair,
     texture,
     times,
     with_logo,
@@ -44,6 +45,7 @@ from tests.support.overlays import lettering, overlay, scenery
 from tests.support.pictures import invoke, names, partial_files, save, scene, start, wait_until
 
 COUNT = 40  # frames, in four pieces
+repair = partial(clips.repair, quality="fast")
 
 
 @pytest.fixture(autouse=True)
@@ -75,10 +77,10 @@ def interrupt(source, output, at=25, **options):
 def both(source, output, reused=0, **options):
     """A plain run into plain/ and one in pieces, whose reports must agree."""
     source = source.absolute()
-    plain = repair(source, output, quality="fast", **options)
+    plain = repair(source, output, **options)
     Path("plain").mkdir()
     Path(output).rename(Path("plain", output))
-    pieced = repair(source, output, quality="fast", resume=True, **options)
+    pieced = repair(source, output, resume=True, **options)
     assert pieced.details.pop("pieces") > 1 and pieced.details.pop("pieces_reused") == reused
     assert vars(pieced) | {"seconds": 0} == vars(plain) | {"seconds": 0}
     assert not partial_files()
@@ -162,7 +164,7 @@ def test_a_rerun_repeats_only_the_last_piece_and_gives_the_same_file():
 
 
 def test_the_command_goes_on_after_sigkill(command):
-    write_video(Path("in.mp4"), with_logo(pan(400, step=1)), sounds=["aac"])
+    write_video(Path("in.mp4"), with_logo(pan(260, step=1)), sounds=["aac"])
     arguments = ["run", "in.mp4", "--box", ",".join(map(str, BOX)), "--quality", "fast", "--resume"]
     run = start(*arguments)
     wait_until(lambda: list(Path().glob(".inpaint-*.pieces/v1-*/00000000-????????")))
@@ -184,7 +186,7 @@ def test_pieces_of_other_work_are_not_used(change, monkeypatch):
     else:  # neither its size nor its date shows it
         file = source if change == "input" else options["mask"]
         status = file.stat()
-        file.write_bytes(file.read_bytes()[:-1] + b"\xf0")
+        file.write_bytes(file.read_bytes()[:-1] + b"\x01")
         os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
     report = repair(source, "out.mp4", resume=True, **options)
     assert report.details["pieces_reused"] == 0 and "began again" in report.warnings[0]
@@ -263,7 +265,7 @@ def test_a_translucent_logo_is_unblended_after_resuming_and_by_workers():
     source = write_frames(Path("in"), frames)
     interrupt(source, "out", find="logo")
     resumed = repair(source, "out", find="logo", resume=True)
-    job = Job((source,), Path("shared"), Options.of(frames=True, find="logo"))
+    job = Job((source,), Path("shared"), Options.of(frames=True, find="logo", quality="fast"))
     assert run_job(job, workers=Copying())["found"] == resumed.found
     assert resumed.found[0]["appearances"][0]["opacity"] < 0.7 and resumed.details["pieces_reused"]
     assert np.array_equal(read(Path("shared")), read(Path("out")))
@@ -273,7 +275,7 @@ def test_a_translucent_logo_is_unblended_after_resuming_and_by_workers():
 def test_what_cannot_be_done_in_pieces_is_done_whole():
     source = write_animation(Path("in.gif"), with_logo(pan(COUNT)))
     assert "cannot be written in pieces" in repair(source, "out.gif", resume=True).warnings[-1]
-    solved = repair(source, "out.mkv", resume=True, method="iht", max_iter=1)
+    solved = repair(source, "out.mkv", resume=True, method="iht", quality=None, max_iter=1)
     assert any("solved as a whole" in each for each in solved.warnings)
     assert repair(save("a.png", scene()), "b.png", resume=True).warnings == [] and not partial_files()
 
@@ -281,7 +283,7 @@ def test_what_cannot_be_done_in_pieces_is_done_whole():
 def test_a_batch_goes_on_from_its_finished_files():
     save("in/a.png", scene())
     interrupt(clip("in/b.mp4"), "out/")
-    arguments = ["run", "in", "--box", ",".join(map(str, BOX)), "-o", "out", "--resume"]
+    arguments = ["run", "in", "--box", ",".join(map(str, BOX)), "-o", "out", "--resume", "--quality", "fast"]
     assert "2 done" in invoke(*arguments).stderr
     assert '"pieces_reused": 2' in Path("out/b.mp4.json").read_text()
     assert "2 skipped" in invoke(*arguments).stderr
