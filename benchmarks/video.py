@@ -1,9 +1,9 @@
 """Video repair beside per-frame Telea, per-frame biharmonic and FFmpeg's ``delogo``.
 
-    python -m benchmarks.video --data FOLDER [holes scattered flicker speed length]
+    python -m benchmarks.video --data FOLDER [holes overlays scattered flicker speed length]
 
-FOLDER holds ``video/NAME/{frames/, moving/, logo.png}`` and ``clips/bigbuckbunny.mp4``. The ``delogo``
-rows need ``ffmpeg`` on the path, and are left out without it.
+FOLDER holds ``video/NAME/{frames/, moving/, logo.png}``, ``overlays/`` and ``clips/bigbuckbunny.mp4``.
+The ``delogo`` rows need ``ffmpeg`` on the path, and are left out without it.
 """
 
 import argparse
@@ -32,7 +32,14 @@ from inpaint.core.metrics import psnr
 Filler = Callable[[np.ndarray, np.ndarray], np.ndarray]  # (T, H, W, 3) uint8 and (T, H, W) missing
 
 CLIPS = ("bmx-trees", "carphone", "foreman", "tennis")
-HD_BOX = (1680, 40, 200, 80)
+LOGO, BAND = (970, 16, 290, 130), (210, 620, 860, 66)  # in overlays/real/logo-and-subtitles.mp4
+HD_LOGO, HD_BAND = (1680, 40, 200, 80), (315, 930, 1290, 100)
+OVERLAYS = {
+    "car/opaque": (484, 282, 137, 53),
+    "bag/opaque": (23, 382, 130, 53),
+    "car/subtitles": (76, 264, 489, 74),
+    "bag/subtitles": (71, 384, 497, 69),
+}
 HAS_FFMPEG = shutil.which("ffmpeg") is not None
 
 
@@ -78,6 +85,11 @@ def read_pictures(paths: Iterable[Path]) -> np.ndarray:
     return np.stack([cv2.imread(str(path))[..., ::-1] for path in sorted(paths)])
 
 
+def read_clip(path: Path) -> np.ndarray:
+    with av.open(str(path)) as container:
+        return np.stack([frame.to_ndarray(format="rgb24") for frame in container.decode(video=0)])
+
+
 def print_titled(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print(f"\n{title}")
     print_table(header, rows)
@@ -103,6 +115,29 @@ def holes(data: Path, _: Path) -> None:
         cases[f"{clip} moving"] = frames, read_pictures((folder / "moving").iterdir())[..., 0] > 127
     rows = (scored(name, fill, cases.values()) for name, fill in fillers("fast", "balanced", "best").items())
     print_titled("Hole PSNR in dB", ["Method", *cases, "Mean", "Seconds"], rows)
+
+
+def overlays(data: Path, scratch: Path) -> None:
+    """A box is removed from a file, and the result is written without loss."""
+    scores: dict[str, list[str]] = {}
+    for name, box in OVERLAYS.items():
+        source, output = data / "overlays" / f"{name}.mp4", scratch / "overlay.mkv"
+        clean, (x, y, width, height) = read_clip(source.with_name("clean.mp4")), box
+        scored = np.zeros(clean.shape[:3], bool)
+        scored[:, y : y + height, x : x + width] = True
+        if source.stem == "opaque":
+            scored &= read_pictures([source.with_name("logo.png")])[..., 0] > 127
+        lines = {"FFmpeg `delogo`": [*delogo_line(source, box), "-c:v", "ffv1", output]} if HAS_FFMPEG else {}
+        for quality in ("fast", "balanced"):
+            lines[f"inpaint, `{quality}`"] = command(
+                source, box, "--quality", quality, "--lossless", "-o", output
+            )
+        for tool, line in lines.items():
+            measured(line)
+            scores.setdefault(tool, []).append(f"{psnr(read_clip(output), clean, 255, scored):.1f}")
+    print_titled(
+        "PSNR in dB under a box", ["Method", *OVERLAYS], ([tool, *row] for tool, row in scores.items())
+    )
 
 
 def scattered(data: Path, _: Path) -> None:
@@ -169,9 +204,16 @@ def measured(line: Sequence[object]) -> tuple[float, float, float]:
     return seconds, processor, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def command(source: Path, box: tuple[int, ...], *options: str) -> list[object]:
-    box_text = ",".join(map(str, box))
-    return [sys.executable, "-m", "inpaint", "run", source, "--box", box_text, "--overwrite", "-q", *options]
+def run_line(source: Path, *options: object) -> list[object]:
+    return [sys.executable, "-m", "inpaint", "run", source, "--overwrite", "-q", *options]
+
+
+def command(source: Path, box: tuple[int, ...], *options: object) -> list[object]:
+    return run_line(source, "--box", ",".join(map(str, box)), *options)
+
+
+def delogo_line(source: Path, box: tuple[int, ...]) -> list[object]:
+    return ["ffmpeg", "-v", "error", "-y", "-i", source, "-vf", "delogo=" + ":".join(map(str, box))]
 
 
 def print_costs(title: str, first_column: str, costs: dict[str, tuple[float, float, float]]) -> None:
@@ -191,20 +233,44 @@ def print_costs(title: str, first_column: str, costs: dict[str, tuple[float, flo
 
 
 def speed(data: Path, scratch: Path) -> None:
+    """The whole command at the default quality, beside ``delogo`` with the same encoder settings."""
+    real, car = data / "overlays/real/logo-and-subtitles.mp4", data / "overlays/car/subtitles.mp4"
     with av.open(str(data / "clips" / "bigbuckbunny.mp4")) as container:
         frames = islice(container.decode(video=0), 125)
         pictures = (frame.to_ndarray(width=1920, height=1080, format="rgb24") for frame in frames)
-        source = write_clip(scratch / "hd.mp4", pictures, HD_BOX)
-    costs = {"inpaint, `fast`": measured(command(source, HD_BOX, "--quality", "fast"))}
-    encoding = json.loads((scratch / "hd.inpainted.json").read_text())["details"]["encoding"]
-    if HAS_FFMPEG:
-        line = ["ffmpeg", "-v", "error", "-i", source, "-vf", "delogo=" + ":".join(map(str, HD_BOX))]
-        line += ["-c:v", encoding["encoder"]]
-        for name, value in encoding["options"].items():
-            line += [f"-{name}", value]
-        costs = {"FFmpeg `delogo`": measured([*line, scratch / "delogo.mp4"])} | costs
-    print_costs(
-        f"A 200×80 logo in 125 frames of 1080p, {encoding['encoder']} {encoding['options']}", "Tool", costs
+        enlarged = write_clip(scratch / "hd.mp4", pictures, HD_LOGO)
+    np.save(scratch / "masks.npy", np.load(car.with_suffix(".npz"))["missing"])
+    cases = {
+        "720p, a logo": (real, LOGO, command(real, LOGO)),
+        "720p, a subtitle band": (real, BAND, command(real, BAND)),
+        "720p, `--find logo --find subtitles`": (
+            real,
+            LOGO,
+            run_line(real, "--find", "logo", "--find", "subtitles"),
+        ),
+        "1080p, a logo": (enlarged, HD_LOGO, command(enlarged, HD_LOGO)),
+        "1080p, a band": (enlarged, HD_BAND, command(enlarged, HD_BAND)),
+        "360p, subtitles by their masks": (
+            car,
+            OVERLAYS["car/subtitles"],
+            run_line(car, "--mask", scratch / "masks.npy", "--dilate", 1),
+        ),
+    }
+    rows, peers = [], {}
+    for name, (source, box, line) in cases.items():
+        seconds, processor, peak = measured([*line, "-o", scratch / "ours.mp4"])
+        encoding = json.loads((scratch / "ours.json").read_text())["details"]["encoding"]
+        if HAS_FFMPEG and source not in peers:  # the box makes no difference to its time
+            options = [word for key, value in encoding["options"].items() for word in (f"-{key}", value)]
+            peer = [*delogo_line(source, box), "-c:a", "copy", "-c:v", encoding["encoder"], *options]
+            peers[source] = measured([*peer, scratch / "delogo.mp4"])
+        base = peers.get(source, (np.nan,) * 3)
+        costs = (
+            f"{own:.1f} ({own / other:.2f}×)" for own, other in zip((seconds, processor), base, strict=False)
+        )
+        rows.append([name, f"{base[0]:.1f}", *costs, f"{peak:.0f}"])
+    print_titled(
+        "The whole command", ["Work", "`delogo`, seconds", "Seconds", "Processor seconds", "Peak MB"], rows
     )
 
 
@@ -227,9 +293,12 @@ def compile_kernels() -> None:
     for quality in ("fast", "balanced", "best"):
         ours(quality, frames, missing)
         ours(quality, frames, np.random.default_rng(0).random(missing.shape) < 0.8)
+    scene, hole = samples.coffee()[:240, :320], np.zeros((240, 320), bool)
+    hole[70:170, 100:220] = True  # wide enough to be aligned
+    ours("balanced", np.stack([scene] * 2), hole)
 
 
-PARTS = {part.__name__: part for part in (holes, scattered, flicker, speed, length)}
+PARTS = {part.__name__: part for part in (holes, overlays, scattered, flicker, speed, length)}
 
 
 def main() -> None:

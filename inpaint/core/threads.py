@@ -8,8 +8,8 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -83,6 +83,26 @@ def _take(waiting: deque[Item]) -> Item | None:
         return waiting.popleft()
     except IndexError:
         return None
+
+
+def map_behind(
+    function: Callable[[Item], Value], items: Iterable[Item], depth: int
+) -> Generator[Value, None, None]:
+    """Like ``map``, on a thread of its own, while this one makes up to ``depth`` further ``items``."""
+    if thread_count() < 2:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(1, "inpaint-behind")
+    pending: deque[Future[Value]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            while pending and (len(pending) > depth or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def run_tasks(

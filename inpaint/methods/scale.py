@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from inpaint.core.values import cast_like
@@ -9,6 +10,7 @@ from inpaint.core.values import cast_like
 _SAMPLES = 250_000  # pixels that the range is measured on
 _OUTLIERS = 0.1  # percent at each end that does not count towards the range
 _LIMIT = 1e5  # on the 0-255 scale: squares and sums of larger values would overflow float32
+_VIDEO = (3,), (1,)  # the channels of a video's frame and of its mask, which have a quicker way
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class Scale:
         """``pixels`` as float32 on the 0-255 scale, with zeros where they are ``missing``."""
         if self == Scale() and pixels.dtype == np.uint8:
             return (pixels * ~missing).astype(np.float32)
+        if self == Scale() and pixels.dtype == np.float32 and (pixels.shape[2:], missing.shape[2:]) == _VIDEO:
+            known = cv2.copyTo(np.clip(pixels, -_LIMIT, _LIMIT), (~missing).view(np.uint8))
+            return known.reshape(pixels.shape)
         values = np.where(missing, self.low, pixels.astype(np.float64))
         return np.clip(values / self.step - self.low / self.step, -_LIMIT, _LIMIT).astype(np.float32)
 

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from inpaint.core.threads import parallel_map, run_tasks
+from inpaint.core.threads import map_behind, parallel_map, run_tasks
 
 
 @pytest.fixture(autouse=True)
@@ -58,3 +58,21 @@ def test_giving_up_stops_running_tasks_and_drops_waiting_ones():
         list(run_tasks(task, range(50), [1] * 50, interrupt))
     assert stopped.wait(60)
     assert len(begun) < 50
+
+
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_work_behind_keeps_its_order_and_its_distance_and_its_errors(monkeypatch, threads):
+    monkeypatch.setenv("INPAINT_THREADS", threads)
+    made = []
+
+    def items():
+        for item in range(20, -5, -1):
+            made.append(item)
+            yield item
+
+    results = map_behind(lambda item: 60 // item, items(), 3)
+    for count, item in enumerate(range(20, 0, -1), 1):
+        assert next(results) == 60 // item
+        assert len(made) <= count + 3
+    with pytest.raises(ZeroDivisionError):
+        next(results)

@@ -9,9 +9,13 @@ from hypothesis import strategies as st
 from inpaint import InputError, fill, fill_video
 from inpaint.core.boxes import Box
 from inpaint.core.metrics import psnr, texture_ratio
+from inpaint.methods.flow.bridge import bridge
 from inpaint.methods.flow.motion import measure, pyramid
+from inpaint.methods.flow.quads import from_quads, to_quads
+from inpaint.methods.flow.relax import relax
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.spread import spread_inward
+from inpaint.methods.stream.filler import Stream
 from inpaint.methods.stream.regions import regions
 from inpaint.methods.stream.scatter import solid_part
 from tests.support.clips import HOLE, error, hole, pan, texture
@@ -40,7 +44,8 @@ def drift(count, step):
 @pytest.mark.parametrize("step", [1, 4, 9])
 def test_motion_is_found_inside_a_hole_that_does_not_move_with_it(step):
     settings = SETTINGS["balanced"]
-    levels = (pyramid(spread_inward(frame, ~hole()), hole(), settings) for frame in pan(2, step=step))
+    first_fills = (spread_inward(to_quads(frame.astype(np.float32)), ~hole()) for frame in pan(2, step=step))
+    levels = (pyramid(from_quads(frame, 3), hole(), np.inf) for frame in first_fills)
     assert np.abs(measure(*levels, settings)[HOLE] - (-step, 0)).mean() < 0.15
 
 
@@ -50,6 +55,50 @@ def test_the_real_background_is_brought_in(quality):
     result = fill_video(clean * ~hole()[..., None], hole(), quality=quality)
     assert result.method == "flow"
     assert psnr(result.data[:, *HOLE], clean[:, *HOLE], 255) > 40
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (6, 7), (7, 18)])
+def test_relaxation_reaches_the_solution_of_its_system(shape):
+    random = np.random.default_rng(0)
+    terms = random.uniform(1, 2, (*shape, 5)).astype(np.float32)
+    terms[..., 1] -= 1.5
+    flow = np.zeros((*shape, 2), np.float32)
+    relax(flow, terms, 0.1, 0.05, 200)  # a flat start ties all neighbours by 0.1 / 0.05
+    padded = np.pad(flow, ((1, 1), (1, 1), (0, 0)), "edge")
+    pull = 2 * (padded[2:, 1:-1] + padded[:-2, 1:-1] + padded[1:-1, 2:] + padded[1:-1, :-2] - 4 * flow)
+    pushed = terms[..., [0, 2]] * flow + terms[..., 1:2] * flow[..., ::-1]
+    assert np.allclose(pushed - pull, terms[..., 3:], atol=0.01)
+
+
+@given(
+    st.integers(1, 12), st.integers(1, 12), st.sampled_from([1, 3, 4, 9]), st.floats(0, 1), st.integers(0, 99)
+)
+def test_a_smooth_fill_stays_within_what_is_known(height, width, channels, share, seed):
+    random = np.random.default_rng(seed)
+    values = random.uniform(50, 60, (height, width, channels)).astype(np.float32)
+    known = random.random((height, width)) < share
+    known.flat[seed % known.size] = True
+    for smooth in (bridge, spread_inward):
+        filled = from_quads(smooth(to_quads(np.where(known[..., None], values, 1e4)), known), channels)
+        assert (filled[known] == values[known]).all()
+        assert filled.min() > 49.99 and filled.max() < 60.01
+
+
+def test_a_smooth_fill_carries_an_edge_across_the_hole():
+    scene = np.full((48, 64, 3), 200, np.float32)
+    scene[:, :27] = 20
+    lines, membrane = (
+        from_quads(smooth(to_quads(scene * ~hole()[..., None]), ~hole()), 3)
+        for smooth in (bridge, spread_inward)
+    )
+    assert error(lines, scene) < 0.7 * error(membrane, scene)
+
+
+def test_a_flurry_of_cuts_is_not_given_a_made_up_fill_each(monkeypatch):
+    frames, made_up = np.stack([texture(seed=seed) for seed in range(3)] + [texture(seed=9)] * 10), []
+    monkeypatch.setattr(Stream, "_invent", lambda _, picture, *rest: made_up.append(picture) or picture)
+    fill_video(frames, hole())
+    assert len(made_up) == 2  # for the first frame, and for the shot that lasts
 
 
 def test_a_whip_pan_over_fine_grain_is_followed():

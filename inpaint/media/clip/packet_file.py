@@ -1,7 +1,7 @@
 """An encoder's packets in a plain file. Unlike any container, it gives them back exactly as they were."""
 
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -27,7 +27,7 @@ def write_packets(path: Path, packets: Iterable[av.Packet], stream: av.VideoStre
                 _write_field(file, bytes(extra))
 
 
-def joined_packets(paths: Iterable[Path], stream: av.VideoStream) -> Iterator[av.Packet]:
+def joined_packets(paths: Iterable[Path], stream: av.VideoStream) -> Generator[av.Packet, None, None]:
     """The files' packets for ``stream``, whose encoder has the settings of those that made them."""
     tick, latest = stream.codec_context.time_base, None
     for path in paths:

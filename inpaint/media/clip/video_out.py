@@ -3,8 +3,8 @@
 import io
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from av.container import InputContainer, OutputContainer
 from av.video.frame import PictureType
 
 from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.threads import map_behind
 from inpaint.media.clip import xmp
 from inpaint.media.clip.carry import Carrier
 from inpaint.media.clip.conversion import colour_tags, picture_for
@@ -33,11 +34,15 @@ from inpaint.media.clip.video_in import Video
 
 _ROWS_PER_THREAD = 128  # the encoder's threads follow the picture, not the machine: they change the pixels
 _MOST_THREADS = 8
+# Repaired frames come in bursts. This many may wait for the encoder, so that it works between the bursts.
+_WAITING_FRAMES, _WAITING_PIXELS = 32, 50_000_000
 _FINEST_AVI_TICK = Fraction(1, 1000)  # seconds; every tick costs an entry in the file
 _LONGEST_AVI_GAP = 60_000  # ticks; FFmpeg refuses more
 _FINEST_OLD_TICK = Fraction(1, 60_000)  # seconds; MPEG-4 and its like count ticks in 16 bits
 _PACKETS = "packets"  # the file in the folder of a piece
 _INTERLACING = ("h264", "mpeg2video", "mpeg4", "prores", "dnxhd")
+
+Packets = Generator[av.Packet, None, None]
 
 
 class VideoFile(Joinable):
@@ -72,7 +77,8 @@ class VideoFile(Joinable):
         with self._writing(), av.open(io.BytesIO(), "w", format=self._muxer.name) as unwritten:
             stream = self._add_stream(unwritten, self._encoding)
             stream.codec_context.open()
-            write_packets(folder / _PACKETS, self._encoded(frames, stream, first), stream)
+            with closing(self._encoded(frames, stream, first)) as packets:
+                write_packets(folder / _PACKETS, packets, stream)
         return list(self._extras)
 
     def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
@@ -84,7 +90,7 @@ class VideoFile(Joinable):
 
         self._mux(lambda stream: joined_packets(files(), stream), path)
 
-    def _mux(self, packets_for: Callable[[av.VideoStream], Iterable[av.Packet]], path: Path) -> None:
+    def _mux(self, packets_for: Callable[[av.VideoStream], Packets], path: Path) -> None:
         with ExitStack() as stack:
             source = stack.enter_context(open_container(self._video.path)) if self._video else None
             output = stack.enter_context(self._output(path, source))
@@ -94,7 +100,7 @@ class VideoFile(Joinable):
                 self._carrier.begin(source, output, stream)
                 tracks = Tracks(self._video, source, output, self._tracks, self._muxer)
             output.start_encoding()
-            for packet in packets_for(stream):
+            for packet in stack.enter_context(closing(packets_for(stream))):
                 if tracks:
                     tracks.copy_until(packet.time_base * (packet.dts or 0))
                 output.mux(packet)
@@ -224,10 +230,8 @@ class VideoFile(Joinable):
             return step
         return max(timeline.coarsest_tick, _FINEST_AVI_TICK)
 
-    def _encoded(
-        self, frames: Iterable[Frame], stream: av.VideoStream, first: int = 0
-    ) -> Iterator[av.Packet]:
-        tick, latest, count = stream.codec_context.time_base, None, 0
+    def _encoded(self, frames: Iterable[Frame], stream: av.VideoStream, first: int = 0) -> Packets:
+        tick, count = stream.codec_context.time_base, 0
         durations: dict[int | None, int] = {}  # not every encoder hands them on to its packets
 
         def timed(packets: list[av.Packet]) -> Iterator[av.Packet]:
@@ -235,17 +239,24 @@ class VideoFile(Joinable):
                 packet.duration = durations.pop(packet.pts, packet.duration)
                 yield packet
 
-        for frame in frames:
-            self._extras |= dict.fromkeys(frame.extras if isinstance(frame, PlanarFrame) else ())
-            picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._turns)
-            stamp = round(frame.time / tick) if self._muxer.times_frames else first + count
-            latest = stamp if latest is None else max(stamp, latest + 1)
-            length = round(self.clip.shown_for(frame.duration) / tick) if self._muxer.times_frames else 1
-            durations[latest] = max(1, length)
-            picture.pts, picture.time_base, picture.duration = latest, tick, durations[latest]
-            picture.pict_type = PictureType.NONE  # or the encoder would copy the source's choice
-            yield from timed(stream.encode(picture))
-            count += 1
+        def pictures() -> Iterator[av.VideoFrame]:
+            latest = None
+            for number, frame in enumerate(frames, first):
+                self._extras |= dict.fromkeys(frame.extras if isinstance(frame, PlanarFrame) else ())
+                picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._turns)
+                stamp = round(frame.time / tick) if self._muxer.times_frames else number
+                latest = stamp if latest is None else max(stamp, latest + 1)
+                length = round(self.clip.shown_for(frame.duration) / tick) if self._muxer.times_frames else 1
+                durations[latest] = max(1, length)
+                picture.pts, picture.time_base, picture.duration = latest, tick, durations[latest]
+                picture.pict_type = PictureType.NONE  # or the encoder would copy the source's choice
+                yield picture
+
+        depth = min(_WAITING_PIXELS // math.prod(self._size), _WAITING_FRAMES)
+        with closing(map_behind(stream.encode, pictures(), depth)) as encoded:
+            for packets in encoded:
+                yield from timed(packets)
+                count += 1
         for packet in timed(stream.encode(None)):
             if count <= 2:  # too few to be reordered; x265 then leaves their times of decoding unset
                 packet.dts = packet.pts

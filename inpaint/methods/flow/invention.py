@@ -1,28 +1,42 @@
 """The part of a hole that no frame shows: made up once, carried along, and renewed only when disturbed.
 
 In a still scene it is never renewed. Where things move behind the hole it is dragged out of shape, so
-it is made again on a key frame, and the old fill dissolves into the new.
+it is made again on a key frame, and the old fill dissolves into the new. Making up detail costs as much as
+dozens of frames, so a sliver, or a fill that would not last, is only smooth.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
 from inpaint.core.boxes import Box, overlap
 from inpaint.methods.flow.blend import Future, blend
-from inpaint.methods.flow.layers import AGE, DOUBT, HERE, LOST, SOURCE, Layer, Piece
+from inpaint.methods.flow.bridge import bridge
+from inpaint.methods.flow.layers import AGE, DOUBT, HERE, LOST, Layer, Piece
+from inpaint.methods.flow.quads import from_quads, to_quads
 from inpaint.methods.flow.settings import FlowSettings
 
-# Fills the given (h, w) pixels of a piece's picture with no help from other frames.
-Invent = Callable[[Piece, np.ndarray, np.ndarray], np.ndarray]
+
+class Life(IntEnum):
+    """How long a made-up fill is likely to stay, and so how much work it is worth."""
+
+    BRIEF = 0
+    SHOT = 1
+    LONG = 2  # no cut is in sight
+
+
+# Fills the given (h, w) pixels of an (h, w, C) picture with no help from other frames.
+Invent = Callable[[np.ndarray, np.ndarray, Life], np.ndarray]
 
 
 @dataclass
-class _Dissolve:
+class _Invention:
     box: Box
-    difference: np.ndarray  # the old fill less the new
-    frames_left: int
+    rest: float  # frames before another is made there
+    difference: np.ndarray | None = None  # the old fill less the new, while that dissolves
+    age: int = 0  # frames
 
 
 class Inventor:
@@ -30,48 +44,74 @@ class Inventor:
 
     def __init__(self, invent: Invent, settings: FlowSettings) -> None:
         self._invent, self._settings = invent, settings
-        self._dissolves: list[_Dissolve] = []
+        self._recent: list[_Invention] = []
 
     def next_frame(self) -> None:
-        for dissolve in self._dissolves:
-            dissolve.frames_left -= 1
-        self._dissolves = [dissolve for dissolve in self._dissolves if dissolve.frames_left]
+        for invention in self._recent:
+            invention.age += 1
+            if invention.age >= self._settings.dissolve - 1:
+                invention.difference = None
+        self._recent = [invention for invention in self._recent if invention.age < invention.rest]
 
-    def complete(self, piece: Piece, past: Layer, future: Future, reach: int) -> np.ndarray:
-        """The piece's finished picture. What is made up goes into ``past``, for later frames to carry."""
-        self._fill_lost(piece, past, future)
+    def complete(self, piece: Piece, past: Layer, future: Future, reach: int, life: Life) -> np.ndarray:
+        """The piece's finished quads. What is made up goes into ``past``, for later frames to carry.
+
+        ``life`` is what is left of the shot.
+        """
+        nearby = [each for each in self._recent if overlap(each.box, piece.box).area]
+        if piece.back is None:  # nothing crosses a cut
+            for invention in nearby:
+                invention.difference = None
+        lasts = life > Life.BRIEF
+        may_invent = piece.is_key and (not nearby or (piece.back is None and lasts))
+        if piece.back is not None:  # a fill that has to be renewed is soon disturbed again
+            life = Life.BRIEF
+        elif nearby or not lasts:  # the most work is spent only after a rest
+            life = Life.SHOT
+        has_invented = self._fill_lost(piece, past, future, life if may_invent else None)
         picture = blend(piece, past, future, reach, self._settings)
-        if piece.is_key and piece.back is not None and (stale := self._stale(piece, past, future)).any():
-            self._make_up(piece, past, picture, stale, self._doubtful(piece, past, future))
+        if may_invent and lasts and not has_invented and (stale := self._stale(piece, past, future)).any():
+            invention = self._make_up(piece, past, future, picture, stale, life)
             renewed = blend(piece, past, future, reach, self._settings)
-            self._dissolves.append(_Dissolve(piece.box, picture - renewed, self._settings.dissolve - 1))
-            picture = renewed
+            invention.difference, picture = picture - renewed, renewed
         return self._dissolved(piece, picture)
 
-    def _fill_lost(self, piece: Piece, past: Layer, future: Future) -> None:
-        """Where the past shows nothing, take the future, or else make something up."""
-        lost = piece.hole & (past.trace[..., SOURCE] == LOST)
+    def _fill_lost(self, piece: Piece, past: Layer, future: Future, life: Life | None) -> bool:
+        """Where the past shows nothing, take the future, or else make something up. Was that in detail?
+
+        With no ``life``, it is only smooth.
+        """
+        lost = piece.hole & (past.source == LOST)
         if not lost.any():
-            return
-        past.picture[lost] = future.picture[lost]
-        self._mark(past, lost, future.doubt[lost])
-        unseen = lost & np.isinf(future.age)
+            return False
+        seen, unseen = np.nonzero(lost & np.isfinite(future.age)), lost & np.isinf(future.age)
+        past.picture[seen] = future.picture[seen]
+        self._mark(past, seen, future.doubt[seen])
+        if unseen.all() or (life is not None and self._is_much(piece, unseen)):
+            self._make_up(piece, past, future, past.picture, unseen, life or Life.BRIEF)
+            return True
         if unseen.any():
-            self._make_up(piece, past, past.picture, unseen, self._doubtful(piece, past, future))
+            bridge(past.picture, ~unseen)
+            self._mark(past, np.nonzero(unseen), 0)
+        return False
 
     def _make_up(
-        self, piece: Piece, past: Layer, picture: np.ndarray, wanted: np.ndarray, doubtful: np.ndarray
-    ) -> None:
-        past.picture[wanted] = self._invent(piece, picture, wanted | doubtful)[wanted]
-        self._mark(past, wanted, 0)
-
-    def _mark(self, past: Layer, where: np.ndarray, doubt: np.ndarray | float) -> None:
-        trace = past.trace
-        trace[where, SOURCE], trace[where, AGE], trace[where, DOUBT] = (
-            HERE,
-            self._settings.invented_age,
-            doubt,
+        self, piece: Piece, past: Layer, future: Future, picture: np.ndarray, wanted: np.ndarray, life: Life
+    ) -> _Invention:
+        # What is doubtful would mislead a fill that took it for known.
+        doubtful = piece.hole & (self._real_doubt(past, future) > self._settings.trusted_doubt)
+        invented = self._invent(from_quads(picture, piece.channels), wanted | doubtful, life)
+        past.picture[wanted] = to_quads(invented)[wanted]
+        self._mark(past, np.nonzero(wanted), 0)
+        rest = np.count_nonzero(wanted | doubtful) / self._settings.invention_rate
+        self._recent.append(
+            _Invention(piece.box, min(max(rest, self._settings.dissolve), self._settings.longest_rest))
         )
+        return self._recent[-1]
+
+    def _mark(self, past: Layer, where: tuple[np.ndarray, ...], doubt: np.ndarray | float) -> None:
+        past.source[where] = HERE
+        past.trace[..., AGE][where], past.trace[..., DOUBT][where] = self._settings.invented_age, doubt
 
     def _real_doubt(self, past: Layer, future: Future) -> np.ndarray:
         """The least doubt of anything really seen, and infinity where nothing was."""
@@ -80,27 +120,23 @@ class Inventor:
         )
         return np.minimum(behind, np.where(np.isinf(future.age), np.inf, future.doubt))
 
-    def _doubtful(self, piece: Piece, past: Layer, future: Future) -> np.ndarray:
-        """What would mislead a fill that took it for known."""
-        return piece.hole & (self._real_doubt(past, future) > self._settings.trusted_doubt)
+    def _is_much(self, piece: Piece, part: np.ndarray) -> bool:
+        return bool(np.count_nonzero(part) > self._settings.worth_inventing * np.count_nonzero(piece.hole))
 
     def _stale(self, piece: Piece, past: Layer, future: Future) -> np.ndarray:
         """What has nothing better to show than a made-up fill, if that is much and has been disturbed."""
         settings = self._settings
         stale = piece.hole & np.isinf(future.age) & (self._real_doubt(past, future) > settings.hopeless_doubt)
-        is_much = np.count_nonzero(stale) > settings.stale_share * np.count_nonzero(piece.hole)
-        return stale & (is_much and past.trace[stale, DOUBT].mean() > settings.stale_doubt)
+        return stale & (
+            self._is_much(piece, stale) and past.trace[stale, DOUBT].mean() > settings.stale_doubt
+        )
 
     def _dissolved(self, piece: Piece, picture: np.ndarray) -> np.ndarray:
-        for dissolve in list(self._dissolves):
-            shared = overlap(dissolve.box, piece.box)
-            if shared.area and piece.back is None:  # nothing crosses a cut
-                self._dissolves = [other for other in self._dissolves if other is not dissolve]
-            elif shared.area:
-                weight = piece.hole[shared.within(piece.box).slices] * np.float32(
-                    dissolve.frames_left / self._settings.dissolve
-                )
-                picture[shared.within(piece.box).slices] += (
-                    weight[..., None] * dissolve.difference[shared.within(dissolve.box).slices]
-                )
+        for invention in self._recent:
+            if invention.difference is not None and (shared := overlap(invention.box, piece.box)).area:
+                left = np.float32(1 - (invention.age + 1) / self._settings.dissolve)
+                own = shared.within(piece.box).slices
+                picture[own] += (left * piece.hole[own])[..., None] * invention.difference[
+                    shared.within(invention.box).slices
+                ]
         return picture

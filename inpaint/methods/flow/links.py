@@ -9,9 +9,12 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box, bounds, overlap, whole_box
+from inpaint.core.jit import kernel
 from inpaint.core.threads import parallel_map
-from inpaint.methods.flow.motion import best_shift, measure, pyramid, resized, warped
+from inpaint.methods.flow.motion import TRUST, Pyramid, best_shift, measure, pyramid, resized, warped
+from inpaint.methods.flow.quads import linear_at
 from inpaint.methods.flow.settings import FlowSettings
+from inpaint.methods.kernels.simd import QUAD, lane, load_quad, splat, store_quad
 
 FlowPair = tuple[np.ndarray, np.ndarray]  # the flow from one frame to a later one, and the flow back
 _NO_FLOW = np.zeros((1, 1, 2), np.float32)
@@ -57,7 +60,7 @@ def link_frames(
 ) -> Links:
     """Link the ``core`` frames of a (T, H, W, C) chunk whose (T, H, W) ``holes`` have a first fill.
 
-    FlowPair is measured within ``margin`` pixels of what is ``wanted``. Frames that show nothing at all
+    Motion is measured within ``margin`` pixels of what is ``wanted``. Frames that show nothing at all
     get their share of the motion between the frames around them.
     """
     count, whole = len(frames), whole_box(frames.shape[1:])
@@ -71,8 +74,8 @@ def link_frames(
     ]
 
     @lru_cache(maxsize=4)  # each frame is in two pairs, and under a fixed mask with the same box
-    def levels(index: int, box: Box) -> list[np.ndarray]:
-        return pyramid(frames[index][box.slices], holes[index][box.slices], settings)
+    def levels(index: int, box: Box) -> Pyramid:
+        return pyramid(frames[index][box.slices], holes[index][box.slices], settings.flow_size(box.area))
 
     def motion(pair: tuple[int, int, Box]) -> FlowPair | None:
         first, last, box = pair
@@ -99,24 +102,26 @@ def _enter(links: Links, first: int, last: int, box: Box, motion: FlowPair | Non
             links.back[index] = Link(box, -step)
 
 
-def _motion(first: list[np.ndarray], second: list[np.ndarray], settings: FlowSettings) -> FlowPair | None:
+def _motion(first: Pyramid, second: Pyramid, settings: FlowSettings) -> FlowPair | None:
     """The flow there and back between two pyramids, or None if they are of different scenes."""
-    here, there = first[-1], second[-1]
-    unmoved = _difference(here, there)
+    unmoved = _difference(first, second, np.zeros((*first.colours.shape[:2], 2), np.float32))
     if unmoved.fine == 0:  # a repeated frame, or the holes leave nothing that both frames show
         return _NO_FLOW, _NO_FLOW
-    contrast = (_contrast(here) + _contrast(there)) / 2
+    contrast = (_contrast(first) + _contrast(second)) / 2
     forward, moved, shift = _best_flow(first, second, contrast, settings)
     is_grain = moved.coarse < settings.grain_share * moved.fine
     differs = moved.coarse > (settings.cut_grain_level if is_grain else settings.cut_level)
     if moved.trust < settings.cut_overlap * unmoved.trust:
         return None
-    if differs and moved.fine > settings.cut_contrast * contrast:
+    is_unexplained = moved.fine > settings.cut_contrast * contrast
+    if differs and is_unexplained:
         return None
-    if unmoved.fine <= settings.still_gain * moved.fine:  # following noise would make the fill tremble
-        return _NO_FLOW, _NO_FLOW
+    if unmoved.fine <= (settings.plain_gain if is_unexplained else settings.still_gain) * moved.fine:
+        return _NO_FLOW, _NO_FLOW  # following noise would make the fill tremble
+    if not differs and moved.fine < settings.clean_contrast * contrast:
+        return forward, -warped(forward, -forward, cv2.BORDER_REPLICATE)
     backward = measure(second, first, settings, start=None if shift is None else -shift)
-    if differs and np.median(np.abs(forward + warped(backward, forward))) > settings.cut_round_trip:
+    if differs and np.median(np.abs(forward + warped(backward, forward))[::2, ::2]) > settings.cut_round_trip:
         return None
     return forward, backward
 
@@ -128,38 +133,52 @@ class _Difference(NamedTuple):
 
 
 def _best_flow(
-    first: list[np.ndarray], second: list[np.ndarray], contrast: float, settings: FlowSettings
+    first: Pyramid, second: Pyramid, contrast: float, settings: FlowSettings
 ) -> tuple[np.ndarray, _Difference, np.ndarray | None]:
     """The flow, the difference it leaves, and the shift that it started from, if any.
 
     Coarse levels lose the way in a whip pan or a regular pattern. A shift found in one leap then does better.
     """
-    here, there = first[-1], second[-1]
     flow = measure(first, second, settings)
-    left = _difference(here, warped(there, flow))
-    if left.fine > settings.lost_contrast * contrast and min(here.shape[:2]) > 1:
-        shift = best_shift(here, there)
+    left = _difference(first, second, flow)
+    if left.fine > settings.lost_contrast * contrast and min(flow.shape[:2]) > 1:
+        shift = best_shift(first, second)
         other = measure(first, second, settings, start=shift)
-        other_left = _difference(here, warped(there, other))
+        other_left = _difference(first, second, other)
         if other_left.fine < settings.shift_gain * left.fine and other_left.trust > left.trust / 2:
             return other, other_left, shift
     return flow, left, None
 
 
-def _difference(here: np.ndarray, there: np.ndarray) -> _Difference:
-    channels = here.shape[2] // 3
-    trust = here[..., -1] * there[..., -1]
-    change = cv2.merge([(here[..., k] - there[..., k]) * trust for k in range(channels)])
-    total = float(trust.sum())
+def _difference(first: Pyramid, second: Pyramid, flow: np.ndarray) -> _Difference:
+    change = np.zeros_like(first.colours)
+    trust = _compare(first.colours, second.colours, flow, change)
     fine, coarse = (cv2.norm(plane, cv2.NORM_L1) for plane in (change, cv2.blur(change, (3, 3))))
-    return _Difference(fine / max(channels * total, 1), coarse / max(channels * total, 1), total)
+    return _Difference(fine / max(3 * trust, 1), coarse / max(3 * trust, 1), trust)
 
 
-def _contrast(level: np.ndarray) -> float:
+@kernel
+def _compare(here: np.ndarray, there: np.ndarray, flow: np.ndarray, change: np.ndarray) -> float:
+    """Write the ``change`` of colour along the flow, times its trust, and return the sum of that trust."""
+    height, width, _ = here.shape
+    compared = 0.0
+    for y in range(height):
+        for x in range(width):
+            px, py = np.float32(x) + flow[y, x, 0], np.float32(y) + flow[y, x, 1]
+            if here[y, x, TRUST] > 0 and 0 <= px <= width - 1 and 0 <= py <= height - 1:
+                own, found = load_quad(here, (y * width + x) * QUAD), linear_at(there, px, py)
+                trust = lane(own * found, TRUST)
+                store_quad(change, (y * width + x) * QUAD, splat(trust) * (own - found))
+                change[y, x, TRUST] = 0
+                compared += trust
+    return compared
+
+
+def _contrast(frame: Pyramid) -> float:
     """The mean absolute deviation of the trusted colours."""
-    trusted = level[..., -1] > 0
-    planes = (level[..., k][trusted] for k in range(level.shape[2] // 3))
-    return float(np.mean([np.abs(plane - plane.mean()).mean() for plane in planes]))
+    trusted = (frame.colours[..., TRUST] > 0).view(np.uint8)
+    middle = np.tile(np.float32(cv2.mean(frame.colours, trusted)), (trusted.shape[1], 1))
+    return sum(cv2.mean(np.abs(frame.colours - middle), trusted)[:TRUST]) / TRUST
 
 
 def _velocity(forward: np.ndarray, backward: np.ndarray, share: float) -> np.ndarray:

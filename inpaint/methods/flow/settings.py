@@ -14,6 +14,7 @@ class FlowSettings:
     sweeps: int  # relaxation sweeps for each warp
     reach: int  # frames ahead in which the background is looked for; memory grows with it
     key_every: int  # frames between those on which a made-up fill may be renewed
+    invention_rate: float  # pixels a frame: a made-up fill is not renewed until it has been paid for
     aligns: bool  # whether past and future are warped onto each other before they are mixed
 
     # Motion.
@@ -21,15 +22,18 @@ class FlowSettings:
     bend: float = 0.05  # pixels; smaller changes between neighbours' flows are not taken for an object's edge
     noise: float = 2.0  # levels; larger brightness errors count for less and less
     align_smoothness: float = 10.0  # stiffer: past and future differ by a drift, not by objects
+    align_share: float = 0.25  # and measured on fewer pixels than the motion
     lost_contrast: float = 0.12  # an error over this share of the contrast calls for a second try,
     shift_gain: float = 0.7  # which is taken if it leaves less than this share of that error
+    clean_contrast: float = 0.06  # under this share nothing is uncovered, and the flow back is the inverse
     still_gain: float = 1.05  # a flow that lowers the error by less than this factor is only noise
+    plain_gain: float = 1.25  # the same where there is little but noise, which a flow can partly fit
 
     # Cuts. On real clips, true neighbours are well within these limits and unrelated frames are beyond one.
     cut_level: float = 4.0  # levels; a smaller blurred error after the motion is never a cut
     cut_grain_level: float = 12.0  # the same for an error that looks like noise,
     grain_share: float = 0.65  # which is one of which a blur leaves less than this
-    cut_contrast: float = 0.4  # the error, over the frames' own contrast
+    cut_contrast: float = 0.36  # the error, over the frames' own contrast
     cut_round_trip: float = 2.0  # pixels by which the flow there and back fails to return
     cut_overlap: float = 0.2  # share of the pixels that still have a partner after the motion
 
@@ -44,21 +48,49 @@ class FlowSettings:
 
     # Making up what is never seen.
     invented_age: float = 1e5  # frames; anything really seen is preferred to what was made up
+    invented_doubt: float = 12.0  # times its doubt: once it is disturbed, a smooth fill soon does better
     trusted_doubt: float = 200.0  # what is carried with more is not drawn on
     hopeless_doubt: float = 1500.0  # what is carried with more is no better than a made-up fill
-    stale_share: float = 0.15  # of the hole; less is not worth renewing
+    worth_inventing: float = 0.15  # share of the hole; less is filled smoothly, and not renewed
+    longest_rest: int = 100  # frames after which even the largest fill counts as paid for
+    lasting: int = 8  # frames that a shot must go on for, to be worth a fill so soon after another
     stale_doubt: float = 20.0  # gathered since it was made, on average
     dissolve: int = 4  # frames from the old fill to the new
+
+    def flow_size(self, area: int) -> float:
+        """The most pixels on which the motion in a crop of this ``area`` is measured."""
+        return max(self.flow_pixels, self.flow_share * area)
 
 
 SETTINGS = {
     Quality.FAST: FlowSettings(
-        flow_pixels=8_000, flow_share=0.02, warps=2, sweeps=5, reach=32, key_every=32, aligns=False
+        flow_pixels=8_000,
+        flow_share=0.02,
+        warps=2,
+        sweeps=5,
+        reach=32,
+        key_every=8,
+        invention_rate=150,
+        aligns=False,
     ),
     Quality.BALANCED: FlowSettings(
-        flow_pixels=40_000, flow_share=0.07, warps=3, sweeps=6, reach=32, key_every=4, aligns=True
+        flow_pixels=40_000,
+        flow_share=0.07,
+        warps=3,
+        sweeps=6,
+        reach=32,
+        key_every=4,
+        invention_rate=400,
+        aligns=True,
     ),
     Quality.BEST: FlowSettings(
-        flow_pixels=250_000, flow_share=0.3, warps=5, sweeps=12, reach=64, key_every=4, aligns=True
+        flow_pixels=250_000,
+        flow_share=0.3,
+        warps=5,
+        sweeps=12,
+        reach=64,
+        key_every=4,
+        invention_rate=10_000,
+        aligns=True,
     ),
 }

@@ -3,83 +3,84 @@
 import numpy as np
 
 from inpaint.core.jit import kernel
+from inpaint.methods.kernels.simd import QUAD, load_quad, splat, store_quad
 
 _SWEEPS = 4  # of smoothing at each size; with none, the blocks show and the fill loses 0.2 dB
 
 
-def spread_inward(values: np.ndarray, measured: np.ndarray) -> np.ndarray:
-    """Interpolate (h, w, C) ``values`` from where they are ``measured``, ever more smoothly inwards.
+def spread_inward(quads: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """Interpolate ``quads`` in place from where they are ``measured``, ever more smoothly inwards.
 
-    It is linear in ``values``, so noise that is added in one frame and taken away in the next leaves
+    It is linear in the values, so noise that is added in one frame and taken away in the next leaves
     nothing behind. With nothing measured it is zero.
     """
-    levels = [(np.array(values, np.float32, order="C"), np.array(measured, order="C"))]
+    levels = [(quads, np.ascontiguousarray(measured))]
     while levels[-1][1].size > 1:
-        levels.append(_halve(*levels[-1]))
+        height, width = ((side + 1) // 2 for side in levels[-1][1].shape)
+        half = np.empty((height, width, quads.shape[2]), np.float32), np.empty((height, width), bool)
+        _halve(*levels[-1], *half)
+        levels.append(half)
     coarse, has_value = levels.pop()
     coarse *= has_value[0, 0]
     for fine, has_value in reversed(levels):
         _double(coarse, has_value, fine)
-        _smooth(fine, has_value)
+        soften(fine, has_value)
         coarse = fine
-    return coarse
+    return quads
 
 
 @kernel
-def _halve(values: np.ndarray, measured: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean of what is measured in each 2×2 block, and whether anything is."""
-    height, width, channels = values.shape
-    means = np.zeros(((height + 1) // 2, (width + 1) // 2, channels), np.float32)
-    counts = np.zeros(means.shape[:2], np.float32)
-    any_measured = np.zeros(means.shape[:2], np.bool_)
-    for y in range(height):
-        for x in range(width):
-            if measured[y, x]:
-                row, column = y // 2, x // 2
-                counts[row, column] += 1
-                any_measured[row, column] = True
-                for k in range(channels):
-                    means[row, column, k] += (values[y, x, k] - means[row, column, k]) / counts[row, column]
-    return means, any_measured
+def _halve(values: np.ndarray, measured: np.ndarray, means: np.ndarray, any_measured: np.ndarray) -> None:
+    """Write the mean of what is measured in each 2×2 block, and whether anything is."""
+    height, width, depth = values.shape
+    for k in range(0, depth, QUAD):
+        for y in range(means.shape[0]):
+            for x in range(means.shape[1]):
+                sums, count = splat(0), 0
+                for corner in range(4):
+                    row, column = min(2 * y + corner // 2, height - 1), min(2 * x + corner % 2, width - 1)
+                    if measured[row, column]:
+                        sums += load_quad(values, (row * width + column) * depth + k)
+                        count += 1
+                any_measured[y, x] = count > 0
+                share = np.float32(1) / np.float32(max(count, 1))
+                store_quad(means, (y * means.shape[1] + x) * depth + k, sums * splat(share))
 
 
 @kernel
 def _double(coarse: np.ndarray, measured: np.ndarray, fine: np.ndarray) -> None:
     """Write the bilinear doubling of ``coarse`` into ``fine`` where that is not ``measured``."""
-    near, far = np.float32(0.75), np.float32(0.25)
-    for y in range(fine.shape[0]):
-        y0, y1 = y // 2, min(max(y // 2 + 2 * (y % 2) - 1, 0), coarse.shape[0] - 1)
-        for x in range(fine.shape[1]):
-            if not measured[y, x]:
-                x0, x1 = x // 2, min(max(x // 2 + 2 * (x % 2) - 1, 0), coarse.shape[1] - 1)
-                for k in range(fine.shape[2]):
-                    own_row = near * coarse[y0, x0, k] + far * coarse[y0, x1, k]
-                    fine[y, x, k] = near * own_row + far * (
-                        near * coarse[y1, x0, k] + far * coarse[y1, x1, k]
-                    )
+    height, width, depth = fine.shape
+    rows, columns, _ = coarse.shape
+    near, far = splat(0.75), splat(0.25)
+    for k in range(0, depth, QUAD):
+        for y in range(height):
+            own = y // 2 * columns * depth + k
+            other = min(max(y // 2 + 2 * (y % 2) - 1, 0), rows - 1) * columns * depth + k
+            left = middle = near * load_quad(coarse, own) + far * load_quad(coarse, other)
+            for column in range(columns):
+                x, following = 2 * column, min(column + 1, columns - 1) * depth
+                right = near * load_quad(coarse, own + following) + far * load_quad(coarse, other + following)
+                if not measured[y, x]:
+                    store_quad(fine, (y * width + x) * depth + k, near * middle + far * left)
+                if x + 1 < width and not measured[y, x + 1]:
+                    store_quad(fine, (y * width + x + 1) * depth + k, near * middle + far * right)
+                left, middle = middle, right
 
 
 @kernel
-def _smooth(values: np.ndarray, measured: np.ndarray) -> None:
+def soften(values: np.ndarray, measured: np.ndarray) -> None:
     """Row by row, set what is not ``measured`` to the mean of its four neighbours."""
-    height, width, channels = values.shape
-    length = width * channels
-    rows, free = values.reshape(height, length), np.empty((height, length), np.bool_)
-    for y in range(height):
-        for x in range(width):
-            for k in range(channels):
-                free[y, x * channels + k] = not measured[y, x]
-    padded = np.empty(
-        length + 2 * channels, np.float32
-    )  # flat rows and plain indices let the loops vectorise
-    middle, right = padded[channels:], padded[2 * channels :]
+    height, width, depth = values.shape
     for _ in range(_SWEEPS):
-        for y in range(height):
-            row, above, below, is_free = rows[y], rows[max(y - 1, 0)], rows[min(y + 1, height - 1)], free[y]
-            for i in range(length):
-                middle[i] = row[i]
-            for k in range(channels):
-                padded[k], middle[length + k] = row[k], row[length - channels + k]
-            for i in range(length):
-                mean = np.float32(0.25) * (above[i] + below[i] + padded[i] + right[i])
-                row[i] = mean if is_free[i] else middle[i]
+        for k in range(0, depth, QUAD):
+            for y in range(height):
+                at = y * width * depth + k
+                up, down = width * depth * (y > 0), width * depth * (y + 1 < height)
+                left = middle = load_quad(values, at)
+                for x in range(width):
+                    right = load_quad(values, at + depth * (x + 1 < width))
+                    if not measured[y, x]:
+                        around = left + right + load_quad(values, at - up) + load_quad(values, at + down)
+                        store_quad(values, at, splat(0.25) * around)
+                    left, middle, at = middle, right, at + depth

@@ -10,11 +10,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from inpaint.methods.flow.blend import Future
-from inpaint.methods.flow.invention import Invent, Inventor
+from inpaint.methods.flow.invention import Invent, Inventor, Life
 from inpaint.methods.flow.layers import Carrier, Piece
+from inpaint.methods.flow.quads import from_quads
 from inpaint.methods.flow.settings import FlowSettings
 
-_PIXELS_HELD = 12_000_000  # in the waiting pieces, at about 30 bytes each; large holes shorten the reach
+_PIXELS_HELD = 9_000_000  # in the waiting pieces, at about 40 bytes each; large holes shorten the reach
 
 
 def sweep(
@@ -26,7 +27,16 @@ def sweep(
         reach = len(stretch) - count if count < len(stretch) else settings.reach
         futures = _from_the_future(stretch, count, settings)
         for _ in range(count):
-            yield _fill_frame(stretch.pop(0), futures.pop(), past, inventor, reach)
+            life = _life(stretch, settings.lasting)
+            yield _fill_frame(stretch.pop(0), futures.pop(), past, inventor, reach, life)
+
+
+def _life(stretch: list[list[Piece]], lasting: int) -> Life:
+    """What is left of the shot at the first frame of ``stretch``."""
+    for index, pieces in enumerate(stretch[1:], 1):
+        if any(piece.linked and piece.back is None for piece in pieces):
+            return Life.SHOT if index >= lasting else Life.BRIEF
+    return Life.LONG
 
 
 def _stretches(frames: Iterable[list[Piece]], reach: int) -> Iterator[tuple[list[list[Piece]], int]]:
@@ -36,8 +46,10 @@ def _stretches(frames: Iterable[list[Piece]], reach: int) -> Iterator[tuple[list
         waiting.append(pieces)
         if not any(piece.hole.any() for piece in pieces):  # the frames before it need none after it
             yield waiting, len(waiting)
-        elif len(waiting) >= reach + reach // 2 or (len(waiting) > 3 and _area(waiting) > _PIXELS_HELD):
-            yield waiting, len(waiting) // 3  # more at once would hold more memory, fewer repeat more work
+        elif len(waiting) >= 2 * reach:
+            yield waiting, reach  # more at once would hold more memory, fewer repeat more work
+        elif len(waiting) > 3 and _area(waiting) > _PIXELS_HELD:
+            yield waiting, max(len(waiting) // 3, len(waiting) - reach)
     yield waiting, len(waiting)
 
 
@@ -58,13 +70,14 @@ def _from_the_future(stretch: list[list[Piece]], count: int, settings: FlowSetti
 
 
 def _fill_frame(
-    pieces: list[Piece], futures: list[Future], past: Carrier, inventor: Inventor, reach: int
+    pieces: list[Piece], futures: list[Future], past: Carrier, inventor: Inventor, reach: int, life: Life
 ) -> list[np.ndarray]:
     layers = [past.carry(piece, piece.back) for piece in pieces if piece.linked]
     both = zip(layers, futures, strict=True)
     pictures = [
-        inventor.complete(piece, *next(both), reach) if piece.linked else piece.pixels for piece in pieces
+        inventor.complete(piece, *next(both), reach, life) if piece.linked else piece.pixels
+        for piece in pieces
     ]
     past.keep(layers)
     inventor.next_frame()
-    return pictures
+    return [from_quads(picture, piece.channels) for picture, piece in zip(pictures, pieces, strict=True)]

@@ -17,10 +17,12 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
+QUAD = 4  # lanes that hold one pixel, for kernels that cannot work on neighbours together
 # Whether a vector is one register, of which there are 32. Otherwise, eight vectors would not fit in them.
 HAS_WIDE_REGISTERS = bool(binding.get_host_cpu_features().get("avx512f"))
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_QUAD = ir.VectorType(ir.FloatType(), QUAD)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -67,6 +69,38 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return (types.void(array, types.intp, _vector), generate) if _holds_floats(array) else None
 
 
+@intrinsic
+def load_quad(_: Any, array: Any, index: Any) -> Any:
+    """The 4 entries of ``array`` from ``index`` on, and then zeros. Unused lanes cost nothing."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, array, *values), _QUAD.as_pointer())
+        lanes = _INTEGERS([min(each, QUAD) for each in range(LANES)])
+        return builder.shuffle_vector(builder.load(address, align=4), _QUAD([0.0] * QUAD), lanes)
+
+    return (_vector(array, types.intp), generate) if _holds_floats(array) else None
+
+
+@intrinsic
+def store_quad(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write the first 4 lanes of ``vector`` over the entries of ``array`` from ``index`` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, array, *values[:2]), _QUAD.as_pointer())
+        lanes = ir.VectorType(ir.IntType(32), QUAD)(list(range(QUAD)))
+        builder.store(builder.shuffle_vector(values[2], values[2], lanes), address, align=4)
+
+    return (types.void(array, types.intp, _vector), generate) if _holds_floats(array) else None
+
+
+@intrinsic
+def lane(_: Any, vector: Any, index: Any) -> Any:
+    """One lane of ``vector``."""
+    return types.float32(_vector, types.intp), lambda context, builder, _, values: builder.extract_element(
+        *values
+    )
+
+
 def _spread(builder: Any, number: Any) -> Any:
     first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, _INTEGERS([0] * LANES))
@@ -96,7 +130,7 @@ def total(_: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         sums = values[0]
         for half in (8, 4, 2, 1):
-            swapped = builder.shuffle_vector(sums, sums, _INTEGERS([lane ^ half for lane in range(LANES)]))
+            swapped = builder.shuffle_vector(sums, sums, _INTEGERS([each ^ half for each in range(LANES)]))
             sums = builder.fadd(sums, swapped)
         return builder.extract_element(sums, ir.IntType(32)(0))
 
@@ -133,5 +167,7 @@ def _define(operation: Callable[..., Any], instruction: str) -> None:
 
 
 _define(operator.add, "fadd")
+_define(operator.iadd, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")

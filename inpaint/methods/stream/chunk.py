@@ -4,6 +4,8 @@ That is measuring the motion and filling scattered loss. It leaves pieces for ``
 """
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,10 +14,11 @@ from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress, ignore
 from inpaint.core.threads import parallel_map
 from inpaint.core.values import any_channel
+from inpaint.methods.flow.bridge import bridge
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.links import Links, link_frames
+from inpaint.methods.flow.quads import from_quads, to_quads
 from inpaint.methods.flow.settings import SETTINGS
-from inpaint.methods.flow.spread import spread_inward
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.stream.scatter import fill_scattered, solid_part
 from inpaint.methods.table import METHODS
@@ -28,7 +31,7 @@ class Crop:
     """One box of consecutive frames."""
 
     box: Box
-    frames: np.ndarray  # (T, h, w, C) float32 from 0 to 255, and zero where missing
+    frames: np.ndarray  # (T, h, w, C) float32 from 0 to 255; what is missing is zero, until it is prepared
     missing: np.ndarray  # (T, h, w[, C])
 
 
@@ -59,17 +62,27 @@ def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[Piece]]:
 def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[Piece | None]:
     options, missing = chunk.options, crop.missing
     damaged = np.stack([any_channel(mask) for mask in missing])
-    solid = np.stack(parallel_map(solid_part, missing))
+    solid = _solid_parts(missing)
     holes = METHODS[options.chosen_method].holes(damaged, solid)
     scattered = missing & ~(holes if missing.ndim == 3 else holes[..., None])
     needs_patch = bool(scattered[chunk.core.start : chunk.core.stop].any())
     linked = range(len(missing)) if needs_patch else chunk.core
-    frames = crop.frames.copy()
-    parallel_map(lambda index: _first_fill(frames[index], missing[index], needs_patch), range(len(frames)))
+    frames = np.require(
+        crop.frames, requirements="W"
+    )  # only what is missing is written, and never read first
+    reach = len(frames) if solid.all(axis=(1, 2)).any() else 1  # motion is measured across lost frames
+    used = range(len(frames))[max(linked.start - reach, 0) : linked.stop + reach]
+    parallel_map(lambda index: _first_fill(frames[index], missing[index], needs_patch), used)
     links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[options.level])
     if needs_patch:
         fill_scattered(frames, scattered, links, options.level, options.seed, callback)
-    return [_piece(chunk, crop, frames, holes, links, index) for index in chunk.core]
+    return parallel_map(partial(_piece, chunk, crop, frames, holes, links), chunk.core)
+
+
+def _solid_parts(missing: np.ndarray) -> np.ndarray:
+    """`solid_part` of each frame, found once for a run of equal masks."""
+    is_new = np.array([True, *(not np.array_equal(*pair) for pair in pairwise(missing))])
+    return np.stack(parallel_map(solid_part, missing[is_new]))[np.cumsum(is_new) - 1]
 
 
 def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
@@ -79,7 +92,7 @@ def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
         near = extent.grown(_RIM, missing.shape).slices
         is_quick = missing.ndim == 2 and not careful
         pixels[near] = (
-            spread_inward(pixels[near], ~missing[near])
+            from_quads(bridge(to_quads(pixels[near]), ~missing[near]), pixels.shape[2])
             if is_quick
             else smooth_fill(pixels[near], missing[near])
         )
@@ -98,16 +111,14 @@ def _piece(
     step = max((link.longest for link in (back, ahead) if link), default=0)
     is_key = back is None or (chunk.start + index) % SETTINGS[chunk.options.level].key_every == 0
     box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole.shape)
-    pixels, missing, hole = (array[box.slices].copy() for array in (frames[index], missing, holes[index]))
-    # Half floats are good to a thousandth of the step, and dozens of pieces wait in memory.
-    flow_back, flow_ahead = [
-        link.over(box).astype(np.float16) if link and linked else None for link in (back, ahead)
-    ]
+    pixels, missing, hole = to_quads(frames[index][box.slices]), missing[box.slices], holes[index][box.slices]
+    flow_back, flow_ahead = [link.over(box) if link and linked else None for link in (back, ahead)]
     return Piece(
         box.moved(crop.box.top, crop.box.left),
         pixels,
-        missing,
-        hole,
+        frames.shape[3],
+        missing.copy(),
+        hole.copy(),
         linked,
         is_key,
         flow_back,

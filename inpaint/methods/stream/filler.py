@@ -15,10 +15,10 @@ from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress, Stage, ignore
 from inpaint.core.threads import Mapper
 from inpaint.core.values import any_channel
+from inpaint.methods.flow.invention import Life
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.sweep import sweep
-from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.scale import Scale
 from inpaint.methods.stream.chunk import Chunk, Crop, prepare
 from inpaint.methods.stream.regions import regions
@@ -81,7 +81,8 @@ class Stream:
         for pictures in sweep(self._pieces(frames, boxes), SETTINGS[self._options.level], self._invent):
             self._finished += 1
             self._report()
-            values = (self.scale.from_work(picture, np.dtype(float)) for picture in pictures)
+            is_scaled = self.scale != Scale()
+            values = (self.scale.from_work(each, np.dtype(float)) if is_scaled else each for each in pictures)
             yield [Fill(*pair) for pair in zip(boxes.popleft(), values, strict=True)]
 
     def _pieces(self, frames: Iterable[DamagedFrame], boxes: deque[list[Box]]) -> Iterator[list[Piece]]:
@@ -118,20 +119,17 @@ class Stream:
         if (any_channel(piece.missing) & ~piece.hole).any():
             self._used.add(Method.PATCH)
 
-    def _invent(self, piece: Piece, picture: np.ndarray, unseen: np.ndarray) -> np.ndarray:
+    def _invent(self, picture: np.ndarray, unseen: np.ndarray, life: Life) -> np.ndarray:
         """Fill what no frame within reach shows."""
         if unseen.all():
             self.warnings = ("Some frames show nothing, and nor does any near them. They are left black.",)
             return picture
-        if not piece.is_key:  # a sliver that comes in from beyond the picture's border
-            return smooth_fill(picture, unseen)
         options = self._options
         method = options.method if METHODS[options.method].invents else Method.AUTO
-        if piece.ahead is None and self._count > 1:
+        if life is Life.BRIEF and options.level is Quality.BALANCED:
             options = replace(options, quality=Quality.FAST)
+        aligns = life >= (Life.SHOT if options.level is Quality.BEST else Life.LONG)
         self._used |= {method} - {Method.AUTO}
-        # A shot's first fill lasts if the scene is still. One that has to be renewed is soon replaced again.
-        aligns = piece.back is None or options.level is Quality.BEST
         return METHODS[method].picture(picture, unseen, options, ignore, aligns=aligns).data
 
     def _within_chunk(self, step: Progress) -> None:
