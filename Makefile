@@ -12,7 +12,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # OpenCV's contrib wheel, which has the peers, overwrites the plain one: it gets its own environment.
 PEERS = .venv-benchmark
 
-.PHONY: sample test lint lint-page benchmark subtitles-model
+.PHONY: sample test lint lint-page benchmark dust-model subtitles-model
 
 sample: $(VENV)/installed
 	mkdir -p out
@@ -41,6 +41,10 @@ benchmark: $(PEERS)/installed
 # Downloads its pictures and fonts with apt-get, so it needs Debian 12.
 subtitles-model: $(VENV)/installed-train
 	$(BIN)/python -m training.subtitles.train build/subtitles inpaint/masks/find/subtitles/weights.onnx
+
+# The same. If it is stopped, it goes on from its checkpoint.
+dust-model: $(VENV)/installed-train
+	$(BIN)/python -m training.dust.train build/dust inpaint/masks/find/dust/weights.onnx
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

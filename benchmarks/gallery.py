@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 
-from benchmarks import damage, overlay_cases
+from benchmarks import damage, dusting, overlay_cases
 from benchmarks.fillers import FILLERS, TITLES, measure
 from inpaint import fill_file
 from inpaint.core.metrics import psnr
@@ -33,6 +33,13 @@ def samples() -> dict[str, Sample]:
         "coffee-text": (coffee, damage.text(coffee.shape, random), (210, 290)),
         "chelsea-hole": (chelsea, hole.view(bool), (126, 41)),
     }
+
+
+def dusty_scan() -> np.ndarray:
+    """The coffee photo, which the dust network was not trained on, as a scanned negative."""
+    random = np.random.default_rng(3)
+    film = dusting.as_film(data.coffee(), random)
+    return dusting.under(film, dusting.dust(film.shape, random, specks=120, hairs=6), 250)
 
 
 def damaged(photo: np.ndarray, missing: np.ndarray) -> np.ndarray:
@@ -86,6 +93,7 @@ def overlays() -> None:
 
 def main() -> None:
     overlays()
+    Image.fromarray(dusty_scan()).save(SAMPLES / "coffee-dusty.png", optimize=True)
     made = samples()
     for name, (photo, missing, _) in made.items():
         Image.fromarray(damaged(photo, missing)).save(SAMPLES / f"{name}.png", optimize=True)

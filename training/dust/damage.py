@@ -63,7 +63,7 @@ def _fibres(stencil: Stencil, chance: Chance) -> None:
         stencil.line(path, chance.scale(0.3, 1.8), _opacity(chance))
 
 
-def _hairs(stencil: Stencil, chance: Chance) -> None:
+def hairs(stencil: Stencil, chance: Chance) -> None:
     """One hair, or a tangle."""
     middle, width, opacity = chance.point(), chance.scale(0.6, 2.6), _opacity(chance)
     for _ in range(chance.choice([1, 1, 1, 2, 3])):
@@ -131,7 +131,7 @@ _KINDS = {
     _specks: 4,
     _flakes: 2,
     _fibres: 2,
-    _hairs: 3,
+    hairs: 3,
     _transport_scratches: 2,
     _dashes: 3,
     _long_scratch: 1.5,

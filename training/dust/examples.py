@@ -9,12 +9,22 @@ import numpy as np
 from training.dust.chance import SIDE, Chance
 from training.dust.damage import cracks, damage
 from training.dust.drawing import blur, overlay
-from training.dust.heavy import creased, tangled
-from training.dust.scenes import highlights, scene
+from training.dust.heavy import creased, in_the_open, tangled
+from training.dust.scenes import highlights, scene, sky
 from training.dust.sources import Sources
 
 _LEVEL = np.float32(1 / 255)
 _DYES = np.array([[1, 0.9, 0.6], [1, 0.8, 0.75], [0.7, 0.95, 1]], np.float32)
+
+
+@dataclass(frozen=True)
+class Diet:
+    """What damage is drawn. In each row, the numbers say how often against the others."""
+
+    kinds: tuple[float, float, float]  # everyday dust, a creased print, a tangle
+    tones: tuple[float, float, float]  # light, dark, both
+    skies: float = 0  # the share of the scenes that are nearly empty
+    softest: float = 0.7  # the dust's blur, as a share of the scene's
 
 
 @dataclass(frozen=True)
@@ -24,11 +34,12 @@ class Example:
     weights: np.ndarray  # (2, SIDE, SIDE): what a mistake there would cost
 
 
-def example(sources: Sources, scene_seed: int, damage_seed: int) -> Example:
+def example(sources: Sources, scene_seed: int, damage_seed: int, diet: Diet) -> Example:
     """The two seeds are apart so that a scene that fooled the network can come back under new damage."""
     chance = Chance(scene_seed)
     softness = chance.uniform(0, 0.4) if chance.happens(0.33) else chance.scale(0.4, 1.3)
-    soft = scene(sources, chance)
+    is_open = Chance(scene_seed + 1).happens(diet.skies)
+    soft = sky(sources, chance) if is_open else scene(sources, chance)
     if softness > 0.6 and chance.happens(0.2):
         soft = highlights(soft, chance)
     soft = blur(soft, softness)
@@ -40,14 +51,14 @@ def example(sources: Sources, scene_seed: int, damage_seed: int) -> Example:
     chance = Chance(damage_seed)
     grain = _grain(chance) * (grain_level * _LEVEL)
     clean = soft + grain
-    if heavy := chance.choices([None, creased, tangled], [89, 7, 4])[0]:
+    if heavy := in_the_open if is_open else chance.choices([None, creased, tangled], diet.kinds)[0]:
         clean, dusty, coverage = heavy(soft, chance)
         clean, dusty = clean + grain, dusty + grain
     elif chance.happens(0.5):  # the noise is the scanner's, and lies over the dust too
-        dusty, coverage = _damaged(soft, softness, chance)
+        dusty, coverage = _damaged(soft, softness, diet, chance)
         dusty = dusty + grain
     else:
-        dusty, coverage = _damaged(clean, softness, chance)
+        dusty, coverage = _damaged(clean, softness, diet, chance)
     clean, dusty = _digitised(clean, *sharpening), _digitised(dusty, *sharpening)
     marked, weights = _labels(clean, dusty, coverage, grain_level)
     return Example(_compressed(dusty, chance) if chance.happens(0.45) else dusty, marked, weights)
@@ -71,7 +82,9 @@ def _grain(chance: Chance) -> np.ndarray:
     return chance.choice(_grains())[top : top + SIDE, left : left + SIDE]
 
 
-def _damaged(picture: np.ndarray, softness: float, chance: Chance) -> tuple[np.ndarray, np.ndarray]:
+def _damaged(
+    picture: np.ndarray, softness: float, diet: Diet, chance: Chance
+) -> tuple[np.ndarray, np.ndarray]:
     """The picture under damage, and the (2, SIDE, SIDE) coverage by light and by dark marks."""
     coverage = np.zeros((2, SIDE, SIDE), np.float32)
     if chance.happens(0.3 if softness < 0.4 else 0.08):
@@ -86,9 +99,9 @@ def _damaged(picture: np.ndarray, softness: float, chance: Chance) -> tuple[np.n
         picture = overlay(picture, paper * 0, shadow * chance.choice([0, chance.uniform(0, 0.4)]))
         return overlay(picture, np.maximum(picture, paper), coverage[0]), coverage
     # Dust lies in the scanner's focus, so it is mostly sharper than anything that the camera saw.
-    focus = chance.uniform(0, max(0.7 * softness, 0.4))
+    focus = chance.uniform(0, max(diet.softest * softness, 0.4))
     faint = focus < 0.5 and chance.happens(0.3)
-    for tone in chance.choices([[0], [1], [0, 1]], [5, 3.5, 1.5])[0]:
+    for tone in chance.choices([[0], [1], [0, 1]], diet.tones)[0]:
         coverage[tone] = blur(damage(chance, faint), focus)
         level = chance.choice([1, chance.uniform(0.8, 1)])
         colour = chance.colour(1 - level if tone else level, chance.choice([0, 0.02, 0.06]))

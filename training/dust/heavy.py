@@ -1,4 +1,4 @@
-"""Damage so dense that it could pass for handwriting or branches.
+"""Damage that could pass for handwriting or branches.
 
 Each function takes a scene, and returns it as it should be, the same under the damage, and the
 (2, SIDE, SIDE) coverage by light and by dark marks.
@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from training.dust.chance import SIDE, Chance
-from training.dust.damage import cracks, damage
+from training.dust.damage import cracks, damage, hairs
 from training.dust.drawing import Stencil, blur, heading, overlay, wander
 
 
@@ -48,3 +48,17 @@ def creased(scene: np.ndarray, chance: Chance) -> tuple[np.ndarray, np.ndarray, 
     shadow = np.roll(coverage[0], (chance.randint(-2, 2), chance.randint(-2, 2)), (0, 1))
     shaded = overlay(photo, paper * 0, shadow * chance.uniform(0, 0.3))
     return photo, overlay(shaded, np.maximum(shaded, paper), coverage[0]), coverage
+
+
+def in_the_open(sky: np.ndarray, chance: Chance) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Hairs and specks in a sky. Little there says how sharp the scene is, so they may be soft."""
+    stencil = Stencil()
+    hairs(stencil, chance)
+    shapes = tangled(sky, chance)[2].max(axis=0) if chance.happens(0.4) else stencil.coverage()
+    shapes *= np.minimum(chance.clouds(chance.randint(20, 70)) + chance.uniform(0.35, 1), 1)
+    tone = int(chance.happens(1.5 * sky.mean() - 0.2))
+    coverage = np.zeros((2, SIDE, SIDE), np.float32)
+    coverage[tone] = blur(shapes, chance.uniform(0.2, 0.75)) * chance.happens(0.75)
+    if chance.happens(0.5):
+        coverage[tone] = np.maximum(coverage[tone], blur(damage(chance, False), chance.uniform(0, 0.55)))
+    return sky, overlay(sky, chance.colour(1 - tone, 0.08), coverage[tone]), coverage

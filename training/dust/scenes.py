@@ -32,6 +32,28 @@ def scene(sources: Sources, chance: Chance) -> np.ndarray:
     return _graded(picture, chance)
 
 
+def sky(sources: Sources, chance: Chance) -> np.ndarray:
+    """A plain ground with at most one thing before it, which must not be taken for dust for being alone."""
+    ground = _plain(chance)
+    if chance.happens(0.5):
+        ground = ground * 0.2 + chance.colour(chance.uniform(0.35, 0.78), 0.05)
+    if chance.happens(0.4):
+        return np.clip(overlay(ground, _paint(chance), _line_of_text(sources, chance)), 0, 1)
+    add = chance.choices([None, _spires, _wires, _lights, _rings], [6, 3, 1, 1.5, 1])[0]
+    return np.clip(add(ground, chance) if add else ground, 0, 1)
+
+
+def _line_of_text(sources: Sources, chance: Chance) -> np.ndarray:
+    """The ink of a piece of one line, mostly upright."""
+    sheet = chance.choice(sources.sheets)
+    lines = np.cumsum(~sheet.any(axis=1))
+    rows = np.flatnonzero(lines == lines[chance.choice(np.flatnonzero(sheet.any(axis=1)))])[: SIDE - 8]
+    left, top = chance.randrange(len(sheet) // 2), chance.randrange(SIDE - len(rows))
+    ink = np.zeros((SIDE, SIDE), np.float32)
+    ink[top : top + len(rows)] = sheet[rows, left : left + SIDE] / 255
+    return np.rot90(ink, chance.choice([0, 0, 0, 1, 2, 3])).copy()
+
+
 def _crop(source: np.ndarray, chance: Chance, border: int) -> np.ndarray:
     """A piece of ``source``. Half are only turned by right angles, which keeps all of their sharpness."""
     height, width = source.shape[:2]

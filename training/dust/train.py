@@ -16,19 +16,26 @@ from torch.nn import functional
 from inpaint.masks.find.dust.odds import features
 from training.dust import sources
 from training.dust.chance import Chance
-from training.dust.examples import example
+from training.dust.examples import Diet, example
 from training.dust.model import UNet
 from training.export import export
 from training.muon import Muon
 
-STEPS = 20_000
+STEPS = 12_500
 _FEATURES = 4  # planes of the input
 _BATCH = 12
 _REPLAYED = 3  # scenes in each batch that raised a false alarm before
 _HARD_SCENES = 1500  # how many of those are remembered
 _KERNEL_RATE, _OTHER_RATE = 0.008, 0.002
 _WARM_UP = 100  # steps
-_COOL_DOWN = 0.4  # the last share of the steps, over which the rates fall to nothing
+# The step at which each phase begins, the share of the rates then, and its diet. The rates fall evenly from
+# one phase to the next, and to nothing at the end. Dark and soft hairs look like lettering, so they become
+# common only once the network knows lettering.
+_PHASES = (
+    (0, 1, Diet(kinds=(89, 7, 4), tones=(5, 3.5, 1.5))),
+    (5000, 1, Diet(kinds=(84, 6, 10), tones=(3.5, 3.5, 3))),
+    (10_500, 3 / 14, Diet(kinds=(86, 8, 6), tones=(4, 3, 3), skies=0.22, softest=0.8)),
+)
 _CHECKPOINT_STEPS = 500
 
 
@@ -45,7 +52,7 @@ class Run:
         self.step = 0
         self.hard_scenes: list[int] = []
 
-    def advance(self, material: sources.Sources, steps: int) -> float:
+    def advance(self, material: sources.Sources) -> float:
         """Learn from one batch, and return its loss."""
         scene_seeds, inputs, marked, weights = self._batch(material)
         losses = functional.binary_cross_entropy_with_logits(
@@ -55,7 +62,8 @@ class Run:
         self.network.zero_grad()
         (100 * loss).backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 5)
-        pace = min((self.step + 1) / _WARM_UP, 1, (1 - self.step / steps) / _COOL_DOWN)
+        starts, shares, _ = zip(*_PHASES, strict=True)
+        pace = min((self.step + 1) / _WARM_UP, float(np.interp(self.step, [*starts, STEPS], [*shares, 0])))
         for optimizer, rate in ((self.muon, _KERNEL_RATE), (self.adam, _OTHER_RATE)):
             optimizer.param_groups[0]["lr"] = rate * pace
             optimizer.step()
@@ -70,7 +78,8 @@ class Run:
         scene_seeds = [chance.getrandbits(48) for _ in range(_BATCH)]
         if self.step > _WARM_UP:
             scene_seeds[:_REPLAYED] = chance.sample(self.hard_scenes, _REPLAYED)
-        examples = [example(material, seed, chance.getrandbits(48)) for seed in scene_seeds]
+        diet = next(diet for start, _, diet in reversed(_PHASES) if start <= self.step)
+        examples = [example(material, seed, chance.getrandbits(48), diet) for seed in scene_seeds]
         inputs = torch.from_numpy(np.stack([features(each.scan) for each in examples])).permute(0, 3, 1, 2)
         marked = torch.from_numpy(np.stack([each.marked for each in examples]))
         return scene_seeds, inputs, marked, torch.from_numpy(np.stack([each.weights for each in examples]))
@@ -90,7 +99,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="keeps the downloaded pictures and the checkpoint")
     parser.add_argument("output", type=Path)
-    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--steps", type=int, default=STEPS, help="stop early, to try a change")
     arguments = parser.parse_args()
     torch.set_num_threads(1)  # more would change the order of sums, and so the weights
     torch.set_flush_denormal(True)
@@ -101,7 +110,7 @@ def main() -> None:
         run.restore(checkpoint)
     while run.step < arguments.steps:
         count = min(_CHECKPOINT_STEPS, arguments.steps - run.step)
-        loss = np.mean([run.advance(material, arguments.steps) for _ in range(count)])
+        loss = np.mean([run.advance(material) for _ in range(count)])
         run.save(checkpoint)
         print(f"step {run.step}: loss {loss:.5f} after {time.process_time():.0f} CPU-seconds", flush=True)
         export(run.network, _FEATURES, arguments.folder / "latest.onnx")

@@ -91,7 +91,7 @@ class DustFinder(Finder):
 
     def _by_infrared(self, picture: Picture, infrared: InfraredPass) -> np.ndarray | None:
         """The dust that the pass shows. None if it cannot be trusted, or is not infrared after all."""
-        shaded = shadows(infrared.plane, np.atleast_3d(picture.still.pixels)[..., 0], self._settings)
+        shaded = shadows(infrared, np.atleast_3d(picture.still.pixels)[..., 0], self._settings)
         is_infrared = shaded.any() if isinstance(shaded, np.ndarray) else shaded is Distrust.SHOWS_PICTURE
         if not is_infrared and not infrared.is_likely:
             return None

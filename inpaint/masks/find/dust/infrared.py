@@ -7,6 +7,7 @@ import numpy as np
 
 from inpaint.core.morphology import dilate
 from inpaint.masks.find.dust.marks import connected_to
+from inpaint.masks.find.dust.passes import InfraredPass
 from inpaint.masks.find.dust.settings import DustSettings
 
 _SAMPLES = 400_000  # pixels that the statistics are taken from
@@ -18,7 +19,7 @@ _MOST_SHIFT = 6  # pixels by which a second pass of the scanner may be off the f
 _LEAST_FILM = 0.25  # the share of the scan that must let infrared through
 _MOST_LEAK = 0.3  # of the picture's contrast; silver shows about all of it, and dyes a few hundredths
 _MOST_SHADED = 0.15  # the share of the scan that dust may cover
-_FEW = 0.001  # as a share of the sampled pixels
+_FEW = 1e-4  # shadows on less of the scan than this are too few to check against the picture
 _MAD = 1.4826  # the deviation of a normal distribution, in median absolute deviations
 
 
@@ -27,13 +28,13 @@ class Distrust(Enum):
     UNRELATED = "does not match the picture's dust"
 
 
-def shadows(infrared: np.ndarray, red: np.ndarray, settings: DustSettings) -> np.ndarray | Distrust:
+def shadows(infrared: InfraredPass, red: np.ndarray, settings: DustSettings) -> np.ndarray | Distrust:
     """The (H, W) pixels that dust shades, or why ``infrared`` cannot be trusted.
 
     ``red`` is the picture's red or grey channel. Cyan dye holds back a little infrared too, and that
     ghost of the picture is taken out.
     """
-    density, is_film = _density(infrared)
+    density, is_film = _density(infrared.plane)
     scene, _ = _density(red)
     sample = (slice(None, None, max(round((density.size / _SAMPLES) ** 0.5), 1)),) * 2
     if is_film[sample].mean() < _LEAST_FILM:
@@ -46,15 +47,16 @@ def shadows(infrared: np.ndarray, red: np.ndarray, settings: DustSettings) -> np
     density -= np.abs(scene) * np.float32(abs(leak) / 2)  # the ghost never comes out exactly
     bar = max(settings.infrared_density, settings.infrared_deviations * noise)
     missing = _aligned(connected_to((density > bar / 2) & is_film, density > bar), scene)
-    if missing.mean() > _MOST_SHADED or not _is_seen(scene[missing], scene[sample]):
+    share = missing.mean()
+    if share == 0 or (infrared.is_likely and share < _FEW):
+        return dilate(missing, 1)
+    if share > _MOST_SHADED or not _is_seen(scene[missing], scene[sample]):
         return Distrust.UNRELATED
     return dilate(missing, 1)
 
 
 def _is_seen(under: np.ndarray, everywhere: np.ndarray) -> bool:
-    """Whether the picture has marks ``under`` the shadows. A few faint ones are too little to judge by."""
-    if under.size < _FEW * everywhere.size:
-        return True
+    """Whether the picture has marks ``under`` the shadows."""
     usual = np.abs(everywhere).mean()
     return bool(np.abs(under).mean() > 1.5 * usual or abs(under.mean() - everywhere.mean()) > usual / 2)
 

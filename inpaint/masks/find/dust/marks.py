@@ -12,20 +12,25 @@ import numpy as np
 from inpaint.masks.find.dust.settings import DustSettings
 
 _BORDER = 3  # pixels; a line along the picture's edge is a margin or a flaw of cropping
+_INNER = (slice(_BORDER, -_BORDER),) * 2
 _BACKGROUND = 5  # pixels; the window whose median is the scene without its grain and thin details
 _AROUND = (13, 13)  # pixels over which the scene's roughness around a mark is taken
 _TOUCHING = np.ones((3, 3), np.uint8)
 _SAME = 0.7  # the share of a mark that, if it was seen before, makes it the same mark
+_STOUT = 4  # times as long as wide, up to which a mark is a blob
+_SLENDEREST = 1.5  # doublings beyond that
+_NIGHT = 40  # levels; a picture that is nearly all darker may be of stars
 _SMALL = 8  # pixels; the area of an everyday speck
 
 
 @dataclass(frozen=True)
 class _Candidates:
-    """The marks of one tone. The last three arrays have an entry for each."""
+    """The marks of one tone. All but the first two arrays have an entry for each."""
 
     pixels: np.ndarray  # their places in the flattened picture
     owners: np.ndarray  # the mark that each of those belongs to
     area: np.ndarray
+    slenderness: np.ndarray  # in doublings of its length over its width, from 0 to `_SLENDEREST`
     odds: np.ndarray  # a mean that favours the mark's core
     roughness: np.ndarray  # of the scene around it, in doublings of the picture's grain
 
@@ -40,18 +45,30 @@ def marks(
     luma = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
     detail = cv2.absdiff(luma, cv2.medianBlur(luma, _BACKGROUND))
     missing = np.zeros(luma.shape, bool)
-    for tone in odds:
+    is_night = np.percentile(luma[::4, ::4], 85) < _NIGHT
+    for tone, is_light in zip(odds, (True, False), strict=True):
         found = _candidates(tone, detail, settings.outline, seen)
-        missing.ravel()[found.pixels[_are_dust(found, luma.size, settings)[found.owners]]] = True
+        # Cracks show the white paper, and stars are light too. A thin dark line may be an eyebrow.
+        favour = is_light * (settings.slender_gain * found.slenderness - settings.night_cost * is_night)
+        missing.ravel()[found.pixels[_are_dust(found, luma.size, favour, settings)[found.owners]]] = True
+    if min(luma.shape) > 2 * _BORDER:  # a mark that reaches the border goes on into it
+        missing = np.pad(missing[_INNER], _BORDER, "edge")
     return missing
 
 
 def _candidates(odds: np.ndarray, detail: np.ndarray, outline: float, seen: np.ndarray | None) -> _Candidates:
     region = np.zeros(odds.shape, np.uint8)
-    inner = (slice(_BORDER, -_BORDER),) * 2
-    region[inner] = odds[inner] > outline
+    region[_INNER] = odds[_INNER] > outline
     pixels = np.flatnonzero(region.view(bool))
     owners = cv2.connectedComponents(region)[1].ravel()[pixels] - 1
+    area = np.bincount(owners)
+    places = np.divmod(pixels, odds.shape[1])
+    spread = sum(
+        np.bincount(owners, each**2) / area - (np.bincount(owners, each) / area) ** 2 for each in places
+    )
+    slenderness = np.log2(
+        np.clip(12 * spread / area / _STOUT, 1, 2**_SLENDEREST)
+    )  # a line's spread is length²/12
 
     def around(plane: np.ndarray) -> np.ndarray:
         return np.bincount(owners, cv2.boxFilter(plane, cv2.CV_16U, _AROUND, normalize=False).ravel()[pixels])
@@ -61,24 +78,28 @@ def _candidates(odds: np.ndarray, detail: np.ndarray, outline: float, seen: np.n
     roughness = np.log2((around(detail * clear) / (around(clear) + 1) + 1) / (grain + 1))
     lead = odds.ravel()[pixels] - outline
     mean = np.bincount(owners, lead**2) / np.bincount(owners, lead) + outline
+    depth = np.min(
+        [np.minimum(each, side - 1 - each) for each, side in zip(places, odds.shape, strict=True)], 0
+    )
+    mean[(np.bincount(owners, depth) < 2 * _BORDER * area) & (slenderness > 1)] = -np.inf  # a margin's edge
     if seen is not None:
         mean[np.bincount(owners, lead * seen.ravel()[pixels]) > _SAME * np.bincount(owners, lead)] = -np.inf
-    return _Candidates(pixels, owners, np.bincount(owners), mean, roughness)
+    return _Candidates(pixels, owners, area, slenderness, mean, roughness)
 
 
-def _are_dust(found: _Candidates, size: int, settings: DustSettings) -> np.ndarray:
+def _are_dust(found: _Candidates, size: int, favour: np.ndarray, settings: DustSettings) -> np.ndarray:
     """A large mark among details is asked for more: it is likelier to be one, and dearer to lose."""
     bulk = np.log2(np.maximum(found.area / _SMALL, 1))
     scores = found.odds - np.maximum(found.roughness, 0) * (settings.rough_cost + settings.bulk_cost * bulk)
+    scores += favour
     sure = np.count_nonzero(scores > settings.sure) / max(size / 1e6, 1) ** 0.5
     if sure <= settings.dusty_counts[0]:
         return scores > settings.clean_bar
     return scores > np.interp(sure, settings.dusty_counts, (settings.sure, settings.dusty_bar))
 
 
-def connected_to(region: np.ndarray, seeds: np.ndarray) -> np.ndarray:
-    """The pieces of ``region`` that hold one of the ``seeds``."""
+def connected_to(region: np.ndarray, seeds: np.ndarray, share: float = 0) -> np.ndarray:
+    """The pieces of ``region`` of which more than ``share`` is ``seeds``."""
     count, labels = cv2.connectedComponents(region.view(np.uint8))
-    seeded = np.zeros(count, bool)
-    seeded[labels[seeds & region]] = True
-    return seeded[labels]
+    seeded, area = (np.bincount(labels[each], minlength=count) for each in (seeds & region, region))
+    return (seeded > share * area)[labels]

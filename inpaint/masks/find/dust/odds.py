@@ -9,8 +9,8 @@ from inpaint.masks.find.network import Network
 _OPPONENTS = np.array([[0.299, 0.587, 0.114, -127.5], [1, -1, 0, 0], [0, -1, 1, 0]], np.float32) / 96
 _DETAIL_GAIN = 10  # brings faint marks up to the size of the other features
 _STRIDE = 16  # pixels; the network's coarsest step, of which its input's sides are multiples
-_TILE = 768  # pixels; bounds the memory
-_MARGIN = 48  # pixels of context around a tile: half the side of what the network saw in training
+_TILE = 1024  # pixels; bounds the memory
+_MARGIN = 32  # pixels of context around a tile; what lies further off hardly counts
 _NETWORK = Network(__package__)
 
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from inpaint.media.kinds import Format
-from inpaint.media.picture import Model, Still, full_scale
+from inpaint.media.picture import Model, Still
 
-_MOSTLY = 0.5  # true alpha is exactly opaque or exactly clear in more of the picture than this
+_CUT_OUT = 0.02  # alpha that is exactly clear in more of the picture than this is true alpha
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,7 @@ def infrared_of(stills: Sequence[Still], index: int) -> InfraredPass | None:
     if still.model is Model.BANDS and still.channels in (2, 4):
         return InfraredPass(still.pixels[..., -1], is_likely=True, is_band=True)
     if still.model is Model.LIGHT and still.alpha is not None:
-        sample = still.alpha[::4, ::4]
-        is_alpha = np.mean((sample == 0) | (sample == full_scale(sample.dtype))) > _MOSTLY
+        is_alpha = np.mean(still.alpha == 0) > _CUT_OUT or still.alpha.min() == still.alpha.max()
         return None if is_alpha else InfraredPass(still.alpha, is_likely=False)
     # Some scanners put a small preview between the two.
     same_size = [page for page, each in enumerate(stills) if each.pixels.shape[:2] == still.pixels.shape[:2]]

@@ -1,5 +1,6 @@
 """How readily a mark is taken for dust."""
 
+import math
 from dataclasses import dataclass
 
 from inpaint.core.choices import Sensitivity
@@ -9,13 +10,19 @@ from inpaint.core.choices import Sensitivity
 class DustSettings:
     """The defaults are for ``--sensitivity normal``. Odds are log-odds, and a level is 1/255 of white."""
 
-    outline: float = -1.0  # odds at a mark's edge; under even, since a rim that is left spoils the fill
-    rough_cost: float = 0.3  # odds taken off a speck for each doubling of the roughness around it
-    bulk_cost: float = 0.3  # and as much again for each doubling of its area
-    sure: float = 2.0  # odds that a scene's own details seldom reach
+    outline: float = -1.5  # odds at a mark's edge; under even, since a rim that is left spoils the fill
+    rough_cost: float = 0.1  # odds taken off a speck for each doubling of the roughness around it
+    bulk_cost: float = 0.35  # and as much again for each doubling of its area
+    night_cost: float = 3.5  # odds taken off a light mark in a picture that may be of stars
+    slender_gain: float = (
+        0.0  # odds added to a crack for each doubling of its slenderness; wires get them too
+    )
+    sure: float = 1.3  # odds that a scene's own details seldom reach
     dusty_counts: tuple[float, float] = (3, 12)  # sure marks in a megapixel, from a clean scan to a dusty one
-    clean_bar: float = 3.0  # odds that a mark needs in a picture with no other sign of dust
-    dusty_bar: float = 0.0  # and among many sure marks of its tone
+    clean_bar: float = 2.5  # odds that a mark needs in a picture with no other sign of dust
+    small_copy_bar: float = math.inf  # the same, in a much reduced copy, where details look like dust
+    dusty_bar: float = -0.6  # odds that a mark needs among many sure ones of its tone
+    most_pixels: float = 12e6  # a larger scan, whose specks are wider too, is searched from half its size on
 
     infrared_density: float = 0.08  # natural logarithm of the least shading; fainter dust does not show
     infrared_deviations: float = 6.0  # of the pass's noise, which gives no stray in 100 megapixels
@@ -30,8 +37,9 @@ class DustSettings:
 
 SETTINGS = {
     Sensitivity.LOW: DustSettings(
-        clean_bar=4.5,
-        dusty_bar=1.5,
+        sure=2.0,
+        clean_bar=3.5,
+        dusty_bar=0.5,
         infrared_density=0.16,
         film_bar=4.5,
         scratch_levels=8.0,
@@ -39,10 +47,15 @@ SETTINGS = {
     ),
     Sensitivity.NORMAL: DustSettings(),
     Sensitivity.HIGH: DustSettings(
-        outline=-2.0,
+        outline=-2.8,
+        night_cost=0.0,
+        slender_gain=2.0,
+        small_copy_bar=1.2,
+        bulk_cost=0.1,
         sure=0.5,
-        clean_bar=0.5,
+        clean_bar=0.3,
         dusty_bar=-1.0,
+        most_pixels=50e6,
         infrared_density=0.04,
         infrared_deviations=5.0,
         film_bar=2.0,
