@@ -94,10 +94,13 @@ def _is_caption(caption: Caption, footage: Footage, settings: SubtitleSettings, 
     is_long = sum(each.letters.strokes for each in caption.lines) >= settings.words
     if is_vouched:
         return is_long or alone > 0
+    if box.shape[0] > settings.tallest_caption * height:
+        return False
     is_low = box.bottom > _LOW * height
     if abs(box.left + box.right - width) / 2 > settings.off_centre * width:
         return is_long and (alone == 2 or (alone == 1 and is_low and letters.scene_moves))
     is_plain = is_low and letters.is_set_off and letters.lightest - letters.darkest > settings.plain_contrast
+    is_plain &= box.top > (1 - settings.tallest_caption) * height
     if not is_long:
         return is_plain and letters.strokes > 2 and alone + letters.scene_moves >= 2
     # If it lasts exactly as long as a still shot, as a sign does, it must look like nothing but a caption.

@@ -92,7 +92,7 @@ class _Spotter:
             if settings.lowest_line <= height <= settings.tallest_line:
                 found.append((box, own))
         spotted = []
-        for box, own in sorted(found, key=lambda each: -np.count_nonzero(each[1]))[: settings.most_watched]:
+        for box, own in sorted(found, key=lambda each: -np.count_nonzero(each[1]))[: settings.most_spotted]:
             spotted.append((box, own, known.copy()))
             known[box.slices] |= own
         return spotted

@@ -17,7 +17,8 @@ class SubtitleSettings:
     fewest_edges: int = 24  # pixels of such edges, in the shortest word
     lowest_line: float = 0.012  # of the frame's shorter side: the small letters of the smallest type
     tallest_line: float = 0.2
-    most_watched: int = 32  # pieces of lettering at once; each costs time in every frame
+    most_spotted: int = 16  # pieces of lettering from one look: the largest, so a shop window leaves room
+    most_watched: int = 64  # at once; each costs time in every frame
 
     # Time
     present: float = 0.6  # likeness; another caption in its place reaches about 0.2
@@ -38,6 +39,7 @@ class SubtitleSettings:
         7  # strokes that a line through the letters crosses: more than the scene lines up by chance
     )
     off_centre: float = 0.06  # of the width, for a caption that counts as centred
+    tallest_caption: float = 0.35  # of the height; more is a title card
     shortest_seconds: float = 0.35  # nothing briefer can be read
     longest_seconds: float = 15  # what stays longer is a logo
     same_ink: float = 40  # levels between the lightest, or the darkest, parts of two captions in one style
