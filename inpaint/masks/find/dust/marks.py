@@ -20,6 +20,8 @@ _SAME = 0.7  # the share of a mark that, if it was seen before, makes it the sam
 _STOUT = 4  # times as long as wide, up to which a mark is a blob
 _SLENDEREST = 1.5  # doublings beyond that
 _NIGHT = 40  # levels; a picture that is nearly all darker may be of stars
+_PLAIN = 0.7  # doublings of the grain, below which a wider fill loses no detail
+_HALOED = 24  # pixels; the halo of a smaller mark is lost in the grain
 _SMALL = 8  # pixels; the area of an everyday speck
 
 
@@ -50,10 +52,20 @@ def marks(
         found = _candidates(tone, detail, settings.outline, seen)
         # Cracks show the white paper, and stars are light too. A thin dark line may be an eyebrow.
         favour = is_light * (settings.slender_gain * found.slenderness - settings.night_cost * is_night)
-        missing.ravel()[found.pixels[_are_dust(found, luma.size, favour, settings)[found.owners]]] = True
+        is_dust = _are_dust(found, luma.size, favour, settings)
+        missing.ravel()[found.pixels[is_dust[found.owners]]] = True
+        missing |= _halos(found, is_dust, luma.shape)
     if min(luma.shape) > 2 * _BORDER:  # a mark that reaches the border goes on into it
         missing = np.pad(missing[_INNER], _BORDER, "edge")
     return missing
+
+
+def _halos(found: _Candidates, is_dust: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """The rims that sharpening left around marks on plain ground. The fill would spread them into ghosts."""
+    rims = np.zeros(shape, np.uint8)
+    chosen = (is_dust & (found.roughness < _PLAIN) & (found.area > _HALOED))[found.owners]
+    rims.ravel()[found.pixels[chosen]] = 1
+    return cv2.dilate(rims, _TOUCHING).view(bool)
 
 
 def _candidates(odds: np.ndarray, detail: np.ndarray, outline: float, seen: np.ndarray | None) -> _Candidates:
