@@ -1,6 +1,6 @@
 """The command around the methods: its start, batches, large files, and how much a JPEG changes.
 
-    python -m benchmarks.batch --data FOLDER [start] [batch] [large] [jpeg] [huge]
+    python -m benchmarks.batch --data FOLDER [start] [specks] [batch] [large] [jpeg] [huge]
 
 FOLDER/photos holds photos of 768×512 pixels. ``huge``, a 200-megapixel photo, runs only when named.
 Needs Linux, for the memory figures and to hold a run to one core.
@@ -33,6 +33,10 @@ JPEG_QUALITY = 90
 PEAK = (
     "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(-1)[2])"
 )
+TELEA = (
+    "import cv2; photo, mask = cv2.imread('photo.png'), cv2.imread('mask.png', 0); "
+    "cv2.imwrite('telea.png', cv2.inpaint(photo, mask, 3, cv2.INPAINT_TELEA))"
+)
 
 
 def start(photos: list[np.ndarray]) -> None:
@@ -46,6 +50,25 @@ def start(photos: list[np.ndarray]) -> None:
         (f"`{name}`", f"{own:.3f}", f"{own / times[0]:.2f}") for name, own in zip(lines, times, strict=True)
     ]
     print_table(["Command", "Seconds, best of 15", "Ratio"], rows)
+
+
+def specks(photos: list[np.ndarray]) -> None:
+    missing = np.zeros((256, 256), np.uint8)
+    for centre in np.random.default_rng(0).integers(10, 246, (5, 2)).tolist():
+        cv2.circle(missing, centre, 2, 255, cv2.FILLED)
+    source, mask = saved(photos[0][:256, :256], missing, ".png")
+    ours = [*COMMAND, "run", source, "--mask", mask, "--overwrite", "-q"]
+    lines = {
+        "A Python script that calls OpenCV's Telea": [sys.executable, "-c", TELEA],
+        "`inpaint run`": ours,
+    }
+    times = np.min([[timed(line) for line in lines.values()] for _ in range(7)], axis=0).tolist()
+    times.append(timed(["env", f"NUMBA_CACHE_DIR={Path('empty').absolute()}", *ours]))
+    rows = [
+        (name, f"{own:.2f}", f"{own / times[0]:.1f}")
+        for name, own in zip([*lines, "Its first run, which compiles"], times, strict=True)
+    ]
+    print_table(["Five specks in a 256×256 PNG", "Seconds", "Ratio"], rows)
 
 
 def batch(photos: list[np.ndarray]) -> None:
@@ -170,7 +193,7 @@ def timed(line: Sequence[object], cores: Sequence[int] | None = None) -> float:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (start, batch, large, jpeg, huge)}
+    parts = {part.__name__: part for part in (start, specks, batch, large, jpeg, huge)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))

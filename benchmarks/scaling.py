@@ -102,12 +102,12 @@ def compile_afresh(_: np.ndarray) -> None:
 def print_vector_widths() -> None:
     """Count the x86 multiply-adds in the hot kernels, which must have been compiled in this process."""
     from inpaint.methods.kernels import canvas
-    from inpaint.methods.patch import matrices, predict, search
+    from inpaint.methods.patch import penalty, predict, search
     from inpaint.methods.texture import field
 
-    hot = [search._score_window, matrices.multiply, matrices.invert, matrices.scatter, predict._condition]
+    hot = [search._match, penalty._fit, penalty._apply, predict._predict]
     rows = []
-    for kernel in [*hot, canvas._filter_spans, field._cost]:
+    for kernel in [*hot, canvas._filter_spans, field._sweep]:
         code = kernel.inspect_asm(kernel.signatures[0])
         counts = (len(re.findall(rf"vfn?m(?:add|sub)\d+{kind}\s", code)) for kind in ("ps", "ss"))
         rows.append(
