@@ -15,11 +15,15 @@ INTERRUPTED = 130
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
+class _Interrupt(KeyboardInterrupt):
+    """If a plain one passes through ``exec``, as in many imports, Python dies of SIGINT at its exit."""
+
+
 def exit_code_of(arguments: Sequence[str] | None) -> int:
     """Run the command. Nothing shows a traceback, unless INPAINT_DEBUG is set."""
     heeded = [number for number in _STOP_SIGNALS if signal.getsignal(number) is not signal.SIG_IGN]  # nohup
     try:
-        with unwinding_on(heeded, KeyboardInterrupt) as received, library_warnings_hidden():
+        with unwinding_on(heeded, _Interrupt) as received, library_warnings_hidden():
             code = app(args=arguments, prog_name="inpaint", standalone_mode=False) or 0
     except KeyboardInterrupt:
         code = INTERRUPTED

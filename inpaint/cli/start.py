@@ -1,11 +1,8 @@
 """Sparing the command's process the work that it does not need. A host program is left as it is."""
 
-import gc
 import sys
 import traceback
 from collections.abc import Sequence
-
-_YOUNG_OBJECTS = 50_000  # between two collections; Python's 700 makes it search the libraries again and again
 
 
 class _NoBlasForNumba:
@@ -20,5 +17,4 @@ class _NoBlasForNumba:
 
 
 def start_quickly() -> None:
-    gc.set_threshold(_YOUNG_OBJECTS)
     sys.meta_path.insert(0, _NoBlasForNumba)

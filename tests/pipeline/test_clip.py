@@ -1,5 +1,6 @@
 """A clip's masks, range of time, metrics, comparison, solvers and mapper."""
 
+import gc
 import json
 import math
 import pickle
@@ -210,4 +211,9 @@ def test_length_costs_no_memory(tmp_path):
         return most
 
     peak(2)
-    assert peak(240) < 1.15 * peak(100)
+    gc.freeze()  # among the objects of all the tests before, Python seldom looks for garbage
+    gc.collect()
+    try:
+        assert peak(240) < 1.15 * peak(100)
+    finally:
+        gc.unfreeze()

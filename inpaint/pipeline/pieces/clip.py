@@ -22,7 +22,7 @@ from inpaint.pipeline.pieces.cut import Piece, cut, piece_count
 from inpaint.pipeline.pieces.identity import identity_of
 from inpaint.pipeline.pieces.maker import Maker, Recipe, make_piece
 from inpaint.pipeline.pieces.search import kept_search
-from inpaint.pipeline.pieces.shelf import Note, Shelf, kept_folder, passing_folder, remove
+from inpaint.pipeline.shelf import Note, Shelf, kept_folder, passing_folder, remove
 
 _MISCOUNTED = "miscounted"  # an empty entry: an earlier run found that the video's frames must be counted
 

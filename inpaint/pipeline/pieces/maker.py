@@ -24,7 +24,7 @@ from inpaint.media.clip.destination import Joinable
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.seeking import Reader
 from inpaint.pipeline.pieces.cut import Piece
-from inpaint.pipeline.pieces.shelf import Note, Shelf
+from inpaint.pipeline.shelf import Note, Shelf
 from inpaint.repair.frames import Pair, StreamedRepair
 from inpaint.repair.retouch import Retouches
 

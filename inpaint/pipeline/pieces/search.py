@@ -12,8 +12,8 @@ from inpaint.masks.series import MaskSeries
 from inpaint.masks.source import Subject
 from inpaint.media.atomic import CheckedFile
 from inpaint.media.clip import Clip
-from inpaint.pipeline.pieces.shelf import Note, Shelf
 from inpaint.pipeline.report import plain
+from inpaint.pipeline.shelf import Note, Shelf
 
 _ENTRY = "search"
 _SUM = "masks.npz"
