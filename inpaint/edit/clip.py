@@ -27,6 +27,7 @@ from inpaint.media.picture import Still, shown_range
 from inpaint.pipeline.clip import ClipInput
 from inpaint.pipeline.run import run_job
 from inpaint.repair.frames import Pair, StreamedRepair
+from inpaint.repair.picture import retouch_still
 from inpaint.repair.retouch import Retouches
 
 _PREVIEW_VALUES = 400_000_000  # of all its frames together: a second of 4K is cut short
@@ -67,7 +68,14 @@ class ClipSession(Session):
         if name == "result" and (repaired := self._preview.get(frame)) is not None:
             return Layer(Still(repaired))
         still = Still(self._reader.pixels(frame))
-        return Layer(still, None if name == "original" else partial(_within, self._missing(frame)))
+        return Layer(still, None if name == "original" else partial(_within, self._marked(still, frame)))
+
+    def _marked(self, still: Still, index: int) -> np.ndarray:
+        """What would be filled, and what would be un-blended."""
+        missing, found = self._missing(index), self._found()
+        if found is None or index not in self._choices.frames:
+            return missing
+        return retouch_still(still, missing, index, missing, found.retouches.before)[1]
 
     def _missing(self, frame: int) -> np.ndarray:
         with self.lock:
@@ -162,6 +170,7 @@ class ClipSession(Session):
 
     def _searching(self, options: dict[str, Any], callback: Callback) -> Callable[[], None]:
         masks = Masks(replace(self.job.options, **options))
+        masks.expect_retouches()
         found = ClipMasks(self.clip, masks, callback)
         warnings = masks.check_coverage(float(found.shares.mean()), self.name)
 

@@ -42,12 +42,12 @@ def repair_picture(
     """``missing`` is (H, W), or the shape of the picture's colours. ``index`` is that of a page."""
     retouches = with_alpha(retouches, options)
     changed = any_channel(missing) if options.tucker_rank is None else np.ones(missing.shape[:2], bool)
-    still, changed = _retouch(still, missing, index, changed, retouches.before)
+    still, changed = retouch_still(still, missing, index, changed, retouches.before)
     filled = repair_values(still.color, missing, partial(_fill, still, options), options, callback)
     avoid_nodata(filled.values, missing, still.nodata)
     if missing.any() and not will_show(still.alpha, missing):
         filled = filled.with_warning(TRANSPARENT_HOLE)
-    still, changed = _retouch(still.with_color(filled.values), missing, index, changed, retouches.after)
+    still, changed = retouch_still(still.with_color(filled.values), missing, index, changed, retouches.after)
     return RepairedPicture(still, changed, filled)
 
 
@@ -66,7 +66,7 @@ def warm_up(still: Still, options: Options, callback: Callback) -> None:
     repair_picture(replace(still, pixels=pixels, nodata=None), missing, options, Retouches(), callback)
 
 
-def _retouch(
+def retouch_still(
     still: Still, missing: np.ndarray, index: int, changed: np.ndarray, stages: Sequence[Retouch]
 ) -> tuple[Still, np.ndarray]:
     if not stages:

@@ -124,11 +124,13 @@ def test_a_long_fill_can_be_cancelled_and_taken_up_again(session, monkeypatch):
 
 def test_a_clip_s_finders_tracker_and_brush():
     frames = overlays.scenery()
-    covered = overlays.overlay(frames, overlays.lettering("TV 9", (180, 24)))
+    covered = overlays.overlay(frames, overlays.lettering("TV 9", (180, 24)), 0.6)
     clips.write_frames(Path("in"), frames)
     with closing(open_session(Path("in"), "out")) as session:
         assert "--frames --find logo" in act(session, "find", kind="logo")["command"]
         assert tinted(session, "result", 30)[covered[30]].mean() > 0.95
+        act(session, "preview", frame=30)
+        assert clips.error(session.layer("result", 30).still.pixels[covered[30]], overlays.scenery()[30][covered[30]]) < 15
         act(session, "undo")
         assert not tinted(session, "result", 30).any()
 
