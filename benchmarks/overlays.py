@@ -6,13 +6,9 @@ FOLDER holds ``overlays/``, ``track/``, ``video/``, ``clips/`` and ``dust/``. Al
 ``length`` need ``ffmpeg`` on the path, and ``made`` needs the fonts that ``overlay_cases.py`` names.
 """
 
-import argparse
-import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import chdir
 from pathlib import Path
 
 import cv2
@@ -139,19 +135,8 @@ PARTS = {part.__name__: part for part in (given, made, clean, speed, length)}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"there is no part {unknown.pop()}")
-    print(f"{os.cpu_count()} cores")
-    data = arguments.data.absolute()
-    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-        for name in arguments.parts or PARTS:
-            PARTS[name](data)
+    for part, data in chosen_parts(PARTS, __doc__):
+        part(data)
 
 
 if __name__ == "__main__":

@@ -130,7 +130,12 @@ def test_a_clip_s_finders_tracker_and_brush():
         assert "--frames --find logo" in act(session, "find", kind="logo")["command"]
         assert tinted(session, "result", 30)[covered[30]].mean() > 0.95
         act(session, "preview", frame=30)
-        assert clips.error(session.layer("result", 30).still.pixels[covered[30]], overlays.scenery()[30][covered[30]]) < 15
+        assert (
+            clips.error(
+                session.layer("result", 30).still.pixels[covered[30]], overlays.scenery()[30][covered[30]]
+            )
+            < 15
+        )
         act(session, "undo")
         assert not tinted(session, "result", 30).any()
 
