@@ -17,6 +17,7 @@ from skimage import data as samples
 
 import inpaint
 from benchmarks import overlay_cases as cases
+from benchmarks.parts import chosen_parts
 from benchmarks.video import measured, print_costs, print_titled, read_pictures
 from inpaint.core.boxes import Box
 from inpaint.core.metrics import psnr

@@ -6,15 +6,13 @@ FOLDER/clips holds bigbuckbunny.mp4 and cockatoo.mp4, which are played back and 
 Needs Linux, two cores and the cluster extra. The scheduler and the workers listen on loopback only.
 """
 
-import argparse
 import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, chdir, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -23,6 +21,7 @@ import numpy as np
 from distributed import Client
 
 from benchmarks.batch import COMMAND, timed
+from benchmarks.parts import chosen_parts
 from benchmarks.tables import print_table
 from inpaint import fill_file
 from inpaint.core.metrics import psnr
@@ -156,17 +155,8 @@ def address_in(path: Path) -> str:
 
 def main() -> None:
     parts = {part.__name__: part for part in (speed, seams)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    arguments = parser.parse_args()
-    if not (data := arguments.data.absolute()).joinpath("clips").is_dir() or set(arguments.parts) - set(
-        parts
-    ):
-        parser.error(f"Give a folder with clips/, and any of {', '.join(parts)}.")
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for name in arguments.parts or parts:
-            parts[name](data)
+    for part, data in chosen_parts(parts, __doc__):
+        part(data)
 
 
 if __name__ == "__main__":

@@ -5,9 +5,7 @@
 FOLDER holds ``track/NAME.{mp4,npz}`` and ``photos/``.
 """
 
-import argparse
 import sys
-import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -17,6 +15,7 @@ import av
 import cv2
 import numpy as np
 
+from benchmarks.parts import chosen_parts
 from benchmarks.tables import print_table
 from benchmarks.track_cases import CASES, Case, takes
 from benchmarks.video import measured, write_clip
@@ -126,17 +125,8 @@ PARTS = {part.__name__: part for part in (real, made, speed)}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"there is no part {unknown.pop()}")
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in arguments.parts or PARTS:
-            PARTS[name](arguments.data, Path(scratch))
+    for part, data in chosen_parts(PARTS, __doc__):
+        part(data, Path.cwd())
 
 
 if __name__ == "__main__":

@@ -6,13 +6,10 @@ FOLDER holds ``video/NAME/{frames/, moving/, logo.png}``, ``overlays/`` and ``cl
 The ``delogo`` rows need ``ffmpeg`` on the path, and are left out without it.
 """
 
-import argparse
 import json
-import os
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -25,6 +22,7 @@ import numpy as np
 from skimage import data as samples
 from skimage.restoration import inpaint_biharmonic
 
+from benchmarks.parts import chosen_parts
 from benchmarks.tables import print_table
 from inpaint import fill_video
 from inpaint.core.metrics import psnr
@@ -302,19 +300,9 @@ PARTS = {part.__name__: part for part in (holes, overlays, scattered, flicker, s
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"there is no part {unknown.pop()}")
-    print(f"{os.cpu_count()} cores")
-    compile_kernels()
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in arguments.parts or PARTS:
-            PARTS[name](arguments.data, Path(scratch))
+    for part, data in chosen_parts(PARTS, __doc__):
+        compile_kernels()
+        part(data, Path.cwd())
 
 
 if __name__ == "__main__":
