@@ -39,7 +39,7 @@ export function connectTools(pen) {
     view.redraw();
   };
   input("size").oninput = () => resize(input("size").valueAsNumber);
-  resize(Math.log2(Math.max(8, Math.max(view.width, view.height) / 60)));
+  resize(Math.log2(Math.max(8, Math.max(view.width, view.height) / 100)));
 
   for (const mode of ["fixed", "tracked"]) {
     button(mode).onclick = () => {
