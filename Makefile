@@ -21,7 +21,7 @@ sample: $(VENV)/installed
 
 # The test processes already use every core. They start the command many times, which is slow with no bytecode.
 test: $(VENV)/installed-test
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 -q
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
 
 lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .
@@ -42,7 +42,7 @@ benchmark: $(PEERS)/installed
 subtitles-model: $(VENV)/installed-train
 	$(BIN)/python -m training.subtitles.train build/subtitles inpaint/masks/find/subtitles/weights.onnx
 
-# The same. If it is stopped, it goes on from its checkpoint.
+# Likewise. If it is stopped, it goes on from its checkpoint.
 dust-model: $(VENV)/installed-train
 	$(BIN)/python -m training.dust.train build/dust inpaint/masks/find/dust/weights.onnx
 

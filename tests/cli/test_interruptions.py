@@ -45,10 +45,7 @@ def started():
     processes = []
 
     def begin(*arguments, **options):
-        def heed_ctrl_c():  # a job in a shell's background starts with it ignored
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-        processes.append(start(*arguments, start_new_session=True, preexec_fn=heed_ctrl_c, **options))
+        processes.append(start(*arguments, start_new_session=True, **options))
         return processes[-1]
 
     yield begin

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import signal
 
 import pytest
 
@@ -15,10 +14,7 @@ def editor():
     processes = []
 
     def begin(*arguments, **options):
-        def heed_ctrl_c():  # a job in a shell's background starts with it ignored
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-        processes.append(process := start("edit", *arguments, preexec_fn=heed_ctrl_c, **options))
+        processes.append(process := start("edit", *arguments, **options))
         address = process.stdout.readline().strip()
         assert address, process.stderr.read()
         return Editor(process, address)

@@ -5,8 +5,6 @@ import os
 import resource
 import signal
 import socket
-import subprocess
-import sys
 import time
 
 import av
@@ -19,6 +17,7 @@ from hypothesis import strategies as st
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.media.clip.demux import open_container
 from tests.support.clips import before_any_filling, decoded, pan, repair, write_animation, write_video
+from tests.support.pictures import start
 
 KINDS = ["a.mp4", "fast.mp4", "a.mkv", "a.webm", "a.avi", "a.gif", "a.apng", "a.webp", "a.tif"]
 
@@ -147,11 +146,11 @@ def test_a_stopped_run_leaves_no_output_and_a_rerun_finishes(tmp_path, command, 
     source = write_video(tmp_path / "a.mp4", np.tile(pan(10), (30, 1, 1, 1)))
     original, output = source.read_bytes(), tmp_path / "a.inpainted.mp4"
     arguments = ["run", str(source), "--box", "20,16,14,10"]
-    with subprocess.Popen([sys.executable, "-m", "inpaint", *arguments], stderr=subprocess.PIPE) as process:
+    with start(*arguments) as process:
         while process.poll() is None and not list(tmp_path.glob(".*partial*")):
             time.sleep(0.01)
         process.send_signal(stop)
-        assert b"Traceback" not in process.communicate()[1]
+        assert "Traceback" not in process.communicate()[1]
     assert process.returncode != 0
     assert source.read_bytes() == original
     assert not output.exists()

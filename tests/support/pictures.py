@@ -2,6 +2,7 @@
 
 import io
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -131,6 +132,8 @@ def partial_files(folder="."):
 def start(*arguments, **options):
     """The real command, left running."""
     line = [sys.executable, "-m", "inpaint", *map(str, arguments)]
+    # A job in a shell's background starts with Ctrl-C ignored.
+    options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     return subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 
