@@ -75,9 +75,7 @@ class Exposure:
         ]
         is_light = mean > (darkest + lightest) / 2
         strokes = max(_crossings(is_light[line.slices]) for line in lines)
-        covered = cv2.dilate(
-            with_whole_outline(covered, is_light, self._height).view(np.uint8), _RINGING
-        ).view(bool)
+        covered = _with_margin(with_whole_outline(covered, is_light, self._height), odds < settings.gap_odds)
         for box in backings:
             covered[box.slices] = True
         deviation = np.sqrt(np.maximum(squares - mean**2, 0))
@@ -94,6 +92,12 @@ class Exposure:
             is_set_off=bool(backings) or around < 24 or darkest + 25 < around < lightest - 25,
             scene_moves=bool(change > max(settings.scene_change, 1.5 * np.percentile(deviation[own], 30))),
         )
+
+
+def _with_margin(covered: np.ndarray, is_scene: np.ndarray) -> np.ndarray:
+    """The margin leaves the middle of a gap that it would close: those pixels tell the fill most."""
+    grown = cv2.dilate(covered.view(np.uint8), _RINGING).view(bool)
+    return grown & (covered | ~is_scene | dilate(~grown, 1))
 
 
 def _belonging(marks: np.ndarray, seeds: np.ndarray, others: np.ndarray, height: int) -> np.ndarray:

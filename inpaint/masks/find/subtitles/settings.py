@@ -31,6 +31,7 @@ class SubtitleSettings:
 
     # Letters
     covered_odds: float = -1.0  # a missed pixel tints the whole fill, so doubt counts as covered
+    gap_odds: float = -2.0  # below these, a pixel between two strokes surely shows the scene
     box_step: float = 6  # levels across the side of a box
 
     # Verdict
