@@ -85,7 +85,7 @@ def small_jobs(jobs: list[Job]) -> tuple[list[Job], float]:
 def _memory_for(job: Job) -> float:
     """A generous guess in bytes, from the header alone. Infinite where that does not tell."""
     path, options = job.inputs[0], job.options
-    is_whole = options.chosen_method.solves_whole_tensor or options.tucker_rank is not None
+    is_whole = options.needs_whole_tensor
     with suppress(Exception):  # the job itself will say what is wrong with its file
         format, kind, size = format_of(path), kind_of(path), path.stat().st_size
         if format is Format.NPY:

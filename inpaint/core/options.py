@@ -128,6 +128,10 @@ class Options:
         """A rank turns ``auto`` into ``tucker``. Otherwise ``auto`` stays, to be settled by the damage."""
         return Method.TUCKER if self.method is Method.AUTO and self.solver.rank else self.method
 
+    @property
+    def needs_whole_tensor(self) -> bool:
+        return self.chosen_method.solves_whole_tensor or self.tucker_rank is not None
+
     def _check_values(self) -> None:
         check_at_least("dilate", self.dilate, 0)
         check_at_least("seed", self.seed, 0)

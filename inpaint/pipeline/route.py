@@ -42,7 +42,7 @@ def open_input(job: Job, workers: Workers | None = None) -> Input:
         case Route.CLIP:
             from inpaint.pipeline.clip import StreamedClip, WholeClip
 
-            if job.options.chosen_method.solves_whole_tensor or job.options.tucker_rank is not None:
+            if job.options.needs_whole_tensor:
                 return WholeClip(job, masks)
             if not job.resume and workers is None:
                 return StreamedClip(job, masks)
