@@ -193,14 +193,6 @@ def pieces(marks: np.ndarray) -> tuple[np.ndarray, list[Box], np.ndarray]:
     return labels, boxes, stats[:, cv2.CC_STAT_AREA]
 
 
-def touching(marks: np.ndarray, seeds: np.ndarray) -> np.ndarray:
-    """The connected pieces of ``marks`` that hold one of the ``seeds``."""
-    count, labels = cv2.connectedComponents(np.ascontiguousarray(marks).view(np.uint8))
-    chosen = np.zeros(count, bool)
-    chosen[labels[seeds & marks]] = True
-    return chosen[labels]
-
-
 def enclosed(marks: np.ndarray) -> np.ndarray:
     """The unmarked pixels that ``marks`` cut off from the border."""
     outside = np.pad(marks, 1).astype(np.uint8)

@@ -5,8 +5,7 @@ from enum import Enum
 import cv2
 import numpy as np
 
-from inpaint.core.morphology import dilate
-from inpaint.masks.find.dust.marks import connected_to
+from inpaint.core.morphology import dilate, touching
 from inpaint.masks.find.dust.passes import InfraredPass
 from inpaint.masks.find.dust.settings import DustSettings
 
@@ -46,7 +45,7 @@ def shadows(infrared: InfraredPass, red: np.ndarray, settings: DustSettings) -> 
     noise = _MAD * float(np.median(np.abs(density[sample][is_film[sample]])))
     density -= np.abs(scene) * np.float32(abs(leak) / 2)  # the ghost never comes out exactly
     bar = max(settings.infrared_density, settings.infrared_deviations * noise)
-    missing = _aligned(connected_to((density > bar / 2) & is_film, density > bar), scene)
+    missing = _aligned(touching((density > bar / 2) & is_film, density > bar), scene)
     share = missing.mean()
     if share == 0 or (infrared.is_likely and share < _FEW):
         return dilate(missing, 1)

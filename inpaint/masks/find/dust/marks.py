@@ -108,10 +108,3 @@ def _are_dust(found: _Candidates, size: int, favour: np.ndarray, settings: DustS
     if sure <= settings.dusty_counts[0]:
         return scores > settings.clean_bar
     return scores > np.interp(sure, settings.dusty_counts, (settings.sure, settings.dusty_bar))
-
-
-def connected_to(region: np.ndarray, seeds: np.ndarray, share: float = 0) -> np.ndarray:
-    """The pieces of ``region`` of which more than ``share`` is ``seeds``."""
-    count, labels = cv2.connectedComponents(region.view(np.uint8))
-    seeded, area = (np.bincount(labels[each], minlength=count) for each in (seeds & region, region))
-    return (seeded > share * area)[labels]

@@ -3,9 +3,8 @@
 import cv2
 import numpy as np
 
-from inpaint.core.morphology import dilate
+from inpaint.core.morphology import dilate, touching
 from inpaint.masks.find.dust.flying import without_flying
-from inpaint.masks.find.dust.marks import connected_to
 from inpaint.masks.find.dust.neighbours import Neighbour
 from inpaint.masks.find.dust.settings import DustSettings
 
@@ -50,7 +49,7 @@ def transients(
     missing = np.zeros(luma.shape, bool)
     for tone, beyond in enumerate((frame - lightest, darkest - frame)):
         region = (standing[tone] > settings.film_least) | ((odds[tone] > settings.outline) & (beyond > 0))
-        marks = connected_to(region, seeds[tone], _SEEDED)
+        marks = touching(region, seeds[tone], _SEEDED)
         missing |= marks | (dilate(marks, 1) & (beyond > settings.film_noise))
     return without_flying(missing, frame, neighbours)
 

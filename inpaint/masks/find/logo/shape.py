@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.morphology import dilate
-from inpaint.masks.find.footage import closed, enclosed, is_on_border, pieces, touching
+from inpaint.core.morphology import dilate, touching
+from inpaint.masks.find.footage import closed, enclosed, is_on_border, pieces
 from inpaint.masks.find.logo.edges import Tally, length, slopes
 from inpaint.masks.find.logo.settings import LogoSettings
 from inpaint.methods.kernels.smooth import spread

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.morphology import dilate
-from inpaint.masks.find.footage import Footage, Stencil, closed, enclosed, pieces, touching
+from inpaint.core.morphology import dilate, touching
+from inpaint.masks.find.footage import Footage, Stencil, closed, enclosed, pieces
 from inpaint.masks.find.lettering import lettering_odds
 from inpaint.masks.find.logo.edges import length, slopes
 from inpaint.masks.find.logo.logos import Logo

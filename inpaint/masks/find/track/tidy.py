@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from inpaint.masks.find.footage import pieces, touching
+from inpaint.core.morphology import touching
+from inpaint.masks.find.footage import pieces
 from inpaint.masks.find.track.cues import Cues
 from inpaint.masks.find.track.layers import Cutout
 from inpaint.masks.find.track.settings import SETTINGS
