@@ -1,6 +1,5 @@
 """A clip's masks, range of time, metrics, comparison, solvers and mapper."""
 
-import gc
 import json
 import math
 import pickle
@@ -201,19 +200,20 @@ def test_the_sample_clip_loses_its_logo_through_the_command(tmp_path, command):
     assert json.loads((tmp_path / "out.json").read_text())["details"]["frames_repaired"] == 50
 
 
-def test_length_costs_no_memory(tmp_path):
-    def peak(count):
-        source = write_video(tmp_path / f"{count}.mkv", [pan(1)[0]] * count, "ffv1", "bgr0")
-        tracemalloc.start()
-        repair(source, tmp_path / f"{count}-out.gif", box=(BOX,), quality=Quality.FAST)
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
+def peak_memory(folder, count):
+    source = write_video(folder / f"{count}.mkv", [pan(1)[0]] * count, "ffv1", "bgr0")
+    tracemalloc.start()
+    repair(source, folder / f"{count}.gif", box=(BOX,), quality=Quality.FAST)
+    _, most = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return most
 
-    peak(2)
-    gc.freeze()  # among the objects of all the tests before, Python seldom looks for garbage
-    gc.collect()
-    try:
-        assert peak(240) < 1.15 * peak(100)
-    finally:
-        gc.unfreeze()
+
+def test_length_costs_no_memory(tmp_path):
+    # A new process has neither the threads nor the garbage of the tests before.
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        peaks = (pool.submit(peak_memory, tmp_path, count).result() for count in (2, 100, 240, 241))
+        next(peaks)  # which imports and compiles
+        limit = 1.15 * next(peaks)
+        # A leak shows in both long runs. One of Python's own tables, as it doubles, shows in only one.
+        assert any(peak < limit for peak in peaks)
