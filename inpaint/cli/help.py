@@ -38,9 +38,9 @@ class Command(TyperCommand):
 
 class Group(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        # Parsing our own options would first load Typer's validation library, which help does not need.
-        if len(args) == 2 and args[0] in self.commands and args[1] in ctx.help_option_names:
-            self.commands[args[0]].make_context(args[0], args[1:], parent=ctx)  # prints, and exits
+        if args and args[0] in self.commands:
+            # None of our own options is given, and even a default would load Typer's validation library.
+            self.params, self.add_help_option = [], False
         return super().parse_args(ctx, args)
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:

@@ -1,8 +1,14 @@
 """Sparing the command's process the work that it does not need. A host program is left as it is."""
 
+import ctypes
+import gc
 import sys
+import threading
 import traceback
 from collections.abc import Sequence
+
+_START = 1.5  # seconds in which the libraries are loaded
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # as glibc's malloc.h numbers them
 
 
 class _NoBlasForNumba:
@@ -16,5 +22,22 @@ class _NoBlasForNumba:
                 raise ImportError(name)
 
 
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, which then has to clear it again for the next."""
+    if sys.platform == "linux" and (configure := getattr(ctypes.CDLL(None), "mallopt", None)):
+        configure(_MMAP_THRESHOLD, 2**25)  # the most that it allows
+        configure(_TRIM_THRESHOLD, 2**27)
+
+
+def _collect_later() -> None:
+    """Loading makes many objects and little garbage, and looking for that takes a sixth of its time."""
+    gc.disable()
+    timer = threading.Timer(_START, gc.enable)
+    timer.daemon = True
+    timer.start()
+
+
 def start_quickly() -> None:
     sys.meta_path.insert(0, _NoBlasForNumba)
+    _keep_freed_memory()
+    _collect_later()

@@ -36,8 +36,10 @@ def test_a_photo_loads_nothing_that_only_other_work_needs(photo):
         "distributed",
         "matplotlib",
         "tifffile",
+        "pydantic",
+        "rich",
     }
-    assert not imported_by("run", str(photo), "--box", BOX) & unwanted
+    assert not imported_by("run", str(photo), "--box", BOX, "-q") & unwanted
 
 
 def test_help_is_grouped_and_has_defaults_and_examples():
