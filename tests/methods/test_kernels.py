@@ -56,7 +56,7 @@ def test_conditioning_gives_the_gaussians_conditional_mean(random):
     covariance, patch, known = factor @ factor.T, random.normal(size=32), random.random(32) < 0.6
     mean = np.zeros(32, "f4")
     numba.njit(predict._condition)(
-        covariance.astype("f4"), patch.astype("f4"), (~known).astype("f4"), 32, mean
+        covariance.astype("f4"), patch.astype("f4"), (~known).astype("f4"), np.empty(32, np.intp), mean
     )
     assert_allclose(
         mean, covariance[:, known] @ np.linalg.solve(covariance[known][:, known], patch[known]), atol=1e-4

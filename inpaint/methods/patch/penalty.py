@@ -71,9 +71,12 @@ class Penalty:
             count, size = members.shape
             groups = _Groups(members, np.empty(count, np.intp), aligned_zeros(count, size, size))
             _put_moving_first(self.touches, groups)
-            _fit(
-                whitened, groups, self.guide_shape, self.area * level**2, room.guide_rows, room.guide_columns
+            shares, scratch = (
+                np.full(size, 1 / size, np.float32),
+                np.empty(room.guide_rows.shape[1] + size, np.float32),
             )
+            rows, columns, threshold = room.guide_rows, room.guide_columns, self.area * level**2
+            _fit(whitened.ravel(), groups, self.guide_shape, threshold, shares, rows, columns, scratch)
             _add_diagonals(groups, self.shape, room.sums)
             return groups
 
@@ -132,15 +135,14 @@ def _fit(
     groups: _Groups,
     shape: Footprint,
     threshold: float,
+    shares: np.ndarray,
     rows: np.ndarray,
     columns: np.ndarray,
+    scratch: np.ndarray,
 ) -> None:
     """Compute each group's penalty. ``rows`` and ``columns`` are room for Y and its transpose."""
     members, _, penalties = groups
     size = members.shape[1]
-    shares, scratch = np.empty(size, np.float32), np.empty(rows.shape[1] + size, np.float32)
-    for member in range(size):
-        shares[member] = 1 / size
     for group in range(len(members)):
         gather(planes, members[group], size, shape, rows)
         centre(rows, shares, shape.length, scratch)

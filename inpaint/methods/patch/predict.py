@@ -4,6 +4,8 @@ The rank penalty is fitted to the current fill, and so tends to confirm that fil
 Gaussian is fitted to a patch's neighbours alone, and conditioned on the patch's known pixels.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from inpaint.core.jit import kernel_part, vector_kernel
@@ -30,6 +32,19 @@ _ROUGHNESS_SHARE = 0.05  # and that detail as a share of the group's own varianc
 _CORRELATION = 0.5  # of that detail, between adjacent pixels
 
 
+class _Room(NamedTuple):
+    """The memory of one piece of work. The single patches are matrices of one row."""
+
+    rows: np.ndarray
+    shares: np.ndarray  # each row's weight
+    covariance: np.ndarray
+    patch: np.ndarray
+    holes: np.ndarray
+    estimate: np.ndarray
+    ones: np.ndarray
+    known: np.ndarray  # the places of the patch's known entries
+
+
 def predict(canvas: Canvas, search: Search, guide: np.ndarray, absence: np.ndarray) -> None:
     """Move the missing pixels of ``guide[0]`` most of the way to their prediction."""
     size = search.grouping.size
@@ -40,8 +55,17 @@ def predict(canvas: Canvas, search: Search, guide: np.ndarray, absence: np.ndarr
     def predict_piece(references: References) -> np.ndarray:
         members, distances = search.groups(guide, references)
         sums = canvas.zeros(2)
-        rows, covariance = workspace(members.shape[1], whole), aligned_zeros(*detail.shape)
-        _predict(guide[0], absence, members, distances, whole, vote, detail, rows, covariance, sums)
+        room = _Room(
+            workspace(members.shape[1], whole),
+            np.empty(members.shape[1], np.float32),
+            aligned_zeros(*detail.shape),
+            workspace(1, whole),
+            workspace(1, whole),
+            workspace(1, whole),
+            workspace(1, whole) + 1,
+            np.empty(whole.length, np.intp),
+        )
+        _predict(guide[0], absence, members, distances, whole, vote, detail, room, sums[0], sums[1])
         return canvas.take(sums)
 
     votes, weights = np.split(np.sum(parallel_map(predict_piece, search.references(0)), axis=0), 2)
@@ -67,18 +91,14 @@ def _predict(
     whole: Footprint,
     vote: Footprint,
     detail: np.ndarray,
-    rows: np.ndarray,
-    covariance: np.ndarray,
-    sums: np.ndarray,
+    memory: _Room,
+    votes: np.ndarray,
+    weights: np.ndarray,
 ) -> None:
-    """Add each reference's prediction to ``sums[0]``, and the weight of its vote to ``sums[1]``."""
+    """Add each reference's prediction to ``votes``, and the weight of its vote to ``weights``."""
+    rows, shares, covariance, patch, holes, estimate, ones, known = memory
     count, room = rows.shape
     length = whole.length
-    shares = np.empty(count, np.float32)
-    patch, holes = np.empty((1, room), np.float32), np.empty((1, room), np.float32)
-    estimate, ones = np.empty((1, room), np.float32), np.empty((1, room), np.float32)
-    for entry in range(room):
-        estimate[0, entry], ones[0, entry] = 0, 1
     for group in range(len(members)):
         corners = members[group]
         gather(plane, corners, count, whole, rows)
@@ -92,9 +112,9 @@ def _predict(
                 store(rows, at, load(rows, at) * scale)
         multiply(rows, rows, length, count, length, covariance)
         _add_detail(covariance, detail, length)
-        _condition(covariance, patch[0], holes[0], length, estimate[0])
-        scatter(estimate, corners, len(patch), vote, sums[0])
-        scatter(ones, corners, len(patch), vote, sums[1])
+        _condition(covariance, patch[0], holes[0], known, estimate[0])
+        scatter(estimate, corners, len(patch), vote, votes)
+        scatter(ones, corners, len(patch), vote, weights)
 
 
 @kernel_part
@@ -126,11 +146,10 @@ def _add_detail(covariance: np.ndarray, detail: np.ndarray, length: int) -> None
 
 @kernel_part
 def _condition(
-    covariance: np.ndarray, patch: np.ndarray, holes: np.ndarray, length: int, mean: np.ndarray
+    covariance: np.ndarray, patch: np.ndarray, holes: np.ndarray, known: np.ndarray, mean: np.ndarray
 ) -> None:
     """Turn a Gaussian's ``mean`` into its mean given the known entries of ``patch``, taken one by one."""
-    room = len(covariance)
-    known, count = np.empty(length, np.intp), 0
+    room, length, count = len(covariance), len(known), 0
     for entry in range(length):
         known[count] = entry
         count += holes[entry] == 0

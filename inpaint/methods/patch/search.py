@@ -26,14 +26,12 @@ class References(NamedTuple):
 
 
 class _Comparison(NamedTuple):
-    """The pixels that two patches are compared on, and the windows' layout."""
+    """The pixels that two patches are compared on."""
 
     offsets: np.ndarray  # in the guide planes, from a patch's corner
     places: np.ndarray  # the same pixels in a single plane
     weights: np.ndarray
     width: int
-    rows: int
-    columns: int
 
 
 class Search:
@@ -88,7 +86,12 @@ class Search:
         """The (groups, members) corners of each group's patches, reference first, and their distances."""
         members = np.empty((len(references.corners), self.grouping.members), np.intp)
         distances = np.zeros(members.shape, np.float32)
-        _match(guide, self.trust, self.handicap, references, self.comparison, members, distances)
+        scores = np.empty((references.windows.shape[1], *self.grouping.window), np.float32)
+        scales, targets = np.empty((2, len(self.comparison.weights)), np.float32)
+        room = scores, scales, targets
+        _match(
+            guide.ravel(), self.trust, self.handicap, references, self.comparison, members, distances, room
+        )
         return members, distances
 
     def _grid(self, frame: int, turn: int) -> np.ndarray:
@@ -137,7 +140,6 @@ def _comparison(canvas: Canvas, grouping: Grouping, guides: int) -> _Comparison:
         np.concatenate([places.ravel(), *[sparse] * (guides - 1)]),
         np.concatenate([bell.ravel(), *[colour] * (guides - 1)]),
         canvas.width,
-        *grouping.window,
     )
 
 
@@ -150,18 +152,17 @@ def _match(
     comparison: _Comparison,
     members: np.ndarray,
     distances: np.ndarray,
+    room: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
     """Fill in the (groups, K) ``members`` and their ``distances``."""
-    offsets, places, weights, width, rows, columns = comparison
+    offsets, places, weights, width = comparison
     corners, windows = references
-    pixels = guide.reshape(guide.size)
-    scores = np.empty((windows.shape[1], rows, columns), np.float32)
-    scales, targets = np.empty_like(weights), np.empty_like(weights)
+    scores, scales, targets = room
     for group in range(len(corners)):
         corner = corners[group]
         for index in range(len(offsets)):
             scales[index] = weights[index] * trust[corner + places[index]]
-            targets[index] = scales[index] * pixels[corner + offsets[index]]
+            targets[index] = scales[index] * guide[corner + offsets[index]]
         for slot in range(len(scores)):
             _score_window(
                 guide, handicap, windows[group, slot], width, offsets, scales, targets, scores[slot]
