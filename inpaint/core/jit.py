@@ -45,7 +45,7 @@ def vector_kernel(function: Callable[..., Any]) -> Any:
 
 def kernel_part(function: Callable[..., Any]) -> Any:
     """A function that only kernels call. It compiles in half the time, having no entry for Python."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 @contextmanager

@@ -165,7 +165,7 @@ class PlanarFrame(Frame):
         rows, columns = self.layout.block
         luma, *chroma = planes_of(self.picture)[:3]
         samples = [luma[stored.slices]] + [
-            plane[shared.slices].repeat(rows, axis=0).repeat(columns, axis=1)[stored.within(blocks).slices]
+            plane[shared.slices].repeat(columns, axis=1).repeat(rows, axis=0)[stored.within(blocks).slices]
             for plane in chroma
         ]
         colours = cv2.transform(cv2.merge(samples).astype(np.float32), self._maps[0])

@@ -10,7 +10,7 @@ from inpaint.methods.flow.layers import AGE, DOUBT, LOST, Layer, Piece
 from inpaint.methods.flow.motion import measure, pyramid, resized
 from inpaint.methods.flow.quads import add_cubic, from_quads
 from inpaint.methods.flow.settings import FlowSettings
-from inpaint.methods.kernels.simd import QUAD, load_quad, splat, store_quad
+from inpaint.methods.kernels.simd import QUAD, borrowed, load_quad, splat, store_quad
 
 _WORTH_ALIGNING = 0.1  # share of the hole that both directions must show
 _SHARE_BLUR = 7, 7  # pixels; shares change in steps from one source frame to the next, and a warp must not
@@ -98,6 +98,7 @@ def _mix(
 
     Mixed as they are, the two would ghost. They are moved to a ``meeting`` that far along their ``drift``.
     """
+    before, after, picture = borrowed(before), borrowed(after), borrowed(picture)
     height, width, depth = picture.shape
     for y in range(height):
         for x in range(width):

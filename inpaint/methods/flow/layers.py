@@ -16,7 +16,7 @@ from inpaint.core.jit import kernel
 from inpaint.methods.flow.quads import add_cubic
 from inpaint.methods.flow.settings import FlowSettings
 from inpaint.methods.flow.spread import spread_inward
-from inpaint.methods.kernels.simd import QUAD, load_quad, splat, store_quad, total
+from inpaint.methods.kernels.simd import QUAD, borrowed, load_quad, splat, store_quad, total
 
 # The last axis of a trace: the way from the pixel to its place in the source; the frames since the point was
 # seen; the squared mismatch met on the way; and from SHIFT on, the change of colour since, in quads.
@@ -182,6 +182,7 @@ def _sort_by_source(source: np.ndarray, ends: np.ndarray, places: np.ndarray) ->
 @kernel
 def _sample(source: np.ndarray, places: np.ndarray, trace: np.ndarray, picture: np.ndarray) -> None:
     """Colour the ``places`` of ``picture`` from the picture ``source``, to which their traces lead."""
+    source, picture = borrowed(source), borrowed(picture)
     _, width, depth = picture.shape
     for index in range(len(places)):
         y, x = max(places[index, 0], 0), max(places[index, 1], 0)

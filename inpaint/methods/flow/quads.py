@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.jit import kernel_part
-from inpaint.methods.kernels.simd import QUAD, load_quad, splat, store_quad
+from inpaint.methods.kernels.simd import QUAD, load, load_quad, mix_quads, splat, store_quad
 
 
 def to_quads(values: np.ndarray) -> np.ndarray:
@@ -62,6 +62,14 @@ def add_cubic(
     left, top = np.floor(x), np.floor(y)
     a, b, c, d = _cubic(x - left)
     weights, column, row = _cubic(y - top), int(left), int(top)
+    if depth == QUAD and 1 <= column < width - 2 and 1 <= row < height - 2:  # each row is one load
+        start, down = ((row - 1) * width + column - 1) * QUAD, width * QUAD
+        rows = splat(weights[0]) * load(source, start) + splat(weights[1]) * load(source, start + down)
+        rows += splat(weights[2]) * load(source, start + 2 * down) + splat(weights[3]) * load(
+            source, start + 3 * down
+        )
+        store_quad(target, at, load_quad(target, at) + splat(weight) * mix_quads(rows, (a, b, c, d)))
+        return
     x0, x1 = depth * min(max(column - 1, 0), width - 1), depth * min(max(column, 0), width - 1)
     x2, x3 = depth * min(max(column + 1, 0), width - 1), depth * min(max(column + 2, 0), width - 1)
     for k in range(0, depth, QUAD):

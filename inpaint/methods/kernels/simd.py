@@ -50,6 +50,21 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any
 
 
 @intrinsic
+def borrowed(_: Any, array: Any) -> Any:
+    """``array``, which is a kernel's own argument, without its count of references.
+
+    Passing an array to a `kernel_part` changes that count twice, under a lock, which takes longer than
+    the work on one pixel.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = context.data_model_manager[array].get_field_position("meminfo")
+        return builder.insert_value(values[0], values[0].type.elements[place](None), place)
+
+    return array(array), generate
+
+
+@intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """The 16 entries of ``array`` from ``index`` on."""
 
@@ -94,6 +109,30 @@ def store_quad(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def mix_quads(_: Any, vector: Any, weights: Any) -> Any:
+    """The four pixels of ``vector``, times the tuple of ``weights``, summed in the first 4 lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        factors = _VECTOR(ir.Undefined)
+        for index in range(QUAD):
+            factors = builder.insert_element(
+                factors, builder.extract_value(values[1], index), ir.IntType(32)(index)
+            )
+        factors = builder.shuffle_vector(factors, factors, _INTEGERS([each // QUAD for each in range(LANES)]))
+        return _folded(builder, builder.fmul(values[0], factors), (8, 4))
+
+    return _vector(_vector, types.UniTuple(types.float32, QUAD)), generate
+
+
+def _folded(builder: Any, sums: Any, halves: tuple[int, ...]) -> Any:
+    """Add to each lane the one that is each of ``halves`` away."""
+    for half in halves:
+        swapped = builder.shuffle_vector(sums, sums, _INTEGERS([each ^ half for each in range(LANES)]))
+        sums = builder.fadd(sums, swapped)
+    return sums
+
+
+@intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
     """One lane of ``vector``."""
     return types.float32(_vector, types.intp), lambda context, builder, _, values: builder.extract_element(
@@ -128,11 +167,7 @@ def total(_: Any, vector: Any) -> Any:
     """The sum of the lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        sums = values[0]
-        for half in (8, 4, 2, 1):
-            swapped = builder.shuffle_vector(sums, sums, _INTEGERS([each ^ half for each in range(LANES)]))
-            sums = builder.fadd(sums, swapped)
-        return builder.extract_element(sums, ir.IntType(32)(0))
+        return builder.extract_element(_folded(builder, values[0], (8, 4, 2, 1)), ir.IntType(32)(0))
 
     return types.float32(_vector), generate
 

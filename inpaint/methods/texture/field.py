@@ -8,7 +8,7 @@ import numpy as np
 from inpaint.core.boxes import Box
 from inpaint.core.jit import kernel, kernel_part, vector_kernel
 from inpaint.core.threads import parallel_map
-from inpaint.methods.kernels.simd import LANES, load, splat, total
+from inpaint.methods.kernels.simd import LANES, borrowed, load, splat, total
 
 FEATURES = 4  # numbers compared at each pixel, so a vector holds 4 pixels
 _BANDS = 8  # pieces of work for the threads
@@ -215,6 +215,7 @@ def _sweep(
 ) -> None:
     """Visit rows ``first`` to ``end`` forwards, then backwards. Other bands are read in ``before``."""
     rows, columns, live, size = grid
+    scene = _Scene(borrowed(scene[0]), borrowed(scene[1]), borrowed(scene[2]), scene[3])
     cells = (end - first) * len(columns)
     state = seed
     for visit in range(2 * cells):
