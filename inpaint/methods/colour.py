@@ -10,8 +10,8 @@ def principal_axes(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
     The axes are orthogonal, and scaled so that the first component of a grey picture is its grey level.
     """
-    samples = pixels[:: len(pixels) // _SAMPLES | 1].astype(np.float64)
-    mean = samples.mean(axis=0)
-    samples -= mean
-    variances, axes = np.linalg.eigh(np.einsum("nc,nd->cd", samples, samples) / len(samples))
+    samples = pixels[:: len(pixels) // _SAMPLES | 1].T.astype(np.float64, order="C")
+    mean = samples.mean(axis=1)
+    samples -= mean[:, None]
+    variances, axes = np.linalg.eigh(np.einsum("cn,dn->cd", samples, samples) / samples.shape[1])
     return mean.astype(np.float32), (axes.T[::-1] / np.sqrt(len(mean))).astype(np.float32), variances[::-1]

@@ -10,7 +10,7 @@ from inpaint.core.values import cast_like
 _SAMPLES = 250_000  # pixels that the range is measured on
 _OUTLIERS = 0.1  # percent at each end that does not count towards the range
 _LIMIT = 1e5  # on the 0-255 scale: squares and sums of larger values would overflow float32
-_VIDEO = (3,), (1,)  # the channels of a video's frame and of its mask, which have a quicker way
+_RGB = (3,), (1,)  # the channels of an ordinary picture and of its mask, which have a quicker way
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,19 @@ class Scale:
 
     def to_work(self, pixels: np.ndarray, missing: np.ndarray) -> np.ndarray:
         """``pixels`` as float32 on the 0-255 scale, with zeros where they are ``missing``."""
+        if (
+            self == Scale()
+            and pixels.dtype in (np.uint8, np.float32)
+            and (pixels.shape[2:], missing.shape[2:]) == _RGB
+        ):
+            held = pixels if pixels.dtype == np.uint8 else np.clip(pixels, -_LIMIT, _LIMIT)
+            return (
+                cv2.copyTo(held, (~missing).view(np.uint8))
+                .reshape(pixels.shape)
+                .astype(np.float32, copy=False)
+            )
         if self == Scale() and pixels.dtype == np.uint8:
             return (pixels * ~missing).astype(np.float32)
-        if self == Scale() and pixels.dtype == np.float32 and (pixels.shape[2:], missing.shape[2:]) == _VIDEO:
-            known = cv2.copyTo(np.clip(pixels, -_LIMIT, _LIMIT), (~missing).view(np.uint8))
-            return known.reshape(pixels.shape)
         values = np.where(missing, self.low, pixels.astype(np.float64))
         return np.clip(values / self.step - self.low / self.step, -_LIMIT, _LIMIT).astype(np.float32)
 

@@ -4,6 +4,8 @@ The first component carries nearly all the detail, so most of the work is done o
 """
 
 from collections.abc import Callable
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 
@@ -49,8 +51,9 @@ class Channels:
     def preconditioner(self, diagonal: np.ndarray, gains: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """Divide by the Hessian's ``diagonal`` on the missing entries, and hold all others still."""
         # The floor stills the pixels that only the fringe of a group reaches.
-        floor = 1e-2 * np.median(diagonal[diagonal > 0]) if (diagonal > 0).any() else 1
-        scale = self.canvas.unknown * (diagonal > 0) / np.maximum(diagonal, floor)
+        reached = diagonal > 0
+        floor = 1e-2 * np.median(diagonal[reached][::7]) if reached.any() else 1
+        scale = self.canvas.unknown * reached / np.maximum(diagonal, floor)
         if not self.coupled:
             return lambda residual: residual * scale
         scale /= _mix(np.square(self.basis.T), gains)
@@ -59,4 +62,4 @@ class Channels:
 
 def _mix(matrix: np.ndarray, planes: np.ndarray) -> np.ndarray:
     """``matrix`` times the first axis of ``planes``. Not by BLAS, whose sums may depend on its threads."""
-    return np.einsum("kc,c...->k...", matrix, planes, order="C")
+    return reduce(iadd, map(np.multiply.outer, np.ascontiguousarray(matrix.T), planes))

@@ -78,7 +78,8 @@ class _Solver:
                 charged = penalty.apply(whitened, self.charged[:count], only_moving=only_moving)
                 return canvas.take(canvas.filter(charged, self.stencil, canvas.inside, self.result[:count]))
 
-            return gains * reduce(np.add, map(part, self.penalties))
+            pulled = reduce(np.add, map(part, self.penalties))
+            return gains * pulled if self.channels.coupled else pulled
 
         def curvature(direction: np.ndarray) -> np.ndarray:
             return pull_back(canvas.filter(direction, self.stencil, canvas.near, self.change[:count]), True)

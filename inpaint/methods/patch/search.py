@@ -1,5 +1,6 @@
 """Finding, for each reference patch that touches the damage, the patches most like it."""
 
+from bisect import bisect
 from typing import NamedTuple
 
 import cv2
@@ -14,8 +15,8 @@ from inpaint.methods.patch.settings import TUNING, Grouping
 Motion = tuple[np.ndarray, np.ndarray]  # (T, H, W, 2) flows, as x and y, to the next and previous frames
 
 _GOLDEN = np.array([0.7548777, 0.5698403])  # steps of a sequence that covers a square evenly
-_MOST_PIECES = 8
-_LEAST_PIECE = 100_000  # entries of all the patches of a piece of work: less is not worth a thread
+# The entries of all the patches at which the work is cut into 2, 4 and 8 pieces. Each has sums of its own.
+_SPLITS = 200_000, 1_600_000, 4_000_000
 
 
 class References(NamedTuple):
@@ -78,8 +79,7 @@ class Search:
         frame, row, column = np.concatenate(grids, axis=1)
         corners = self.canvas.position(frame, row, column)
         windows = self._windows(frame, np.stack([row, column], axis=1))
-        work = len(corners) * self.grouping.members * self.grouping.size**2 / _LEAST_PIECE
-        pieces = min(_MOST_PIECES, 2 ** int(np.log2(max(work, 1))))
+        pieces = 2 ** bisect(_SPLITS, len(corners) * self.grouping.members * self.grouping.size**2)
         return list(map(References, np.array_split(corners, pieces), np.array_split(windows, pieces)))
 
     def groups(self, guide: np.ndarray, references: References) -> tuple[np.ndarray, np.ndarray]:
