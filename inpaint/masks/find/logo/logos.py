@@ -9,7 +9,7 @@ from inpaint.core.morphology import dilate
 from inpaint.masks.find.footage import Footage, Stencil, is_on_border
 from inpaint.masks.find.logo.edges import length
 from inpaint.masks.find.logo.settings import LogoSettings
-from inpaint.masks.find.logo.shape import body_of, changing_figures, tallies_of
+from inpaint.masks.find.logo.shape import body_of, changing_figures, tallies_of, without_clean_rim
 from inpaint.masks.find.logo.survey import Survey
 from inpaint.masks.find.logo.watch import Sighting, watch_candidates
 from inpaint.repair.unblend import Veil, measure_veil, thinned
@@ -110,4 +110,6 @@ def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings) -> lis
         if sighting.candidate.views >= settings.veil_views
         else None
     )
+    if veil is None:
+        whole = without_clean_rim(tallies, body | figures, whole, settings)
     return [Logo(Stencil.of(whole, place), sighting.spans, sighting.fades, veil)]

@@ -53,6 +53,9 @@ class LogoSettings:
     # Shape
     ringing: float = 0.15  # of the steepest slope nearby: a gentler one is the codec's echo of it
     margin: int = 1  # pixels around the edges, which themselves reach one past the ink
+    halo: float = (
+        3  # levels by which a pixel of that margin must differ from the scene, on average, to be filled
+    )
     covered: float = 0.45  # of the scene's deviation over time; a pixel that varies less is under something
     veil_views: int = 8  # with fewer, the mean of the scene cannot be told from the logo, and it is filled
 

@@ -44,6 +44,16 @@ def body_of(tallies: list[Tally], seeds: np.ndarray, gap: int, settings: LogoSet
     return body | _filled_holes(body, tallies)
 
 
+def without_clean_rim(
+    tallies: list[Tally], body: np.ndarray, whole: np.ndarray, settings: LogoSettings
+) -> np.ndarray:
+    """``whole``, less the pixels around ``body`` that hold no lasting shadow or echo of the logo."""
+    if whole.all():
+        return whole
+    mean = np.dstack([tally.mean for tally in tallies])
+    return body | (whole & (np.abs(mean - spread(mean, ~whole)).max(axis=2) > settings.halo))
+
+
 def _belonging(
     edges: np.ndarray, seeds: np.ndarray, slope: np.ndarray, coloured: np.ndarray, gap: int
 ) -> np.ndarray:
