@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from numbers import Integral
@@ -198,6 +198,11 @@ class TimeRange(NamedTuple):
     def holds(self, time: Fraction, rate: Fraction) -> bool:
         has_begun = self.start is None or self.start.at_rate(rate) <= time
         return has_begun and (self.end is None or time < self.end.at_rate(rate))
+
+
+def is_chosen(time: Fraction, rate: Fraction, ranges: Sequence[TimeRange]) -> bool:
+    """Whether the frame at ``time`` is to be repaired. With no ``ranges``, every frame is."""
+    return not ranges or any(each.holds(time, rate) for each in ranges)
 
 
 def parse_time(given: Any) -> TimeRange:

@@ -83,7 +83,7 @@ class ClipSession(Session):
                 return np.zeros_like(self._fixed)
             if (found := self._found()) is None:
                 return self._fixed
-            return self._fixed | any_channel(found.series[min(frame, len(found.series) - 1)])
+            return self._fixed | any_channel(found.series.of_frame(frame))
 
     def _details(self) -> dict[str, Any]:
         choices, job = self._choices, self.job
@@ -209,7 +209,7 @@ class ClipSession(Session):
 
     def _previewing(self, middle: int, callback: Callback) -> Callable[[], None]:
         count = min(
-            math.ceil(len(self.clip) / self.clip.timeline.duration),
+            math.ceil(self.clip.timeline.rate),
             _PREVIEW_VALUES // math.prod(self.shape) + 1,
         )
         start = max(0, min(middle - count // 2, len(self.clip) - count))

@@ -10,6 +10,8 @@ import numpy as np
 
 from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Stage
+from inpaint.core.spellings import is_chosen
+from inpaint.core.values import any_channel
 from inpaint.masks.combine import Masks
 from inpaint.masks.series import MaskSeries
 from inpaint.masks.source import Picture, Subject
@@ -24,7 +26,9 @@ class ClipMasks:
         self, clip: Clip, masks: Masks, callback: Callback, series: MaskSeries | None = None
     ) -> None:
         self._clip, self._ranges = clip, masks.options.time
-        self._rate = len(clip) / clip.timeline.duration
+        # A user's mask says nothing about the frames outside --time. What was found in them is really there.
+        self._is_found = bool(masks.options.find or masks.options.track) and not masks.options.has_marks
+        self._rate = clip.timeline.rate
         self._times = (
             [clip.timeline.time(index) - clip.timeline.time(0) for index in range(len(clip))]
             if self._ranges
@@ -53,11 +57,14 @@ class ClipMasks:
             # A video may decode to a few frames more or fewer than it stores.
             for frame, missing in zip(frames, chain(series.since(first), repeat(series[-1])), strict=False):
                 start = frame.time if start is None else start
-                yield frame, missing if self._is_wanted(frame.time - start) else nothing
+                is_wanted = self._is_wanted(frame.time - start)
+                if self._is_found and not is_wanted:
+                    frame.spared = any_channel(missing)
+                yield frame, missing if is_wanted else nothing
 
     def at(self, index: int, elapsed: Fraction) -> np.ndarray:
         """What `paired` gives for one frame, which is shown ``elapsed`` seconds after the first."""
-        return self.series[min(index, len(self.series) - 1)] & self._is_wanted(elapsed)
+        return self.series.of_frame(index) & self._is_wanted(elapsed)
 
     def __iter__(self) -> Iterator[np.ndarray]:
         """The masks alone, with no decoding."""
@@ -65,7 +72,7 @@ class ClipMasks:
             yield missing if share else np.zeros(self._clip.shape[:2], bool)
 
     def _is_wanted(self, time: Fraction) -> bool:
-        return not self._ranges or any(each.holds(time, self._rate) for each in self._ranges)
+        return is_chosen(time, self._rate, self._ranges)
 
 
 def _compute(clip: Clip, masks: Masks, callback: Callback) -> MaskSeries:

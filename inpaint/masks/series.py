@@ -46,6 +46,10 @@ class MaskSeries:
         bits = np.frombuffer(zlib.decompress(self._file.read(length)), np.uint8)
         return np.unpackbits(bits, count=math.prod(shape)).view(bool).reshape(shape)
 
+    def of_frame(self, index: int) -> np.ndarray:
+        """A video may decode to more frames than it was thought to have. The last mask serves those."""
+        return self[min(index, len(self) - 1)]
+
     def __iter__(self) -> Iterator[np.ndarray]:
         return self.since(0)
 

@@ -78,9 +78,8 @@ class ClipRepair(ABC):
                 yield frame, missing
 
     def _unusable(self, frame: Frame) -> np.ndarray | None:
-        return unusable_in(
-            frame.alpha(), partial(frame.color_in, whole_box(self.clip.shape)), self.clip.nodata
-        )
+        read = partial(frame.color_in, whole_box(self.clip.shape))
+        return _either(unusable_in(frame.alpha(), read, self.clip.nodata), frame.spared)
 
     @abstractmethod
     def _fill(self, pairs: Iterable[Pair]) -> Generator[Pair, None, None]:
@@ -94,7 +93,9 @@ class StreamedRepair(ClipRepair):
     """
 
     def start(self, callback: Callback, mapper: Mapper) -> None:
-        self.stream = Stream(self.options, self._scale(), len(self.part), callback, mapper)
+        self.stream = Stream(
+            self.options, scale_of_clip(self.clip, self.pairs()), len(self.part), callback, mapper
+        )
 
     def refill(self, pairs: list[Pair], callback: Callback) -> Iterator[list[Fill]]:
         """The fills for a few frames under other masks."""
@@ -129,31 +130,37 @@ class StreamedRepair(ClipRepair):
         error = cv2.cvtColor(np.subtract(frame.color_in(box), values, dtype=np.float32), cv2.COLOR_RGB2GRAY)
         return values + from_quads(spread_inward(cv2.cvtColor(error, cv2.COLOR_GRAY2RGBA), ~hole), 3)
 
-    def _scale(self) -> Scale:
-        if self.clip.uses_full_scale:
-            return Scale(0, np.iinfo(self.clip.dtype).max / 255)
-        with closing(self.pairs()) as pairs:
-            return scale_of(self._for_scale(*pair) for pair in islice(pairs, _FRAMES_FOR_SCALE))
-
-    def _for_scale(self, frame: Frame, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        values, nodata = frame.color_in(whole_box(self.clip.shape)), self.clip.nodata
-        return values, missing if nodata is None else np.atleast_3d(missing) | (values == nodata)
-
     def _damaged_frames(self, pairs: Iterable[Pair]) -> Iterator[DamagedFrame]:
         latest, tainted = None, None
         for frame, missing in pairs:
-            if missing is not latest:
-                latest, tainted = missing, _tainted(frame, missing)
-            clear = self._unusable(frame)
-            unusable = tainted if clear is None else clear if tainted is None else clear | tainted
+            damage = missing if frame.spared is None else frame.spared
+            if damage is not latest:
+                latest, tainted = damage, _tainted(frame, damage)
             may_bleed = frame.subsampled and tainted is None and not self.options.is_experiment
-            read = partial(self._recoloured, frame, missing) if may_bleed else frame.color_in
-            yield DamagedFrame(read, missing, unusable)
+            read = partial(self._recoloured, frame, damage) if may_bleed else frame.color_in
+            yield DamagedFrame(read, missing, _either(self._unusable(frame), tainted))
 
     def _recoloured(self, frame: Frame, missing: np.ndarray, box: Box) -> np.ndarray:
         """Around thin strokes the tainted pixels are too many to give up, so only their colour goes."""
         values, hole = frame.color_in(box), any_channel(missing[box.slices])
         return without_bleed(values, hole, full_scale(self.clip.dtype)) if values.shape[2] == 3 else values
+
+
+def scale_of_clip(clip: Clip, pairs: Generator[Pair, None, None], count: int = _FRAMES_FOR_SCALE) -> Scale:
+    """That of its type, or else of the known values in the first ``count`` of ``pairs``."""
+    if clip.uses_full_scale:
+        return Scale(0, np.iinfo(clip.dtype).max / 255)
+
+    def known(frame: Frame, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values = frame.color_in(whole_box(clip.shape))
+        return values, missing if clip.nodata is None else np.atleast_3d(missing) | (values == clip.nodata)
+
+    with closing(pairs):
+        return scale_of(known(*pair) for pair in islice(pairs, count))
+
+
+def _either(first: np.ndarray | None, second: np.ndarray | None) -> np.ndarray | None:
+    return second if first is None else first if second is None else first | second
 
 
 def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:

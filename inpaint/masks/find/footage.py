@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from inpaint.core.values import cast_like
 from inpaint.media.clip import Clip
 from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.methods.scale import Scale
-from inpaint.methods.stream.filler import scale_of
+from inpaint.repair.frames import Pair, scale_of_clip
 
 _WORKING_SIDE = 600  # pixels, at most, of the shorter side of a reduced frame: small print stays legible
 _FRAMES_FOR_SCALE = 50  # enough to get past a fade from black
@@ -70,7 +70,8 @@ class Footage:
     @classmethod
     def of(cls, clip: Clip, callback: Callback) -> "Footage":
         """It tells ``callback`` how far each pass has come."""
-        shape, scale, passes = clip.shape[:2], _scale(clip), itertools.count()
+        shape, passes = clip.shape[:2], itertools.count()
+        scale = scale_of_clip(clip, _unmarked(clip), _FRAMES_FOR_SCALE)
 
         def views() -> Iterator[View]:
             words = Stage.FINDING.value + " again" * bool(next(passes))
@@ -79,7 +80,7 @@ class Footage:
                     yield View(frame, shape, scale)
                     callback(Progress(words, done, len(clip), kind=Stage.FINDING))
 
-        return cls(shape, len(clip), float(len(clip) / clip.timeline.duration), scale, views)
+        return cls(shape, len(clip), float(clip.timeline.rate), scale, views)
 
     def __getstate__(self) -> dict[str, object]:
         """A worker is sent a finder for its retouches, and makes no pass of its own."""
@@ -119,14 +120,9 @@ def appearance(clip: Clip, box: Box, frames: range) -> dict[str, Any]:
     }
 
 
-def _scale(clip: Clip) -> Scale:
-    if clip.uses_full_scale:
-        return Scale(0, np.iinfo(clip.dtype).max / 255)
+def _unmarked(clip: Clip) -> Generator[Pair, None, None]:
     with closing(clip.frames()) as frames:
-        colors = (
-            frame.color_in(whole_box(clip.shape)) for frame in itertools.islice(frames, _FRAMES_FOR_SCALE)
-        )
-        return scale_of((each, ~np.isfinite(each)) for each in colors)
+        yield from zip(frames, itertools.repeat(np.zeros(clip.shape[:2], bool)))
 
 
 class Stencil(NamedTuple):

@@ -7,9 +7,8 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.masks.find.footage import pieces, runs
-from inpaint.masks.find.network import Network
+from inpaint.masks.find.network import Network, padded
 
-_STRIDE = 16  # pixels; the network's coarsest step, of which its input's sides are multiples
 _VALLEY = 0.4  # of the marks in the fullest row of a line: between two lines there are fewer
 _network = Network("inpaint.masks.find.subtitles")
 
@@ -28,9 +27,7 @@ def lettering_odds(grey: np.ndarray, zoom: float = 1) -> np.ndarray:
         size = [max(round(side * zoom), 1) for side in grey.shape[::-1]]
         zoomed = cv2.resize(grey, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC)
         return cv2.resize(lettering_odds(zoomed), grey.shape[::-1])
-    below, right = (-side % _STRIDE for side in grey.shape)
-    padded = cv2.copyMakeBorder(grey, 0, below, 0, right, cv2.BORDER_REPLICATE)
-    return _network(features(padded)[None])[0, : grey.shape[0], : grey.shape[1]]
+    return _network(features(padded(grey))[None])[0, : grey.shape[0], : grey.shape[1]]
 
 
 def phrases(marks: np.ndarray) -> tuple[np.ndarray, int]:

@@ -19,6 +19,7 @@ class Frame(ABC):
     time: Fraction  # seconds
     duration: Fraction  # seconds; an animation may say zero
     changed: np.ndarray | None = None  # (H, W): what was filled, for a writer with few colours to spend
+    spared: np.ndarray | None = None  # (H, W): damage that is to stay, and that nothing may be filled from
     subsampled: bool = False  # its file holds its colour at a lower resolution than its brightness
 
     @abstractmethod

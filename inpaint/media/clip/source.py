@@ -6,7 +6,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import islice
 from pathlib import Path
 
@@ -42,6 +42,11 @@ class Timeline:
     @property
     def duration(self) -> Fraction:
         return self.time(-1) - self.time(0)
+
+    @cached_property
+    def rate(self) -> Fraction:
+        """Frames a second, on average."""
+        return len(self) / self.duration
 
     @property
     def coarsest_tick(self) -> Fraction:

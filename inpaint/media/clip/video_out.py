@@ -212,10 +212,7 @@ class VideoFile(Joinable):
 
     @property
     def _rate(self) -> Fraction:
-        timeline = self.clip.timeline
-        return (
-            self._video.rate if self._video else (len(timeline) / timeline.duration).limit_denominator(1001)
-        )
+        return self._video.rate if self._video else self.clip.timeline.rate.limit_denominator(1001)
 
     def _tick(self, encoding: Encoding) -> Fraction:
         """The time base. AVI stores one frame, or a gap, for every tick, and old codecs count few ticks."""

@@ -38,6 +38,17 @@ def test_a_caption_has_one_mask_from_its_first_frame_to_its_last(seed, step, y, 
     assert (missing[start : start + 14] == missing[start]).all()
 
 
+def test_a_caption_is_not_copied_back_from_the_frames_outside_time():
+    clean = scenery(30, step=0)
+    frames = clean.copy()
+    covered = overlay(frames, FIRST, during(5, 25, 30))
+    repair(write_frames(Path("frames"), frames), "out", find="subtitles", time="0.4-0.8")
+    repaired, chosen = read(Path("out")), np.s_[10:20]
+    before, after = (psnr(each[chosen], clean[chosen], 255, covered[chosen]) for each in (frames, repaired))
+    assert after > before + 10
+    assert np.array_equal(np.delete(repaired, chosen, 0), np.delete(frames, chosen, 0))
+
+
 def test_short_and_cut_off_captions_are_known_by_the_style_of_the_others():
     frames = scenery()
     shown = [(SECOND, 0, 2), (FIRST, 2, 20), (caption("No."), 20, 30), (SECOND, 39, 40)]

@@ -47,7 +47,7 @@ class DustFinder(Finder):
             self.retouches = Retouches(after=(self._add_grain, self._restore_infrared))
 
     def missing(self, picture: Picture) -> np.ndarray:
-        return self._at(picture.index)
+        return self._series.of_frame(picture.index)
 
     def remembered(self) -> dict[str, np.ndarray]:
         return self._series.as_arrays() if self.found else {}
@@ -55,10 +55,6 @@ class DustFinder(Finder):
     def recall(self, arrays: dict[str, np.ndarray]) -> None:
         if arrays:
             self._series, self.retouches = MaskSeries.of_arrays(arrays), Retouches(after=(self._add_grain,))
-
-    def _at(self, index: int) -> np.ndarray:
-        """A video may decode to a few frames fewer than it stores."""
-        return self._series[min(index, len(self._series) - 1)]
 
     def _in_film(
         self, pictures: Iterable[Picture], subject: Subject, callback: Callback
@@ -108,7 +104,7 @@ class DustFinder(Finder):
         return shaded
 
     def _add_grain(self, frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
-        filled = dilate(self._at(index), self.options.dilate) & any_channel(missing)
+        filled = dilate(self._series.of_frame(index), self.options.dilate) & any_channel(missing)
         return add_grain(frame, filled, exact=self.options.lossless)
 
     def _restore_infrared(self, frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from inpaint.core.choices import Finding
+from inpaint.core.spellings import is_chosen
 from inpaint.core.values import any_channel
 from inpaint.masks.find.footage import View
 from inpaint.masks.find.logo.logos import Logo, logos_of
@@ -59,20 +60,15 @@ class LogoFinder(OverlayFinder):
         return missing
 
     def _unblend(self, frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
-        changed, view = (
-            np.zeros(self.footage.shape, bool),
-            View(frame, self.footage.shape, self.footage.scale),
-        )
+        changed, timeline = np.zeros(self.footage.shape, bool), self.clip.timeline
+        view = View(frame, self.footage.shape, self.footage.scale)
         for logo in self._logos:
-            if (veil := logo.veil_in(index)) and self._is_wanted(frame):
+            if (veil := logo.veil_in(index)) and is_chosen(
+                frame.time - timeline.time(0), timeline.rate, self.options.time
+            ):
                 box, colors = veil.box, view.color_in(veil.box)
                 unread = any_channel(missing[box.slices])
                 where = veil.clear & ~unread & self.allowed[box.slices]
                 view.paste(box, veil.lifted(colors, unread).clip(0, 255), where, exact=self.options.lossless)
                 changed[box.slices] |= where
         return changed
-
-    def _is_wanted(self, frame: Frame) -> bool:
-        timeline, ranges = self.clip.timeline, self.options.time
-        time, rate = frame.time - timeline.time(0), len(timeline) / timeline.duration
-        return not ranges or any(each.holds(time, rate) for each in ranges)

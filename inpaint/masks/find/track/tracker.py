@@ -58,7 +58,7 @@ class Tracker(Source):
                 "Use --box, or --frames for the frames of a clip."
             )
         self._clip, self._done = subject.clip, 1
-        self._rate = len(self._clip) / self._clip.timeline.duration
+        self._rate = self._clip.timeline.rate
         boxes = [self._box(each) for each in self.options.track]
         at = self._frame_at(self.options.track_at)
         self._tracks = self._follow(boxes, at, callback)
