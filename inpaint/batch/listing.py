@@ -13,6 +13,7 @@ from inpaint.media.kinds import Format, format_of, format_of_suffix
 from inpaint.media.order import natural_order
 
 OUTPUT_MARK, MASK_MARK = ".inpainted", ".mask"
+_SOUND = re.compile(r"(?i)\.(3ga|aax|f4a|m4[abpr]|mka|og[ag]|opus|spx|weba|wma)")  # in video's containers
 _MASK_OUTPUT = re.compile(r"(.+)\.mask(\.preview)?")
 _MASK_NAME = re.compile(r"(.+?)[-_. ]masks?[-_. ]?\d*|masks?[-_. ](.+)|(.+)mask", re.IGNORECASE)
 
@@ -102,6 +103,7 @@ def _is_media(path: Path) -> bool:
     if format_of_suffix(path):
         return True
     with suppress(InputError):
-        # Raw photos look like TIFF, office documents like NPZ, and sound like video: they need the suffix.
-        return format_of(path) not in (Format.TIFF, Format.NPZ, Format.VIDEO) or not path.suffix
+        # Raw photos look like TIFF and office documents like NPZ, so those need the suffix.
+        is_doubtful = format_of(path) in (Format.TIFF, Format.NPZ) or _SOUND.fullmatch(path.suffix)
+        return not is_doubtful or not path.suffix
     return False

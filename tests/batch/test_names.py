@@ -1,9 +1,12 @@
 """Which mask belongs to which file, and which names are one file."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from inpaint.batch import clashes
+from tests.support.clips import pan, write_video
 from tests.support.pictures import BOX, hole_mask, invoke, load, names, painted, refusal, save, scene
 
 
@@ -43,3 +46,12 @@ def test_outputs_that_differ_in_case_collide_only_where_the_disk_ignores_it(requ
         assert invoke(*line).code == 0 and names("out") == ["A.png", "a.png"]
     request.getfixturevalue("camera_card")
     assert "Both the output of one/A.png and" in refusal(*line)
+
+
+def test_a_video_is_known_by_its_content_and_sound_by_its_suffix():
+    Path("in").mkdir()
+    clip = write_video(Path("a.mp4"), pan(4)).read_bytes()
+    for name in ("camera.rec", "song.M4A"):
+        Path("in", name).write_bytes(clip)
+    assert invoke("run", "in", "--box", "20,16,14,10", "-o", "out", "--no-report").code == 0
+    assert [path.name for path in Path("out").iterdir()] == ["camera.rec"]
