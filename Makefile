@@ -45,6 +45,9 @@ subtitles-model: $(VENV)/installed-train
 # Likewise. If it is stopped, it goes on from its checkpoint.
 dust-model: $(VENV)/installed-train
 	$(BIN)/python -m training.dust.train build/dust inpaint/masks/find/dust/weights.onnx
+	$(BIN)/python -m training.dust.train build/dust inpaint/masks/find/dust/cracks.onnx \
+		--cracks-from inpaint/masks/find/dust/weights.onnx
+	rm build/dust/*.pt
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -83,10 +84,13 @@ def clean(folder: Path) -> None:
     }
 
     def rows() -> Iterator[list[str]]:
-        for name, pictures in sets.items():
-            ours = [inpaint.find(each, "dust").mean() for each in pictures]
+        for (name, pictures), sensitivity in product(sets.items(), ("normal", "high")):
+            ours = [inpaint.find(each, "dust", sensitivity=sensitivity).mean() for each in pictures]
             peers = [(median_filtered(each) != each).any(axis=2).mean() for each in pictures]
-            yield [name, *(f"{sum_up(each):.3%}" for each in (ours, peers) for sum_up in (np.mean, max))]
+            yield [
+                f"{name}, `{sensitivity}`",
+                *(f"{sum_up(each):.3%}" for each in (ours, peers) for sum_up in (np.mean, max)),
+            ]
 
     print_table(["Pixels changed", "inpaint, mean", "Worst", f"{PEER}, mean", "Worst"], rows())
 

@@ -32,3 +32,11 @@ def export(network: torch.nn.Module, channels: int, path: Path) -> None:
         )
     model.model_version = 1
     onnx.save(model, path)
+
+
+def exported_weights(path: Path) -> dict[str, torch.Tensor]:
+    """The state of the network that `export` wrote."""
+    return {
+        weights.name.removesuffix("16"): torch.from_numpy(numpy_helper.to_array(weights).astype(np.float32))
+        for weights in onnx.load(path).graph.initializer
+    }

@@ -49,7 +49,7 @@ def example(sources: Sources, scene_seed: int, damage_seed: int, diet: Diet) -> 
     sharpening = chance.choice([0, chance.uniform(0, 1.3)]), chance.uniform(0.5, 1.2)
 
     chance = Chance(damage_seed)
-    grain = _grain(chance) * (grain_level * _LEVEL)
+    grain = sheet_of_grain(chance, grain_level)
     clean = soft + grain
     if heavy := in_the_open if is_open else chance.choices([None, creased, tangled], diet.kinds)[0]:
         clean, dusty, coverage = heavy(soft, chance)
@@ -59,6 +59,18 @@ def example(sources: Sources, scene_seed: int, damage_seed: int, diet: Diet) -> 
         dusty = dusty + grain
     else:
         dusty, coverage = _damaged(clean, softness, diet, chance)
+    return scanned(clean, dusty, coverage, grain_level, sharpening, chance)
+
+
+def scanned(
+    clean: np.ndarray,
+    dusty: np.ndarray,
+    coverage: np.ndarray,
+    grain_level: float,
+    sharpening: tuple[float, float],
+    chance: Chance,
+) -> Example:
+    """``dusty`` as the scanner's software would write it, with its labels."""
     clean, dusty = _digitised(clean, *sharpening), _digitised(dusty, *sharpening)
     marked, weights = _labels(clean, dusty, coverage, grain_level)
     return Example(_compressed(dusty, chance) if chance.happens(0.45) else dusty, marked, weights)
@@ -77,9 +89,9 @@ def _grains() -> list[np.ndarray]:
     return sheets
 
 
-def _grain(chance: Chance) -> np.ndarray:
+def sheet_of_grain(chance: Chance, level: float) -> np.ndarray:
     top, left = chance.randrange(3 * SIDE), chance.randrange(3 * SIDE)
-    return chance.choice(_grains())[top : top + SIDE, left : left + SIDE]
+    return chance.choice(_grains())[top : top + SIDE, left : left + SIDE] * (level * _LEVEL)
 
 
 def _damaged(

@@ -21,8 +21,7 @@ def scene(sources: Sources, chance: Chance) -> np.ndarray:
     if chance.happens(0.1):  # out of focus, behind whatever comes next
         picture = blur(picture, chance.uniform(1, 3))
     for _ in range(chance.choice([0, 0, 0, 0, 1, 1, 3])):
-        cutout = _crop(chance.choice(sources.cutouts), chance, cv2.BORDER_CONSTANT)
-        picture = overlay(picture, np.ascontiguousarray(cutout[..., :3]), cutout[..., 3].copy())
+        picture = behind(picture, chance.choice(sources.cutouts), chance)
     if chance.happens(0.12):
         ink = _crop(chance.choice(sources.sheets), chance, cv2.BORDER_CONSTANT)
         picture = overlay(picture, _paint(chance), ink * chance.uniform(0.35, 1))
@@ -30,6 +29,12 @@ def scene(sources: Sources, chance: Chance) -> np.ndarray:
         if chance.happens(probability):
             picture = add(picture, chance)
     return _graded(picture, chance)
+
+
+def behind(picture: np.ndarray, cutout: np.ndarray, chance: Chance) -> np.ndarray:
+    """``picture`` behind a piece of the RGBA ``cutout``."""
+    piece = _crop(cutout, chance, cv2.BORDER_CONSTANT)
+    return overlay(picture, np.ascontiguousarray(piece[..., :3]), piece[..., 3].copy())
 
 
 def sky(sources: Sources, chance: Chance) -> np.ndarray:

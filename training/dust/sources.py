@@ -68,6 +68,11 @@ CUTOUTS = {
         ]
     ]
 }
+PORTRAITS = {
+    "flare-game": ["games/flare/mods/fantasycore/images/portraits/*male*.png"],
+    "python-matplotlib-data": ["matplotlib/mpl-data/sample_data/grace_hopper.jpg"],
+    "wesnoth-1.16-data": ["games/wesnoth/1.16/data/core/images/portraits/humans/[d-m]*.png"],
+}
 FONTS = {
     "fonts-dancingscript": ["fonts/opentype/dancingscript/*.otf"],
     "fonts-dejavu-core": ["fonts/truetype/dejavu/*.ttf"],
@@ -89,8 +94,11 @@ _FAVOURED = [
     "Wine",
     "wool",
 ]
+# The point between the eyes, as shares of the width and the height. The painted portraits are all alike.
+_PHOTOGRAPHED, _PAINTED = {"astronaut": (0.44, 0.2), "grace_hopper": (0.52, 0.32)}, (0.52, 0.42)
 _FAVOUR = 4  # how many times as often they are drawn
 _LONG_SIDES = (1400, 900, 560, 360)  # pixels; the sizes at which each photo is kept
+_PORTRAIT_SIDES = (400, 260, 170)  # the same for portraits
 _SHEET_SIDE = 320  # pixels
 _SHEETS = 240
 
@@ -100,11 +108,12 @@ class Sources:
     photos: list[np.ndarray]  # (H, W, 3) uint8
     cutouts: list[np.ndarray]  # (H, W, 4) uint8, objects on nothing
     sheets: list[np.ndarray]  # (H, W) uint8, the ink of lettering
+    portraits: list[np.ndarray]  # (H, W, 4) uint8, people on nothing; only the network for cracks sees them
 
 
 def load(folder: Path) -> Sources:
     """Read the sources from ``folder``, downloading the packages that it lacks."""
-    for package in (*PHOTOS, *CUTOUTS, *FONTS):
+    for package in (*PHOTOS, *CUTOUTS, *PORTRAITS, *FONTS):
         fetch(package, folder)
     samples = [Path(str(files("skimage") / "data" / name)) for name in SKIMAGE_PHOTOS]
     photos = []
@@ -113,7 +122,16 @@ def load(folder: Path) -> Sources:
         photos += _at_each_size(path) * (_FAVOUR if favoured else 1)
     cutouts = [_cutout(path) for path in _matching(CUTOUTS, folder)]
     fonts = _matching(FONTS, folder)
-    return Sources(photos, cutouts, [_sheet(fonts, Chance(seed)) for seed in range(_SHEETS)])
+    people = _matching(PORTRAITS, folder)
+    people += [path for path in (*people, *samples) if path.stem in _PHOTOGRAPHED] * 2 * _FAVOUR
+    portraits = [_cutout(path, side) for path in people for side in _PORTRAIT_SIDES]
+    portraits += [
+        _face(_cutout(path, side), path)
+        for path in people
+        if "wesnoth" not in path.parts
+        for side in _PORTRAIT_SIDES
+    ]
+    return Sources(photos, cutouts, [_sheet(fonts, Chance(seed)) for seed in range(_SHEETS)], portraits)
 
 
 def fetch(package: str, folder: Path) -> None:
@@ -142,11 +160,19 @@ def _at_each_size(path: Path) -> list[np.ndarray]:
     return [cv2.resize(photo, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA) for factor in factors]
 
 
-def _cutout(path: Path) -> np.ndarray:
+def _cutout(path: Path, side: int = 400) -> np.ndarray:
     with Image.open(path) as file:
         cutout = file.convert("RGBA")
-    cutout.thumbnail((400, 400))
+    cutout.thumbnail((side, side))
     return np.asarray(cutout)
+
+
+def _face(portrait: np.ndarray, path: Path) -> np.ndarray:
+    """The part around the eyes, whose whites and lids are the likest to cracks."""
+    across, down = _PHOTOGRAPHED.get(path.stem, _PAINTED)
+    height, width, _ = portrait.shape
+    top, left = round((down - 0.18) * height), round((across - 0.2) * width)
+    return portrait[top : top + round(0.42 * height), left : left + round(0.4 * width)].copy()
 
 
 def _sheet(fonts: list[Path], chance: Chance) -> np.ndarray:

@@ -145,7 +145,8 @@ def test_any_picture_gives_a_mask_and_is_not_altered(picture):
 
 
 def test_the_weights_are_under_a_megabyte():
-    assert len(files("inpaint.masks.find.dust").joinpath("weights.onnx").read_bytes()) < 1_000_000
+    weights = [each for each in files("inpaint.masks.find.dust").iterdir() if each.name.endswith(".onnx")]
+    assert 0 < sum(len(each.read_bytes()) for each in weights) < 1_000_000
 
 
 @pytest.mark.parametrize(("name", "least"), [("cameras", 2.5), ("town", 1.5)])

@@ -22,6 +22,7 @@ _SLENDEREST = 1.5  # doublings beyond that
 _NIGHT = 40  # levels; a picture that is nearly all darker may be of stars
 _PLAIN = 0.7  # doublings of the grain, below which a wider fill loses no detail
 _HALOED = 24  # pixels; the halo of a smaller mark is lost in the grain
+_BLOT = 64  # pixels; a larger blob may well be a bow or a button
 _SMALL = 8  # pixels; the area of an everyday speck
 
 
@@ -50,7 +51,7 @@ def marks(
     is_night = np.percentile(luma[::4, ::4], 85) < _NIGHT
     for tone, is_light in zip(odds, (True, False), strict=True):
         found = _candidates(tone, detail, settings.outline, seen)
-        # Cracks show the white paper, and stars are light too. A thin dark line may be an eyebrow.
+        # Scratches are mostly light, and so are stars. A thin dark line may be an eyebrow.
         favour = is_light * (settings.slender_gain * found.slenderness - settings.night_cost * is_night)
         is_dust = _are_dust(found, luma.size, favour, settings)
         missing.ravel()[found.pixels[is_dust[found.owners]]] = True
@@ -106,5 +107,6 @@ def _are_dust(found: _Candidates, size: int, favour: np.ndarray, settings: DustS
     scores += favour
     sure = np.count_nonzero(scores > settings.sure) / max(size / 1e6, 1) ** 0.5
     if sure <= settings.dusty_counts[0]:
-        return scores > settings.clean_bar
+        is_blot = (found.area > _BLOT) & (found.slenderness == 0)
+        return scores > np.maximum(settings.clean_bar, np.where(is_blot, settings.blot_bar, -np.inf))
     return scores > np.interp(sure, settings.dusty_counts, (settings.sure, settings.dusty_bar))

@@ -1,6 +1,5 @@
 """How readily a mark is taken for dust."""
 
-import math
 from dataclasses import dataclass
 
 from inpaint.core.choices import Sensitivity
@@ -14,15 +13,14 @@ class DustSettings:
     rough_cost: float = 0.1  # odds taken off a speck for each doubling of the roughness around it
     bulk_cost: float = 0.35  # and as much again for each doubling of its area
     night_cost: float = 3.5  # odds taken off a light mark in a picture that may be of stars
-    slender_gain: float = (
-        0.0  # odds added to a crack for each doubling of its slenderness; wires get them too
-    )
+    slender_gain: float = 0.0  # odds added to a scratch for each doubling of its slenderness
     sure: float = 1.3  # odds that a scene's own details seldom reach
     dusty_counts: tuple[float, float] = (3, 12)  # sure marks in a megapixel, from a clean scan to a dusty one
     clean_bar: float = 2.5  # odds that a mark needs in a picture with no other sign of dust
-    small_copy_bar: float = math.inf  # the same, in a much reduced copy, where details look like dust
+    blot_bar: float = 2.5  # and the least that a large blob needs there, at any sensitivity
     dusty_bar: float = -0.6  # odds that a mark needs among many sure ones of its tone
     most_pixels: float = 12e6  # a larger scan, whose specks are wider too, is searched from half its size on
+    finds_cracks: bool = False  # with a second network, which takes some fine lines of a scene too
 
     infrared_density: float = 0.08  # natural logarithm of the least shading; fainter dust does not show
     infrared_deviations: float = 6.0  # of the pass's noise, which gives no stray in 100 megapixels
@@ -49,13 +47,12 @@ SETTINGS = {
     Sensitivity.HIGH: DustSettings(
         outline=-2.8,
         night_cost=0.0,
-        slender_gain=2.0,
-        small_copy_bar=1.2,
-        bulk_cost=0.1,
+        slender_gain=1.0,
         sure=0.5,
         clean_bar=0.3,
         dusty_bar=-1.0,
         most_pixels=50e6,
+        finds_cracks=True,
         infrared_density=0.04,
         infrared_deviations=5.0,
         film_bar=2.0,

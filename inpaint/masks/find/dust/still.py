@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from inpaint.core.threads import Tick, report_between
+from inpaint.masks.find.dust.cracks import cracks_in
 from inpaint.masks.find.dust.marks import marks
 from inpaint.masks.find.dust.odds import log_odds
 from inpaint.masks.find.dust.settings import DustSettings
@@ -14,6 +15,8 @@ from inpaint.masks.find.dust.sizes import enlarged, halved_mask, reduced
 _LEAST_SIDE = 120  # pixels; a smaller copy shows too little of the scene
 _TRUSTED_SIDE = 700  # pixels, on the long side; reduced further, a scene's own details look like dust
 _TRUSTED_DPI = 900  # the same, for a piece cut from a fine scan
+_PRINT_PIXELS = 6e6  # in a larger copy, cracks are too wide to be known
+_PRINT_SIDE = 400  # pixels, on the long side; reduced further, a face's own lines look like cracks
 
 
 def still_dust(picture: np.ndarray, dpi: float, settings: DustSettings, tick: Tick) -> np.ndarray:
@@ -29,12 +32,11 @@ def still_dust(picture: np.ndarray, dpi: float, settings: DustSettings, tick: Ti
     for (factor, small), start, end in zip(sizes.items(), shares, shares[1:], strict=False):
         is_trusted = factor == 1 or max(small.shape) >= _TRUSTED_SIDE or dpi / factor >= _TRUSTED_DPI
         odds = log_odds(small, partial(report_between, tick, start, end))
-        found = marks(
-            small,
-            odds,
-            settings if is_trusted else replace(settings, clean_bar=settings.small_copy_bar),
-            seen,
-        )
+        if settings.finds_cracks and small.shape[0] * small.shape[1] <= _PRINT_PIXELS:
+            cracks = cracks_in(small, odds[0], seen, is_wary=factor > 1 and max(small.shape) < _PRINT_SIDE)
+            missing |= enlarged(cracks, factor, picture.shape)
+            seen = cracks if seen is None else seen | cracks
+        found = marks(small, odds, settings if is_trusted else replace(settings, clean_bar=np.inf), seen)
         if found.any():
             missing |= enlarged(found, factor, picture.shape)
         seen = halved_mask(found if seen is None else found | seen)
