@@ -38,6 +38,7 @@ OVERLAYS = {
     "car/subtitles": (76, 264, 489, 74),
     "bag/subtitles": (71, 384, 497, 69),
 }
+ROUNDS = 3  # a machine's speed drifts, so the tools take turns, and each is given its median
 HAS_FFMPEG = shutil.which("ffmpeg") is not None
 
 
@@ -254,18 +255,19 @@ def speed(data: Path, scratch: Path) -> None:
             run_line(car, "--mask", scratch / "masks.npy", "--dilate", 1),
         ),
     }
-    rows, peers = [], {}
+    rows = []
     for name, (source, box, line) in cases.items():
-        seconds, processor, peak = measured([*line, "-o", scratch / "ours.mp4"])
-        encoding = json.loads((scratch / "ours.json").read_text())["details"]["encoding"]
-        if HAS_FFMPEG and source not in peers:  # the box makes no difference to its time
+        lines = [[*line, "-o", scratch / "ours.mp4"]]
+        runs = [measured(lines[0])]
+        if HAS_FFMPEG:
+            encoding = json.loads((scratch / "ours.json").read_text())["details"]["encoding"]
             options = [word for key, value in encoding["options"].items() for word in (f"-{key}", value)]
             peer = [*delogo_line(source, box), "-c:a", "copy", "-c:v", encoding["encoder"], *options]
-            peers[source] = measured([*peer, scratch / "delogo.mp4"])
-        base = peers.get(source, (np.nan,) * 3)
-        costs = (
-            f"{own:.1f} ({own / other:.2f}×)" for own, other in zip((seconds, processor), base, strict=False)
-        )
+            lines.append([*peer, scratch / "delogo.mp4"])
+        runs += map(measured, (lines * ROUNDS)[1:])
+        (*own, peak), *peers = np.median(np.reshape(runs, (ROUNDS, len(lines), 3)), axis=0)
+        base = peers[0] if peers else [np.nan] * 2
+        costs = (f"{cost:.1f} ({cost / other:.2f}×)" for cost, other in zip(own, base, strict=False))
         rows.append([name, f"{base[0]:.1f}", *costs, f"{peak:.0f}"])
     print_titled(
         "The whole command", ["Work", "`delogo`, seconds", "Seconds", "Processor seconds", "Peak MB"], rows

@@ -14,6 +14,7 @@ from inpaint.methods.kernels.simd import QUAD, load_quad, splat, splat_at, store
 _LINES = (0, 1, 1.0), (1, 0, 1.0), (1, 1, 0.3), (1, -1, 0.3)
 _AGREEMENT = 180.0  # squared levels, summed over the channels; ends that differ by less are as good as equal
 _ONE_ENDED = 3000.0  # the disagreement that is assumed of a line that leaves the picture
+_SWEEPS = 4  # of smoothing, which hide the streaks between neighbouring lines
 
 
 def bridge(quads: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -27,7 +28,7 @@ def bridge(quads: np.ndarray, known: np.ndarray) -> np.ndarray:
     reached = known | (sums[..., -1] > 0)
     if not reached.all():
         spread_inward(quads, reached)
-    soften(quads, known)
+    soften(quads, known, _SWEEPS)
     return quads
 
 

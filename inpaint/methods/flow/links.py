@@ -11,7 +11,7 @@ import numpy as np
 from inpaint.core.boxes import Box, bounds, overlap, whole_box
 from inpaint.core.jit import kernel
 from inpaint.core.threads import parallel_map
-from inpaint.methods.flow.motion import TRUST, Pyramid, best_shift, measure, pyramid, resized, warped
+from inpaint.methods.flow.motion import TRUST, Pyramid, best_shift, inverse, measure, pyramid, resized, warped
 from inpaint.methods.flow.quads import linear_at
 from inpaint.methods.flow.settings import FlowSettings
 from inpaint.methods.kernels.simd import QUAD, lane, load_quad, splat, store_quad
@@ -118,12 +118,13 @@ def _motion(first: Pyramid, second: Pyramid, settings: FlowSettings) -> FlowPair
         return None
     if unmoved.fine <= (settings.plain_gain if is_unexplained else settings.still_gain) * moved.fine:
         return _NO_FLOW, _NO_FLOW  # following noise would make the fill tremble
-    if not differs and moved.fine < settings.clean_contrast * contrast:
-        return forward, -warped(forward, -forward, cv2.BORDER_REPLICATE)
+    if not differs:
+        is_clean, guess = moved.fine < settings.clean_contrast * contrast, inverse(forward)
+        return forward, guess if is_clean else measure(second, first, settings, start=guess)
+    # Measured afresh, the flow back leads to where it began only within one scene.
     backward = measure(second, first, settings, start=None if shift is None else -shift)
-    if differs and np.median(np.abs(forward + warped(backward, forward))[::2, ::2]) > settings.cut_round_trip:
-        return None
-    return forward, backward
+    miss = np.median(np.abs(forward + warped(backward, forward))[::2, ::2])
+    return None if miss > settings.cut_round_trip else (forward, backward)
 
 
 class _Difference(NamedTuple):

@@ -79,7 +79,7 @@ def measure(
     for index, (here, there) in enumerate(levels):
         flow, effort = resized(flow, here.shape[:2]), min(len(levels) - index, _MOST_EFFORT)
         terms = np.empty((*here.shape[:2], 5), np.float32)
-        for _ in range(settings.warps * effort):
+        for _ in range(settings.warps * effort if effort > 1 else settings.last_warps):
             _brightness_terms(here, there, flow, settings.noise, terms)
             relax(flow, terms, smoothness or settings.smoothness, settings.bend, settings.sweeps * effort)
         flow = cv2.medianBlur(flow, 5)
@@ -102,6 +102,11 @@ def resized(flow: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         return flow
     stretch = np.array([shape[1] / flow.shape[1], shape[0] / flow.shape[0]], np.float32)
     return cv2.resize(flow * np.tile(stretch, (flow.shape[1], 1)), (shape[1], shape[0]))
+
+
+def inverse(flow: np.ndarray) -> np.ndarray:
+    """The flow back, where ``flow`` uncovers nothing."""
+    return -warped(flow, -flow, cv2.BORDER_REPLICATE)
 
 
 def warped(picture: np.ndarray, flow: np.ndarray, border: int = cv2.BORDER_CONSTANT) -> np.ndarray:

@@ -10,7 +10,9 @@ class FlowSettings:
     # Time against quality.
     flow_pixels: int  # motion is measured on the largest halving of a crop with at most this many pixels,
     flow_share: float  # or with this share of the crop's, if that is more
-    warps: int  # times that the brightness error is linearised, at the finest level
+    broad_flow_pixels: int  # in place of the first, around a broad hole in a large frame
+    warps: int  # times that the brightness error is linearised; the small levels take a multiple
+    last_warps: int  # the same at the finest level, which is most of the work
     sweeps: int  # relaxation sweeps for each warp
     reach: int  # frames ahead in which the background is looked for; memory grows with it
     key_every: int  # frames between those on which a made-up fill may be renewed
@@ -66,7 +68,9 @@ SETTINGS = {
     Quality.FAST: FlowSettings(
         flow_pixels=8_000,
         flow_share=0.02,
+        broad_flow_pixels=8_000,
         warps=2,
+        last_warps=2,
         sweeps=5,
         reach=32,
         key_every=8,
@@ -76,7 +80,9 @@ SETTINGS = {
     Quality.BALANCED: FlowSettings(
         flow_pixels=40_000,
         flow_share=0.07,
+        broad_flow_pixels=16_000,
         warps=3,
+        last_warps=2,
         sweeps=6,
         reach=32,
         key_every=4,
@@ -86,7 +92,9 @@ SETTINGS = {
     Quality.BEST: FlowSettings(
         flow_pixels=250_000,
         flow_share=0.3,
+        broad_flow_pixels=250_000,
         warps=5,
+        last_warps=5,
         sweeps=12,
         reach=64,
         key_every=4,

@@ -6,6 +6,7 @@ from inpaint.core.jit import kernel
 from inpaint.methods.kernels.simd import QUAD, load_quad, splat, store_quad
 
 _SWEEPS = 4  # of smoothing at each size; with none, the blocks show and the fill loses 0.2 dB
+_LAST_SWEEPS = 1  # at full size, where they are most of the work, and more gain only 0.02 dB
 
 
 def spread_inward(quads: np.ndarray, measured: np.ndarray) -> np.ndarray:
@@ -24,7 +25,7 @@ def spread_inward(quads: np.ndarray, measured: np.ndarray) -> np.ndarray:
     coarse *= has_value[0, 0]
     for fine, has_value in reversed(levels):
         _double(coarse, has_value, fine)
-        soften(fine, has_value)
+        soften(fine, has_value, _LAST_SWEEPS if fine is quads else _SWEEPS)
         coarse = fine
     return quads
 
@@ -69,10 +70,10 @@ def _double(coarse: np.ndarray, measured: np.ndarray, fine: np.ndarray) -> None:
 
 
 @kernel
-def soften(values: np.ndarray, measured: np.ndarray) -> None:
+def soften(values: np.ndarray, measured: np.ndarray, sweeps: int) -> None:
     """Row by row, set what is not ``measured`` to the mean of its four neighbours."""
     height, width, depth = values.shape
-    for _ in range(_SWEEPS):
+    for _ in range(sweeps):
         for k in range(0, depth, QUAD):
             for y in range(height):
                 at = y * width * depth + k

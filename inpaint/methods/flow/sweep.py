@@ -57,10 +57,16 @@ def _area(frames: list[list[Piece]]) -> int:
     return sum(piece.box.area for pieces in frames for piece in pieces)
 
 
+def _ends_shot(pieces: list[Piece]) -> bool:
+    """Whether nothing in later frames can reach these."""
+    return all(piece.ahead is None for piece in pieces)
+
+
 def _from_the_future(stretch: list[list[Piece]], count: int, settings: FlowSettings) -> list[list[Future]]:
     """What later frames show in the holes of the first ``count`` frames, the last of them first."""
     carrier, futures = Carrier(settings), []
-    for index in reversed(range(len(stretch))):
+    cuts = (index for index in range(count, len(stretch)) if _ends_shot(stretch[index - 1]))
+    for index in reversed(range(next(cuts, len(stretch)))):
         pieces = [piece for piece in stretch[index] if piece.linked]
         layers = [carrier.carry(piece, piece.ahead) for piece in pieces]
         if index < count:

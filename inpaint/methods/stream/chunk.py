@@ -3,7 +3,7 @@
 That is measuring the motion and filling scattered loss. It leaves pieces for ``flow.sweep``.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
@@ -18,12 +18,14 @@ from inpaint.methods.flow.bridge import bridge
 from inpaint.methods.flow.layers import Piece
 from inpaint.methods.flow.links import Links, link_frames
 from inpaint.methods.flow.quads import from_quads, to_quads
-from inpaint.methods.flow.settings import SETTINGS
+from inpaint.methods.flow.settings import SETTINGS, FlowSettings
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.stream.scatter import fill_scattered, solid_part
 from inpaint.methods.table import METHODS
 
 _RIM = 6  # pixels kept around a hole: its rim, and what interpolation reads beyond that
+_LARGE_FRAME = 800_000  # pixels, which 720p has
+_BROAD = 0.25  # share of a crop that is hole: a box has more, and lettering less
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Chunk:
     core: range  # the frames to prepare; those around them are there to be looked at
     start: int  # the place in the clip of the first of them all
     margin: int  # pixels around the damage in which motion is measured
+    frame_area: int  # pixels of a whole frame
     options: Options
 
 
@@ -73,10 +76,17 @@ def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[Piece | 
     reach = len(frames) if solid.all(axis=(1, 2)).any() else 1  # motion is measured across lost frames
     used = range(len(frames))[max(linked.start - reach, 0) : linked.stop + reach]
     parallel_map(lambda index: _first_fill(frames[index], missing[index], needs_patch), used)
-    links = link_frames(frames, solid, damaged, linked, chunk.margin, SETTINGS[options.level])
+    links = link_frames(frames, solid, damaged, linked, chunk.margin, _flow_settings(chunk, holes))
     if needs_patch:
         fill_scattered(frames, scattered, links, options.level, options.seed, callback)
     return parallel_map(partial(_piece, chunk, crop, frames, holes, links), chunk.core)
+
+
+def _flow_settings(chunk: Chunk, holes: np.ndarray) -> FlowSettings:
+    """Deep in a hole the motion is only interpolated, so the finest detail of a large frame adds nothing."""
+    settings = SETTINGS[chunk.options.level]
+    is_broad = chunk.frame_area > _LARGE_FRAME and np.count_nonzero(holes) > _BROAD * holes.size
+    return replace(settings, flow_pixels=settings.broad_flow_pixels) if is_broad else settings
 
 
 def _solid_parts(missing: np.ndarray) -> np.ndarray:

@@ -150,7 +150,8 @@ def _cut(frames: list[DamagedFrame], core: range, start: int, options: Options, 
     near = {id(frame.missing): frame.missing for frame in frames[max(core.start - 1, 0) : core.stop + 1]}
     marked = np.logical_or.reduce([any_channel(missing) for missing in near.values()])
     margin = max(_MARGIN, int(_MARGIN_SHARE * max(marked.shape)))
-    return Chunk([_crop(frames, box, scale) for box in regions(marked, margin)], core, start, margin, options)
+    crops = [_crop(frames, box, scale) for box in regions(marked, margin)]
+    return Chunk(crops, core, start, margin, marked.size, options)
 
 
 def _crop(frames: list[DamagedFrame], box: Box, scale: Scale) -> Crop:
