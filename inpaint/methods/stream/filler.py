@@ -28,6 +28,7 @@ _CHUNK_FRAMES = (4, 24)  # fewest and most; more spreads the cost of the context
 _CHUNK_PIXELS = 24_000_000  # of whole frames in a chunk, between those limits
 _CONTEXT = 3  # frames either side of a chunk: most of what `patch` searches, and the ends of a dropout
 _FEW_FRAMES = 100  # a shorter clip may spend as much on a made-up fill as one of this length
+_SHORT_SHOT = 50  # frames for which a made-up fill is taken to stay, when a cut is in sight
 _SCALE_PIXELS = 10_000  # of each frame, to measure the range of values on
 _MARGIN = 40  # pixels around the damage in which motion is measured, at least
 _MARGIN_SHARE = 0.045  # of the frame's longer side: the motion per frame of a brisk pan
@@ -127,11 +128,12 @@ class Stream:
             return picture
         options = self._options
         method = options.method if METHODS[options.method].invents else Method.AUTO
-        if life is Life.BRIEF and options.level is Quality.BALANCED:
+        frames = max(self._count, _FEW_FRAMES) if life is Life.LONG else _SHORT_SHOT
+        is_repaid = np.count_nonzero(unseen) <= SETTINGS[options.level].invention_rate * frames
+        if options.level is Quality.BALANCED and (
+            life is Life.BRIEF or (life is Life.SHOT and not is_repaid)
+        ):
             options = replace(options, quality=Quality.FAST)
-        is_repaid = np.count_nonzero(unseen) <= SETTINGS[options.level].invention_rate * max(
-            self._count, _FEW_FRAMES
-        )
         aligns = life >= Life.SHOT if options.level is Quality.BEST else life is Life.LONG and is_repaid
         self._used |= {method} - {Method.AUTO}
         return METHODS[method].picture(picture, unseen, options, ignore, aligns=aligns).data
