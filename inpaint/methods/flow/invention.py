@@ -63,7 +63,7 @@ class Inventor:
             for invention in nearby:
                 invention.difference = None
         lasts = life > Life.BRIEF
-        may_invent = piece.is_key and (not nearby or (piece.back is None and lasts))
+        may_invent = piece.surroundings is not None and (not nearby or (piece.back is None and lasts))
         if piece.back is not None:  # a fill that has to be renewed is soon disturbed again
             life = Life.BRIEF
         elif nearby or not lasts:  # the most work is spent only after a rest
@@ -100,7 +100,7 @@ class Inventor:
     ) -> _Invention:
         # What is doubtful would mislead a fill that took it for known.
         doubtful = piece.hole & (self._real_doubt(past, future) > self._settings.trusted_doubt)
-        invented = self._invent(from_quads(picture, piece.channels), wanted | doubtful, life)
+        invented = self._invent_in(piece, from_quads(picture, piece.channels), wanted | doubtful, life)
         past.picture[wanted] = to_quads(invented)[wanted]
         self._mark(past, np.nonzero(wanted), 0)
         rest = np.count_nonzero(wanted | doubtful) / self._settings.invention_rate
@@ -108,6 +108,13 @@ class Inventor:
             _Invention(piece.box, min(max(rest, self._settings.dissolve), self._settings.longest_rest))
         )
         return self._recent[-1]
+
+    def _invent_in(self, piece: Piece, values: np.ndarray, unknown: np.ndarray, life: Life) -> np.ndarray:
+        """Fill the piece's ``values`` from its surroundings."""
+        outer, around = piece.surroundings or (piece.box, values)
+        own, around, missing = piece.box.within(outer).slices, around.copy(), np.zeros(outer.shape, bool)
+        around[own], missing[own] = values, unknown
+        return self._invent(around, missing, life)[own]
 
     def _mark(self, past: Layer, where: tuple[np.ndarray, ...], doubt: np.ndarray | float) -> None:
         past.source[where] = HERE

@@ -27,6 +27,13 @@ HERE = -2  # the source of a point that was filled in this very frame
 _SOURCE_LIFE = 24  # frames; a point is then sampled anew from its latest fill, which frees the old frame
 
 
+class Surroundings(NamedTuple):
+    """Enough of a frame around a piece to make up a fill from."""
+
+    box: Box
+    values: np.ndarray  # (H, W, C)
+
+
 @dataclass(frozen=True)
 class Piece:
     """The part of one frame around some of its damage."""
@@ -37,7 +44,7 @@ class Piece:
     missing: np.ndarray  # (h, w[, C]): what the caller wants filled
     hole: np.ndarray  # (h, w): what other frames are to fill
     linked: bool = False  # whether this frame or a neighbour has a hole here
-    is_key: bool = False  # whether it holds enough of its surroundings to make up a fill from
+    surroundings: Surroundings | None = None  # only on a key frame
     back: np.ndarray | None = None  # (h, w, 2) flow to the frame before; None at a cut or an end
     ahead: np.ndarray | None = None
 

@@ -54,7 +54,10 @@ def _stretches(frames: Iterable[list[Piece]], reach: int) -> Iterator[tuple[list
 
 
 def _area(frames: list[list[Piece]]) -> int:
-    return sum(piece.box.area for pieces in frames for piece in pieces)
+    """A pixel of the surroundings takes a third of the memory."""
+    pieces = [piece for each in frames for piece in each]
+    around = sum(piece.surroundings.box.area for piece in pieces if piece.surroundings)
+    return sum(piece.box.area for piece in pieces) + around // 3
 
 
 def _ends_shot(pieces: list[Piece]) -> bool:

@@ -15,7 +15,7 @@ from inpaint.core.progress import Callback, Progress, ignore
 from inpaint.core.threads import parallel_map
 from inpaint.core.values import any_channel
 from inpaint.methods.flow.bridge import bridge
-from inpaint.methods.flow.layers import Piece
+from inpaint.methods.flow.layers import Piece, Surroundings
 from inpaint.methods.flow.links import Links, link_frames
 from inpaint.methods.flow.quads import from_quads, to_quads
 from inpaint.methods.flow.settings import SETTINGS, FlowSettings
@@ -120,7 +120,12 @@ def _piece(
     back, ahead = links.back[index], links.ahead[index]
     step = max((link.longest for link in (back, ahead) if link), default=0)
     is_key = back is None or (chunk.start + index) % SETTINGS[chunk.options.level].key_every == 0
-    box = extent.grown(max(_RIM + int(step), chunk.margin * is_key), whole.shape)
+    box, outer = (extent.grown(max(_RIM + int(step), least), whole.shape) for least in (0, chunk.margin))
+    surroundings = None
+    if is_key and linked:
+        surroundings = Surroundings(
+            outer.moved(crop.box.top, crop.box.left), frames[index][outer.slices].copy()
+        )
     pixels, missing, hole = to_quads(frames[index][box.slices]), missing[box.slices], holes[index][box.slices]
     flow_back, flow_ahead = [link.over(box) if link and linked else None for link in (back, ahead)]
     return Piece(
@@ -130,7 +135,7 @@ def _piece(
         missing.copy(),
         hole.copy(),
         linked,
-        is_key,
+        surroundings,
         flow_back,
         flow_ahead,
     )
