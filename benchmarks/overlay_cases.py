@@ -93,6 +93,8 @@ class Subtitles:
     fade: int = 0  # milliseconds
 
     def __call__(self, count: int, height: int, width: int) -> Iterator[np.ndarray]:
+        if not subprocess.run(["fc-list", self.font.replace("-", r"\-")], capture_output=True).stdout:
+            raise SystemExit(f"The font {self.font} is not installed. {__file__} names its package.")
         Path("captions.ass").write_text(self._script(count / RATE, height, width), "utf-8")
         for black, white in zip(
             *(self._over(each, count, height, width) for each in ("black", "white")), strict=True

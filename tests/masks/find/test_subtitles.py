@@ -56,6 +56,13 @@ def test_short_and_cut_off_captions_are_known_by_the_style_of_the_others():
     assert_found(inpaint.find_video(frames, "subtitles"), covered, area=2)
 
 
+def test_a_word_that_the_next_caption_repeats_beside_its_place_is_no_moving_sign():
+    frames = scenery(60)
+    shown = [(FIRST, 2, 16), (caption("Never again"), 20, 36), (caption("Never again?!"), 36, 54)]
+    covered = sum(overlay(frames, layer, during(*ends, 60)) for layer, *ends in shown) > 0
+    assert_found(inpaint.find_video(frames, "subtitles"), covered, area=2)
+
+
 def test_a_fade_is_masked_to_its_faintest_frames():
     frames = scenery()
     covered = overlay(frames, FIRST, np.interp(np.arange(40), [5, 11, 27, 33], [0, 1, 1, 0]))
@@ -84,6 +91,16 @@ def test_signs_and_logos_stay():
     overlay(passing, lettering("NEWS 24", (184, 16), 14))
     overlay(standing, lettering("GRAND HOTEL", (112, 20), 16))
     assert not inpaint.find_video(np.concatenate([passing, standing]), "subtitles").any()
+
+
+def test_a_board_of_lettering_stays_though_its_last_line_is_where_the_captions_are():
+    captioned, board = scenery(), scenery(step=0, seed=1)
+    overlay(captioned, FIRST, during(4, 30))
+    for y in (74, 92, 110):
+        overlay(board, caption("LEAVE IT HERE", y, outline=None))
+    missing = inpaint.find_video(np.concatenate([captioned, board]), "subtitles")
+    assert missing[10].any()
+    assert not missing[40:].any()
 
 
 def test_the_middle_of_the_picture_is_searched_only_when_asked():

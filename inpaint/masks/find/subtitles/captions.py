@@ -91,6 +91,8 @@ def _is_caption(caption: Caption, footage: Footage, settings: SubtitleSettings, 
     shortest = min(footage.frames_in(settings.shortest_seconds), footage.count)
     if letters.odds < settings.sure_odds or len(line.frames) < shortest:
         return False
+    if all(End.MOVES in each.ends for each in caption.lines):
+        return False
     is_long = sum(each.letters.strokes for each in caption.lines) >= settings.words
     if is_vouched:
         return is_long or alone > 0
@@ -109,9 +111,14 @@ def _is_caption(caption: Caption, footage: Footage, settings: SubtitleSettings, 
 
 def _may_be_caption(caption: Caption, footage: Footage, settings: SubtitleSettings) -> bool:
     line = caption.main
+    if caption.box.shape[0] > settings.tallest_caption * footage.shape[0]:
+        return False
+    # What lasts exactly as long as a still shot may be a sign, so its letters must leave no doubt.
+    is_timed = End.ALONE in line.ends or line.letters.scene_moves
+    least_odds = settings.sure_odds / 2 if is_timed else settings.sure_odds
     is_cut_short = line.frames.start == 0 or line.frames.stop == footage.count
     is_lasting = is_cut_short or len(line.frames) > footage.frames_in(settings.steady_seconds)
-    return is_lasting and line.letters.odds > settings.sure_odds / 2 and line.ends != (End.UNCLEAR,) * 2
+    return is_lasting and line.letters.odds > least_odds and line.ends != (End.UNCLEAR,) * 2
 
 
 def _is_alike(caption: Caption, style: Caption, settings: SubtitleSettings) -> bool:

@@ -32,6 +32,7 @@ class End(Enum):
     ALONE = auto()  # it comes or goes within a shot, all of it at once
     WITH_SHOT = auto()  # at a cut or an end of the clip, as a sign would too
     UNCLEAR = auto()  # piece by piece, as when something passes in front
+    MOVES = auto()  # it is found again beside its place, though that may be a like word of another caption
 
 
 @dataclass(frozen=True)
@@ -121,11 +122,12 @@ class Watch:
 
     def lines(self) -> Iterator[Line]:
         """Itself, unless it has turned out to be a part of the scene."""
-        if self._earlier.moves or self._later.moves:
-            return
         (before, start), (after, end) = (
             side.ending(self._settings.faintest) for side in (self._earlier, self._later)
         )
+        start, end = End.MOVES if self._earlier.moves else start, End.MOVES if self._later.moves else end
+        if End.MOVES in (start, end) and End.ALONE not in (start, end):
+            return
         if letters := self._exposure.letters(self._settings):
             yield Line(letters, range(self._spotted + 1 - before, self._spotted + after), (start, end))
 
