@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import inpaint
 from inpaint.core.metrics import psnr
 from tests.support.clips import read, repair, write_frames, write_video
-from tests.support.overlays import assert_found, during, lettering, overlay, scenery
+from tests.support.overlays import SHAPE, assert_found, during, lettering, overlay, scenery
 from tests.support.pictures import invoke, load, refusal
 
 LEFT, RIGHT = lettering("TV5", (36, 24)), lettering("TV5", (186, 24))
@@ -144,3 +144,12 @@ def test_a_clip_with_no_mask_is_told_of_the_finders():
 def test_tiny_clips_hold_no_overlay(shape):
     frames = np.random.default_rng(0).random(shape, np.float32)
     assert not inpaint.find_video(frames, ["logo", "subtitles"]).any()
+
+
+def test_a_clear_panel_goes_with_its_lettering():
+    frames, panel = scenery(60, step=5), np.zeros((*SHAPE, 4), np.uint8)
+    frames[:] = np.clip(3.0 * frames - 2 * frames.mean(), 0, 255)  # so busy that the panel's edges are lost
+    panel[8:34, 136:210, 3] = 50
+    covered = overlay(frames, panel)
+    overlay(frames, lettering("RIO 2-1", (173, 21), 16))
+    assert_found(inpaint.find_video(frames, "logo"), covered, area=1.6)

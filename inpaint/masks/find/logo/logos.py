@@ -9,7 +9,13 @@ from inpaint.core.morphology import dilate
 from inpaint.masks.find.footage import Footage, Stencil, is_on_border
 from inpaint.masks.find.logo.edges import length
 from inpaint.masks.find.logo.settings import LogoSettings
-from inpaint.masks.find.logo.shape import body_of, changing_figures, tallies_of, without_clean_rim
+from inpaint.masks.find.logo.shape import (
+    body_of,
+    changing_figures,
+    missed_panel,
+    tallies_of,
+    without_clean_rim,
+)
 from inpaint.masks.find.logo.survey import Survey
 from inpaint.masks.find.logo.watch import Sighting, watch_candidates
 from inpaint.repair.unblend import Veil, measure_veil, thinned
@@ -104,6 +110,8 @@ def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings) -> lis
         and figures.sum() > settings.most_figures * (body | figures).sum()
     ):
         return []
+    if panel := missed_panel(tallies[0].mean, body | figures, settings):
+        body[panel.slices] = True
     whole = dilate(body, settings.margin * footage.reduction) | figures
     veil = (
         measure_veil(sighting.samples, whole, figures, place)

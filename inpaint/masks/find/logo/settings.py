@@ -57,6 +57,7 @@ class LogoSettings:
         3  # levels by which a pixel of that margin must differ from the scene, on average, to be filled
     )
     covered: float = 0.45  # of the scene's deviation over time; a pixel that varies less is under something
+    panel_step: float = 8  # levels across the side of a panel, in the mean of the frames
     veil_views: int = 8  # with fewer, the mean of the scene cannot be told from the logo, and it is filled
 
 

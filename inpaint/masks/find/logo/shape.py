@@ -5,6 +5,7 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.morphology import dilate, touching
+from inpaint.masks.find.backing import backing_box
 from inpaint.masks.find.footage import closed, enclosed, is_on_border, pieces
 from inpaint.masks.find.logo.edges import Tally, length, slopes
 from inpaint.masks.find.logo.settings import LogoSettings
@@ -15,6 +16,7 @@ _FAINT = 0.06  # of the steepest edge of a logo: a piece with none steeper is th
 _CLEAR_FIGURES = 20  # levels a pixel; figures are meant to be read, and so are never faint
 _ONE_WAY = 0.8  # how nearly parallel the edges of a piece are, from 0 to 1
 _CLEAR_TINT = 15  # levels of colour difference
+_FOUND_PANEL = 0.7  # share of a panel; if this much is marked, its own edges were found
 _SPECK = 8  # pixels; a smaller piece is an accident of the scene, unless it lies on the logo
 
 
@@ -42,6 +44,13 @@ def body_of(tallies: list[Tally], seeds: np.ndarray, gap: int, settings: LogoSet
     inside = _filled_holes(outline, tallies)
     body = closed(body | inside | (dilate(inside, bridge) & outline), 3, 3)
     return body | _filled_holes(body, tallies)
+
+
+def missed_panel(grey: np.ndarray, marks: np.ndarray, settings: LogoSettings) -> Box | None:
+    """A clear panel behind the ``marks``, whose edges a busy scene hides except in the mean ``grey``."""
+    letters = Box.around(marks)
+    panel = backing_box(grey, letters, letters.shape[0], settings.panel_step)
+    return panel if panel and marks[panel.slices].mean() < _FOUND_PANEL else None
 
 
 def without_clean_rim(

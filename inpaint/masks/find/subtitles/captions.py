@@ -113,6 +113,8 @@ def _may_be_caption(caption: Caption, footage: Footage, settings: SubtitleSettin
     line = caption.main
     if caption.box.shape[0] > settings.tallest_caption * footage.shape[0]:
         return False
+    if End.MOVES in line.ends and End.ALONE not in line.ends:
+        return False
     # What lasts exactly as long as a still shot may be a sign, so its letters must leave no doubt.
     is_timed = End.ALONE in line.ends or line.letters.scene_moves
     least_odds = settings.sure_odds / 2 if is_timed else settings.sure_odds

@@ -7,9 +7,9 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.morphology import dilate, touching
+from inpaint.masks.find.backing import backing_box, with_whole_outline
 from inpaint.masks.find.footage import Footage, Stencil, closed, pieces
 from inpaint.masks.find.lettering import lettering_odds, lines_in
-from inpaint.masks.find.subtitles.backing import backing_box, with_whole_outline
 from inpaint.masks.find.subtitles.settings import SubtitleSettings
 
 _MOST_FRAMES = 64  # in the mean; more add nothing

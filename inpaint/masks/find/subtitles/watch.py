@@ -126,7 +126,7 @@ class Watch:
             side.ending(self._settings.faintest) for side in (self._earlier, self._later)
         )
         start, end = End.MOVES if self._earlier.moves else start, End.MOVES if self._later.moves else end
-        if End.MOVES in (start, end) and End.ALONE not in (start, end):
+        if End.MOVES in (start, end) and {start, end} <= {End.MOVES, End.UNCLEAR}:
             return
         if letters := self._exposure.letters(self._settings):
             yield Line(letters, range(self._spotted + 1 - before, self._spotted + after), (start, end))

@@ -1,4 +1,4 @@
-"""What stands behind the letters of a caption: an outline, or a box."""
+"""What stands behind the letters of a caption or a logo: an outline, or a box."""
 
 import cv2
 import numpy as np
