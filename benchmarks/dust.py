@@ -11,7 +11,6 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -84,13 +83,12 @@ def clean(folder: Path) -> None:
     }
 
     def rows() -> Iterator[list[str]]:
-        for (name, pictures), sensitivity in product(sets.items(), ("normal", "high")):
-            ours = [inpaint.find(each, "dust", sensitivity=sensitivity).mean() for each in pictures]
+        for name, pictures in sets.items():
             peers = [(median_filtered(each) != each).any(axis=2).mean() for each in pictures]
-            yield [
-                f"{name}, `{sensitivity}`",
-                *(f"{sum_up(each):.3%}" for each in (ours, peers) for sum_up in (np.mean, max)),
-            ]
+            for sensitivity in ("normal", "high"):
+                ours = [inpaint.find(each, "dust", sensitivity=sensitivity).mean() for each in pictures]
+                shares = (f"{sum_up(each):.3%}" for each in (ours, peers) for sum_up in (np.mean, max))
+                yield [f"{name}, `{sensitivity}`", *shares]
 
     print_table(["Pixels changed", "inpaint, mean", "Worst", f"{PEER}, mean", "Worst"], rows())
 

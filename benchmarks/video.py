@@ -231,6 +231,16 @@ def print_costs(title: str, first_column: str, costs: dict[str, tuple[float, flo
     print_titled(title, [first_column, "Seconds", "Processor seconds", "Peak MB"], rows)
 
 
+def delogo_costs(source: Path, box: tuple[int, ...], report: Path) -> tuple[float, float, float]:
+    """What ``delogo`` takes with the encoder settings of the run that wrote ``report``."""
+    if not HAS_FFMPEG:
+        return np.nan, np.nan, np.nan
+    encoding = json.loads(report.read_text())["details"]["encoding"]
+    options = [word for key, value in encoding["options"].items() for word in (f"-{key}", value)]
+    line = [*delogo_line(source, box), "-c:a", "copy", "-c:v", encoding["encoder"], *options]
+    return measured([*line, report.with_name("delogo.mp4")])
+
+
 def speed(data: Path, scratch: Path) -> None:
     """The whole command at the default quality, beside ``delogo`` with the same encoder settings."""
     real, car = data / "overlays/real/logo-and-subtitles.mp4", data / "overlays/car/subtitles.mp4"
@@ -257,16 +267,11 @@ def speed(data: Path, scratch: Path) -> None:
     }
     rows = []
     for name, (source, box, line) in cases.items():
-        lines = [[*line, "-o", scratch / "ours.mp4"]]
-        runs = [measured(lines[0])]
-        if HAS_FFMPEG:
-            encoding = json.loads((scratch / "ours.json").read_text())["details"]["encoding"]
-            options = [word for key, value in encoding["options"].items() for word in (f"-{key}", value)]
-            peer = [*delogo_line(source, box), "-c:a", "copy", "-c:v", encoding["encoder"], *options]
-            lines.append([*peer, scratch / "delogo.mp4"])
-        runs += map(measured, (lines * ROUNDS)[1:])
-        (*own, peak), *peers = np.median(np.reshape(runs, (ROUNDS, len(lines), 3)), axis=0)
-        base = peers[0] if peers else [np.nan] * 2
+        runs, peers = [], []
+        for _ in range(ROUNDS):
+            runs.append(measured([*line, "-o", scratch / "ours.mp4"]))
+            peers.append(delogo_costs(source, box, scratch / "ours.json"))
+        (*own, peak), base = np.median(runs, axis=0), np.median(peers, axis=0)
         costs = (f"{cost:.1f} ({cost / other:.2f}×)" for cost, other in zip(own, base, strict=False))
         rows.append([name, f"{base[0]:.1f}", *costs, f"{peak:.0f}"])
     print_titled(

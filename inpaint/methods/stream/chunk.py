@@ -120,12 +120,11 @@ def _piece(
     back, ahead = links.back[index], links.ahead[index]
     step = max((link.longest for link in (back, ahead) if link), default=0)
     is_key = back is None or (chunk.start + index) % SETTINGS[chunk.options.level].key_every == 0
-    box, outer = (extent.grown(max(_RIM + int(step), least), whole.shape) for least in (0, chunk.margin))
-    surroundings = None
+    box, surroundings = extent.grown(_RIM + int(step), whole.shape), None
     if is_key and linked:
-        surroundings = Surroundings(
-            outer.moved(crop.box.top, crop.box.left), frames[index][outer.slices].copy()
-        )
+        outer = extent.grown(max(_RIM + int(step), chunk.margin), whole.shape)
+        values = frames[index][outer.slices].copy()
+        surroundings = Surroundings(outer.moved(crop.box.top, crop.box.left), values)
     pixels, missing, hole = to_quads(frames[index][box.slices]), missing[box.slices], holes[index][box.slices]
     flow_back, flow_ahead = [link.over(box) if link and linked else None for link in (back, ahead)]
     return Piece(

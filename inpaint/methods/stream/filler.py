@@ -130,9 +130,8 @@ class Stream:
         method = options.method if METHODS[options.method].invents else Method.AUTO
         frames = max(self._count, _FEW_FRAMES) if life is Life.LONG else _SHORT_SHOT
         is_repaid = np.count_nonzero(unseen) <= SETTINGS[options.level].invention_rate * frames
-        if options.level is Quality.BALANCED and (
-            life is Life.BRIEF or (life is Life.SHOT and not is_repaid)
-        ):
+        is_fleeting = life is Life.BRIEF or (life is Life.SHOT and not is_repaid)
+        if is_fleeting and options.level is Quality.BALANCED:
             options = replace(options, quality=Quality.FAST)
         aligns = life >= Life.SHOT if options.level is Quality.BEST else life is Life.LONG and is_repaid
         self._used |= {method} - {Method.AUTO}

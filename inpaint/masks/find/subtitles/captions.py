@@ -85,6 +85,10 @@ def _have_one_ink(first: Letters, second: Letters, settings: SubtitleSettings) -
     return abs(first.lightest - second.lightest) < settings.same_ink and contrasts[0] > 0.5 * contrasts[1]
 
 
+def _is_title_card(caption: Caption, footage: Footage, settings: SubtitleSettings) -> bool:
+    return caption.box.shape[0] > settings.tallest_caption * footage.shape[0]
+
+
 def _is_caption(caption: Caption, footage: Footage, settings: SubtitleSettings, *, is_vouched: bool) -> bool:
     line, box, (height, width) = caption.main, caption.box, footage.shape
     letters, alone = line.letters, line.ends.count(End.ALONE)
@@ -96,7 +100,7 @@ def _is_caption(caption: Caption, footage: Footage, settings: SubtitleSettings, 
     is_long = sum(each.letters.strokes for each in caption.lines) >= settings.words
     if is_vouched:
         return is_long or alone > 0
-    if box.shape[0] > settings.tallest_caption * height:
+    if _is_title_card(caption, footage, settings):
         return False
     is_low = box.bottom > _LOW * height
     if abs(box.left + box.right - width) / 2 > settings.off_centre * width:
@@ -111,7 +115,7 @@ def _is_caption(caption: Caption, footage: Footage, settings: SubtitleSettings, 
 
 def _may_be_caption(caption: Caption, footage: Footage, settings: SubtitleSettings) -> bool:
     line = caption.main
-    if caption.box.shape[0] > settings.tallest_caption * footage.shape[0]:
+    if _is_title_card(caption, footage, settings):
         return False
     if End.MOVES in line.ends and End.ALONE not in line.ends:
         return False

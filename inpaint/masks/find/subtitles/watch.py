@@ -60,6 +60,10 @@ class _Side:
 
     def ending(self, faintest: float) -> tuple[int, End]:
         """In how many frames it is seen, however faintly, and how it goes."""
+        seen, end = self._ending_in_place(faintest)
+        return seen, End.MOVES if self.moves else end
+
+    def _ending_in_place(self, faintest: float) -> tuple[int, End]:
         likenesses, strengths = np.array(self.likenesses), np.array(self.strengths)
         if not self.beyond:
             return self.present, End.WITH_SHOT
@@ -125,7 +129,6 @@ class Watch:
         (before, start), (after, end) = (
             side.ending(self._settings.faintest) for side in (self._earlier, self._later)
         )
-        start, end = End.MOVES if self._earlier.moves else start, End.MOVES if self._later.moves else end
         if End.MOVES in (start, end) and {start, end} <= {End.MOVES, End.UNCLEAR}:
             return
         if letters := self._exposure.letters(self._settings):
