@@ -25,8 +25,9 @@ settings.load_profile("quick")
 def data():
     """The folder of real photos, clips and format samples, which is not part of the repository."""
     folder = os.environ.get("INPAINT_TEST_DATA")
-    if not folder or not Path(folder).is_dir():
-        pytest.skip("INPAINT_TEST_DATA does not name a folder")
+    if not folder:
+        pytest.skip("needs real photos and clips: name their folder in INPAINT_TEST_DATA")
+    assert Path(folder).is_dir(), f"INPAINT_TEST_DATA is {folder}, which is not a folder"
     return Path(folder).absolute()
 
 

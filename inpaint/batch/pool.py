@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -132,6 +133,12 @@ def _serve(connection: Connection, lifeline: Connection, threads: int) -> None:
 
 
 def _stop_when_closed(lifeline: Connection) -> None:
-    """Unwind, so that temporary files are removed. On Windows, ``terminate`` would give no chance to."""
+    """Unwind, so that temporary files are removed. On Windows, ``terminate`` would give no chance to.
+
+    A library may swallow the exception, so it is raised again and again. In the end the process just exits.
+    """
     wait([lifeline])
-    signal_main_thread(signal.SIGTERM)
+    for _ in range(_CLEANUP_SECONDS):
+        signal_main_thread(signal.SIGTERM)
+        time.sleep(1)
+    os._exit(1)

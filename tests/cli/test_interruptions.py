@@ -114,6 +114,36 @@ def test_workers_end_when_their_parent_is_killed(started):
     assert names() == ["a.png", "b.png"]
 
 
+STUBBORN_WORKER = """
+import multiprocessing, sys, time
+from inpaint.batch import pool
+
+def swallow(job, callback):
+    lifeline.close()
+    for _ in range(int(sys.argv[1])):
+        try:
+            time.sleep(60)
+        except SystemExit:
+            pass
+    try:
+        time.sleep(60)
+    finally:
+        print("unwound", flush=True)
+
+pool.attempt, pool._CLEANUP_SECONDS = swallow, 3
+(ours, theirs), (watched, lifeline) = multiprocessing.Pipe(), multiprocessing.Pipe(duplex=False)
+ours.send("job")
+pool._serve(theirs, watched, 1)
+"""
+
+
+@pytest.mark.parametrize(("swallowed", "printed"), [(1, "unwound\n"), (100, "")])
+def test_a_worker_ends_even_if_its_stop_is_swallowed(swallowed, printed):
+    line = [sys.executable, "-c", STUBBORN_WORKER, str(swallowed)]
+    ended = subprocess.run(line, capture_output=True, text=True, timeout=50)
+    assert (ended.stdout, ended.stderr) == (printed, "")
+
+
 def test_a_killed_worker_is_replaced(started):
     for index in range(6):
         save(f"in/{index}.png", scene(seed=index))
