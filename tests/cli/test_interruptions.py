@@ -119,9 +119,9 @@ import multiprocessing, sys, time
 from inpaint.batch import pool
 
 def swallow(job, callback):
-    lifeline.close()
     for _ in range(int(sys.argv[1])):
         try:
+            lifeline.close()
             time.sleep(60)
         except SystemExit:
             pass
