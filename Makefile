@@ -40,13 +40,13 @@ benchmark: $(PEERS)/installed
 
 # Downloads its pictures and fonts with apt-get, so it needs Debian 12.
 subtitles-model: $(VENV)/installed-train
-	$(BIN)/python -m training.subtitles.train build/subtitles inpaint/masks/find/subtitles/weights.onnx
+	$(BIN)/python -m training.subtitles.train build/subtitles inpaint/find/subtitles/weights.onnx
 
 # Likewise. If it is stopped, it goes on from its checkpoint.
 dust-model: $(VENV)/installed-train
-	$(BIN)/python -m training.dust.train build/dust inpaint/masks/find/dust/weights.onnx
-	$(BIN)/python -m training.dust.train build/dust inpaint/masks/find/dust/cracks.onnx \
-		--cracks-from inpaint/masks/find/dust/weights.onnx
+	$(BIN)/python -m training.dust.train build/dust inpaint/find/dust/weights.onnx
+	$(BIN)/python -m training.dust.train build/dust inpaint/find/dust/cracks.onnx \
+		--cracks-from inpaint/find/dust/weights.onnx
 	rm build/dust/*.pt
 
 $(VENV)/pyvenv.cfg:

@@ -99,7 +99,7 @@ def _memory_for(job: Job) -> float:
 
 def _pixels_of(job: Job, format: Format) -> float:
     if format is Format.VIDEO:
-        from inpaint.media.clip.demux import open_container
+        from inpaint.media.clip.video.demux import open_container
 
         with open_container(job.inputs[0]) as container:
             return max(each.width * each.height for each in container.streams.video)

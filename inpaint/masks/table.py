@@ -22,7 +22,7 @@ def sources_for(options: Options) -> list[Source]:
 
 
 def _tracker(options: Options) -> Source:
-    from inpaint.masks.find.track.tracker import Tracker
+    from inpaint.find.track.tracker import Tracker
 
     return Tracker(options)
 
@@ -31,14 +31,14 @@ def _finder(finding: Finding) -> type[Finder]:
     """Each is imported only when it is asked for, to keep the start quick."""
     match finding:
         case Finding.LOGO:
-            from inpaint.masks.find.logo.finder import LogoFinder
+            from inpaint.find.logo.finder import LogoFinder
 
             return LogoFinder
         case Finding.DUST:
-            from inpaint.masks.find.dust.finder import DustFinder
+            from inpaint.find.dust.finder import DustFinder
 
             return DustFinder
         case Finding.SUBTITLES:
-            from inpaint.masks.find.subtitles.finder import SubtitleFinder
+            from inpaint.find.subtitles.finder import SubtitleFinder
 
             return SubtitleFinder

@@ -82,7 +82,7 @@ def write_array(path: Path, array: Array, format: Format) -> list[str]:
 def _lost_tags(array: Array, format: Format) -> list[str]:
     if array.format is not Format.TIFF:
         return []
-    from inpaint.media.formats.tiff import metadata_of, tag_words
+    from inpaint.media.formats.tiff.codec import metadata_of, tag_words
 
     first, nodata = array.layout[0], [NODATA] * (array.nodata is not None)
     return unkept_warnings(format, [*metadata_words(metadata_of(first)), *nodata, *tag_words(first)])
@@ -150,8 +150,8 @@ def _write_archive(path: Path, values: np.ndarray, stored: _Stored | None) -> No
 
 
 def _read_stack(path: Path, max_pixels: int) -> Array:
-    from inpaint.media.formats.tiff_nodata import declared_nodata
-    from inpaint.media.formats.tiff_pages import read_pages
+    from inpaint.media.formats.tiff.nodata import declared_nodata
+    from inpaint.media.formats.tiff.pages import read_pages
 
     pages, shape, axes = read_pages(path, max_pixels)
     first = pages[0].values
@@ -173,7 +173,7 @@ def _read_stack(path: Path, max_pixels: int) -> Array:
 
 
 def _write_stack(path: Path, array: Array) -> list[str]:
-    from inpaint.media.formats.tiff_pages import Page, write_pages
+    from inpaint.media.formats.tiff.pages import Page, write_pages
 
     if array.format is not Format.TIFF:
         is_color = array.values.ndim > 2 and array.values.shape[-1] == 3

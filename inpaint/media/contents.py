@@ -21,7 +21,7 @@ def kind_of(path: Path) -> Kind:
         return Kind.ARRAY
     with decoding(path, format):
         if format is Format.TIFF:
-            from inpaint.media.formats.tiff_pages import has_several_pages
+            from inpaint.media.formats.tiff.pages import has_several_pages
 
             return Kind.ARRAY if has_several_pages(path) else Kind.STILL
         return Kind.CLIP if format is Format.VIDEO or _is_animated(path, format) else Kind.STILL

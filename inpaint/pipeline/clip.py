@@ -18,9 +18,9 @@ from inpaint.masks.combine import Masks
 from inpaint.media.clip import destination_for, open_clip
 from inpaint.media.contents import Kind, kind_of
 from inpaint.methods.tensor import check_tensor
+from inpaint.pipeline.checkpoint import kept_folder, passing_folder, remove
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job
-from inpaint.pipeline.shelf import kept_folder, passing_folder, remove
 from inpaint.repair.frames import ClipRepair, StreamedRepair, WholeRepair, tensor_shape
 from inpaint.review.compare import comparison
 from inpaint.review.estimate_clip import estimate_streamed, estimate_whole

@@ -16,7 +16,7 @@ from inpaint.media.clip import destination_for
 from inpaint.media.clip.arrays import PlannedClip
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.source import Timeline
-from inpaint.media.formats.tiff_pages import survey
+from inpaint.media.formats.tiff.pages import survey
 from inpaint.media.kinds import Format, format_of, format_of_suffix
 from inpaint.media.still import Still, write_still
 from inpaint.pipeline.array import ArrayInput

@@ -64,7 +64,7 @@ def route_of(job: Job, masks: Masks) -> Route:
 
 def _stack_route(job: Job, masks: Masks) -> Route:
     """A TIFF of several pages is an array, unless the options treat its pages as pictures."""
-    from inpaint.media.formats.tiff_pages import survey
+    from inpaint.media.formats.tiff.pages import survey
 
     options, stack, format = job.options, survey(job.inputs[0]), job.output_format(Format.TIFF)
     if format in _ANIMATED or options.method is Method.FLOW or options.time or options.track:

@@ -18,9 +18,9 @@ import tifffile
 from inpaint.batch import cluster
 from inpaint.core.errors import InpaintError
 from inpaint.core.progress import ignore
-from inpaint.media.clip.video_out import VideoFile
+from inpaint.media.clip.video.write import VideoFile
 from inpaint.pipeline.pieces import cut
-from tests.masks.track import scenes as figures
+from tests.find.track import scenes as figures
 from tests.support.clips import pan, times, with_logo, write_video
 from tests.support.pictures import (
     BOX,

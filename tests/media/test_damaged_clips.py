@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from inpaint.core.errors import InpaintError, InputError
-from inpaint.media.clip.demux import open_container
+from inpaint.media.clip.video.demux import open_container
 from tests.support.clips import before_any_filling, decoded, pan, repair, write_animation, write_video
 from tests.support.pictures import start
 

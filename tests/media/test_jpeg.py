@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from inpaint.media.formats import jpeg_segments
-from inpaint.media.formats.jpeg_coefficients import read_coefficients, write_coefficients
-from inpaint.media.formats.jpeg_huffman import best_table
+from inpaint.media.formats.jpeg import segments as jpeg_segments
+from inpaint.media.formats.jpeg.coefficients import read_coefficients, write_coefficients
+from inpaint.media.formats.jpeg.huffman import best_table
 from tests.support.pictures import (
     BOX,
     HOLE,

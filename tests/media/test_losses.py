@@ -14,8 +14,8 @@ import tifffile
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
-from inpaint.media.formats import jpeg_segments
-from inpaint.media.formats.jpeg_segments import Segment
+from inpaint.media.formats.jpeg import segments as jpeg_segments
+from inpaint.media.formats.jpeg.segments import Segment
 from tests.media.test_metadata import exif_with_thumbnail
 from tests.support.clips import pan, write_animation
 from tests.support.pictures import BOX, HOLE, difference, opened, painted, repair, save, scene

@@ -11,8 +11,8 @@ from PIL import ExifTags, Image, ImageCms, ImageOps
 from PIL.PngImagePlugin import PngInfo
 
 from inpaint.media.exif import clean_exif, to_stored
-from inpaint.media.formats import jpeg_segments
-from inpaint.media.formats.jpeg_segments import Segment
+from inpaint.media.formats.jpeg import segments as jpeg_segments
+from inpaint.media.formats.jpeg.segments import Segment
 from tests.support.pictures import BOX, HOLE, difference, hole_mask, opened, painted, repair, save, scene
 
 pillow_heif.register_heif_opener()

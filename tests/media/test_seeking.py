@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from inpaint.core.progress import ignore
 from inpaint.media.clip import open_clip
 from inpaint.media.clip.seeking import MiscountError, open_reader
-from inpaint.media.clip.video_in import Video
+from inpaint.media.clip.video.read import Video
 from tests.support.clips import pan, write_video
 
 REORDERED = {"gop_size": 6, "max_b_frames": 2}

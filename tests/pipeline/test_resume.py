@@ -18,9 +18,9 @@ from hypothesis import strategies as st
 from inpaint import InpaintError
 from inpaint.core.options import Options
 from inpaint.core.progress import Stage, ignore
-from inpaint.masks.find.dust.finder import DustFinder
-from inpaint.media.clip import video_out
-from inpaint.media.clip.inventory import tags_of
+from inpaint.find.dust.finder import DustFinder
+from inpaint.media.clip.video import write as video_out
+from inpaint.media.clip.video.inventory import tags_of
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.pieces import cut
 from inpaint.pipeline.run import run_job

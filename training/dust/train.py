@@ -19,7 +19,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from inpaint.masks.find.dust.odds import features
+from inpaint.find.dust.odds import features
 from training.dust import sources
 from training.dust.chance import Chance
 from training.dust.examples import Diet, Example, example

@@ -11,7 +11,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from inpaint.masks.find.lettering import features
+from inpaint.find.lettering import features
 from training.dust import sources
 from training.dust.chance import Chance
 from training.export import export

@@ -30,7 +30,7 @@ def open_clip(paths: Sequence[Path], max_pixels: int) -> Clip:
 def _open_file(path: Path, max_pixels: int, version: tuple[int, ...]) -> Clip:
     format = format_of(path)
     if format is Format.VIDEO:
-        from inpaint.media.clip.video_in import open_video
+        from inpaint.media.clip.video.read import open_video
 
         return open_video(path, max_pixels)
     if format is Format.TIFF:
@@ -39,7 +39,7 @@ def _open_file(path: Path, max_pixels: int, version: tuple[int, ...]) -> Clip:
         return open_stack(path, max_pixels)
     if format in (Format.NPY, Format.NPZ):
         raise InputError(f"{path} is an array, not a clip. From Python, inpaint.fill_video takes arrays.")
-    from inpaint.media.clip.animation_in import open_animation
+    from inpaint.media.clip.animation.read import open_animation
 
     return open_animation(path, format, max_pixels)
 
@@ -51,10 +51,10 @@ def destination_for(
 
     With ``own_format`` the name was made from the input's, whose suffix may be wrong or absent.
     """
-    from inpaint.media.clip.animation_out import AnimatedPng, AnimatedWebp
-    from inpaint.media.clip.avif_out import AnimatedAvif
+    from inpaint.media.clip.animation.avif import AnimatedAvif
+    from inpaint.media.clip.animation.gif import AnimatedGif
+    from inpaint.media.clip.animation.write import AnimatedPng, AnimatedWebp
     from inpaint.media.clip.folder import Folder, FrameFiles
-    from inpaint.media.clip.gif_out import AnimatedGif
 
     suffix = name.suffix.lower()
     if own_format and clip.suffixes and suffix not in clip.suffixes:
@@ -74,8 +74,8 @@ def destination_for(
     }
     if format in animations:
         return animations[format](clip, name, lossless)
-    from inpaint.media.clip.muxers import MUXERS
-    from inpaint.media.clip.video_out import VideoFile
+    from inpaint.media.clip.video.muxers import MUXERS
+    from inpaint.media.clip.video.write import VideoFile
 
     if suffix not in MUXERS:
         raise InputError(

@@ -35,8 +35,8 @@ class Frame(ABC):
         """The (H, W) opacity, if there is any."""
 
     @abstractmethod
-    def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
-        """Take the ``missing`` entries of ``box`` from ``colours``.
+    def paste(self, box: Box, colors: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
+        """Take the ``missing`` entries of ``box`` from ``colors``.
 
         Where several pixels share one colour sample, ``exact`` keeps it unless all of them are missing.
         """
@@ -68,8 +68,8 @@ class ArrayFrame(Frame):
     def alpha(self) -> np.ndarray | None:
         return self.values[..., -1] if self.has_alpha else None
 
-    def paste(self, box: Box, colours: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
-        self.color_in(box)[missing] = cast_like(colours[missing], self.values.dtype)
+    def paste(self, box: Box, colors: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
+        self.color_in(box)[missing] = cast_like(colors[missing], self.values.dtype)
 
     def make_opaque(self, where: np.ndarray) -> None:
         self.values[where, -1] = full_scale(self.values.dtype)

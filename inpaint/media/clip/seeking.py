@@ -14,13 +14,13 @@ from av.container import InputContainer
 
 from inpaint.core.errors import InpaintError
 from inpaint.core.progress import Callback, Stage
-from inpaint.media.clip.clock import Correction
-from inpaint.media.clip.demux import corrected, open_container, packets_of
 from inpaint.media.clip.folder import FrameFiles
 from inpaint.media.clip.frame import Frame
-from inpaint.media.clip.planes import PlanarFrame, planes_of
 from inpaint.media.clip.source import Clip, Timeline
-from inpaint.media.clip.video_in import Video
+from inpaint.media.clip.video.clock import Correction
+from inpaint.media.clip.video.demux import corrected, open_container, packets_of
+from inpaint.media.clip.video.planes import PlanarFrame, planes_of
+from inpaint.media.clip.video.read import Video
 from inpaint.media.kinds import Format, decoding
 
 _ROW_STEP = 4  # a frame is known again by one in so many of its rows

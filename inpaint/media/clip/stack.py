@@ -14,8 +14,8 @@ from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.folder import as_still, frame_extras
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.clip.source import Clip, Timeline
-from inpaint.media.formats import tiff
-from inpaint.media.formats.tiff_pages import Page, each_page, full_pages, write_pages
+from inpaint.media.formats.tiff import codec as tiff
+from inpaint.media.formats.tiff.pages import Page, each_page, full_pages, write_pages
 from inpaint.media.kinds import Format, check_size, decoding
 from inpaint.media.still import Still, as_stored, upright
 

@@ -28,11 +28,11 @@ def codec_of(format: Format) -> Codec:
 
             return png
         case Format.JPEG:
-            from inpaint.media.formats import jpeg
+            from inpaint.media.formats.jpeg import codec as jpeg
 
             return jpeg
         case Format.TIFF:
-            from inpaint.media.formats import tiff
+            from inpaint.media.formats.tiff import codec as tiff
 
             return tiff
         case Format.WEBP:

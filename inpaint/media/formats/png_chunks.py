@@ -24,7 +24,7 @@ _PICTURE = (b"IHDR", b"IDAT", b"acTL", b"fcTL", b"fdAT")
 _PORTABLE = (b"PLTE", b"tRNS", b"sRGB", b"iCCP", b"eXIf", b"pHYs", *_TEXT)
 _WORDS = {
     b"gAMA": "gamma",
-    b"cHRM": "primary colours",
+    b"cHRM": "primary colors",
     b"cICP": "colour space or HDR curve",
     b"mDCV": "HDR mastering display",
     b"cLLI": "HDR light levels",

@@ -16,13 +16,13 @@ from inpaint.masks.clip import ClipMasks
 from inpaint.masks.combine import Masks
 from inpaint.media.clip.destination import Joinable
 from inpaint.media.clip.seeking import MiscountError, open_reader
+from inpaint.pipeline.checkpoint import Checkpoints, Note, kept_folder, passing_folder, remove
 from inpaint.pipeline.clip import StreamedClip
 from inpaint.pipeline.job import Job, Workers
 from inpaint.pipeline.pieces.cut import Piece, cut, piece_count
 from inpaint.pipeline.pieces.identity import identity_of
 from inpaint.pipeline.pieces.maker import Maker, Recipe, make_piece
 from inpaint.pipeline.pieces.search import kept_search
-from inpaint.pipeline.shelf import Note, Shelf, kept_folder, passing_folder, remove
 
 _MISCOUNTED = "miscounted"  # an empty entry: an earlier run found that the video's frames must be counted
 
@@ -39,18 +39,22 @@ class PiecedClip(StreamedClip):
         job = self.job
         folder = (kept_folder if job.resume else passing_folder)(job.output)
         name = identity_of(job, self.clip, self.destination) if job.resume else "pieces"
-        self._shelf = Shelf(folder.absolute() / name)
-        if job.resume and folder.is_dir() and not self._shelf.folder.is_dir():
+        self._checkpoints = Checkpoints(folder.absolute() / name)
+        if job.resume and folder.is_dir() and not self._checkpoints.folder.is_dir():
             self.outcome.warnings.append(
                 f"The pieces kept for {job.output} were of another input, other options or another version, "
                 "so the work began again."
             )
         with super().working():
             try:
-                self._shelf.open()
+                self._checkpoints.open()
                 yield
             except (OSError, InpaintError) as error:
-                if not job.resume or isinstance(error, InputError) or not any(self._shelf.folder.glob("*")):
+                if (
+                    not job.resume
+                    or isinstance(error, InputError)
+                    or not any(self._checkpoints.folder.glob("*"))
+                ):
                     raise
                 cause = (
                     f"Cannot write {job.output}: {error.strerror}." if isinstance(error, OSError) else error
@@ -62,12 +66,12 @@ class PiecedClip(StreamedClip):
                 if not job.resume:
                     remove(folder)
                 with suppress(OSError):  # they go only if they are empty
-                    self._shelf.folder.rmdir()
+                    self._checkpoints.folder.rmdir()
                     folder.rmdir()
 
     def _search(self, callback: Callback) -> ClipMasks:
         if self.job.resume and (self.options.find or self.options.track):
-            return kept_search(self.clip, self.masks, self._shelf, callback)
+            return kept_search(self.clip, self.masks, self._checkpoints, callback)
         return super()._search(callback)
 
     def repair(self, callback: Callback, mapper: Mapper) -> None:
@@ -75,7 +79,9 @@ class PiecedClip(StreamedClip):
         self._callback, self._mapper = callback, mapper
 
     def write(self, path: Path) -> None:
-        if self._workers and not self._workers.can_see([self.clip.files[0].absolute(), self._shelf.folder]):
+        if self._workers and not self._workers.can_see(
+            [self.clip.files[0].absolute(), self._checkpoints.folder]
+        ):
             self._workers = None  # they can still be sent the chunks
         if piece_count(len(self.clip)) < 2 or not (self.job.resume or self._workers):
             super().write(path)
@@ -90,15 +96,15 @@ class PiecedClip(StreamedClip):
 
     def _write_in_pieces(self, destination: Joinable, path: Path) -> None:
         try:
-            recipe, notes = self._pieces(destination, counted=self._shelf.get(_MISCOUNTED) is not None)
+            recipe, notes = self._pieces(destination, counted=self._checkpoints.get(_MISCOUNTED) is not None)
         except MiscountError:
-            self._shelf.put(_MISCOUNTED, lambda _: {})
+            self._checkpoints.put(_MISCOUNTED, lambda _: {})
             recipe, notes = self._pieces(destination, counted=True)
 
         def entries() -> Iterator[tuple[Path, list[str]]]:
             for done, (piece, note) in enumerate(notes.items()):
                 self._callback(Stage.WRITING.at(done, len(notes)))
-                yield self._shelf.folder / recipe.name_of(piece), note["written"]
+                yield self._checkpoints.folder / recipe.name_of(piece), note["written"]
 
         destination.join(entries(), path)
         # That no fill will show is true of the clip only if it is true of every piece that has one.
@@ -111,14 +117,16 @@ class PiecedClip(StreamedClip):
         self.outcome.warnings += [each for note in notes.values() for each in note["fill_warnings"]]
 
     def _pieces(self, destination: Joinable, *, counted: bool) -> tuple[Recipe, dict[Piece, Note]]:
-        """Make those that are not on the shelf, and return the notes of all in their order."""
+        """Make those that are not yet kept, and return the notes of all in their order."""
         reader = open_reader(self.clip, self._callback, counted=counted)
-        recipe = Recipe(reader, self.missing, self.masks.retouches, self.options, destination, self._shelf)
+        recipe = Recipe(
+            reader, self.missing, self.masks.retouches, self.options, destination, self._checkpoints
+        )
         damaged = self.missing.shares.take(np.arange(len(reader.timeline)), mode="clip") > 0
         pieces = cut(damaged, math.ceil(len(self.clip) / piece_count(len(self.clip), skips=reader.skips)))
         notes: dict[Piece, Note] = {}
         for piece in pieces:
-            if (note := self._shelf.get(recipe.name_of(piece))) is not None:
+            if (note := self._checkpoints.get(recipe.name_of(piece))) is not None:
                 notes[piece] = note
             self._callback(Stage.READING.at())
         self.outcome.details |= {"pieces": len(pieces), "pieces_reused": len(notes)}

@@ -23,8 +23,8 @@ from inpaint.masks.clip import ClipMasks
 from inpaint.media.clip.destination import Joinable
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.seeking import Reader
+from inpaint.pipeline.checkpoint import Checkpoints, Note
 from inpaint.pipeline.pieces.cut import Piece
-from inpaint.pipeline.shelf import Note, Shelf
 from inpaint.repair.frames import Pair, StreamedRepair
 from inpaint.repair.retouch import Retouches
 
@@ -38,7 +38,7 @@ class Recipe:
     retouches: Retouches
     options: Options
     destination: Joinable
-    shelf: Shelf
+    checkpoints: Checkpoints
 
     def name_of(self, piece: Piece) -> str:
         """The times are part of it, since counting a damaged video may give its frames other numbers."""
@@ -71,7 +71,7 @@ class Maker:
         self.done = 0  # frames, for the progress
 
     def make(self, piece: Piece) -> Note:
-        return self._recipe.shelf.put(self._recipe.name_of(piece), partial(self._write, piece))
+        return self._recipe.checkpoints.put(self._recipe.name_of(piece), partial(self._write, piece))
 
     def close(self) -> None:
         if self._following:

@@ -12,20 +12,20 @@ from inpaint.masks.series import MaskSeries
 from inpaint.masks.source import Subject
 from inpaint.media.atomic import CheckedFile
 from inpaint.media.clip import Clip
+from inpaint.pipeline.checkpoint import Checkpoints, Note
 from inpaint.pipeline.report import plain
-from inpaint.pipeline.shelf import Note, Shelf
 
 _ENTRY = "search"
 _SUM = "masks.npz"
 
 
-def kept_search(clip: Clip, masks: Masks, shelf: Shelf, callback: Callback) -> ClipMasks:
-    """`ClipMasks` from the shelf, or else made and put there. ``masks`` ends up the same either way."""
-    if (note := shelf.get(_ENTRY)) is None:
+def kept_search(clip: Clip, masks: Masks, checkpoints: Checkpoints, callback: Callback) -> ClipMasks:
+    """`ClipMasks` from the checkpoints, or else made and put there. ``masks`` ends up the same either way."""
+    if (note := checkpoints.get(_ENTRY)) is None:
         found = ClipMasks(clip, masks, callback)
-        shelf.put(_ENTRY, partial(_write, found.series, masks))
+        checkpoints.put(_ENTRY, partial(_write, found.series, masks))
         return found
-    folder = shelf.folder / _ENTRY
+    folder = checkpoints.folder / _ENTRY
     for number, (source, kept) in enumerate(zip(masks.sources, note["sources"], strict=True)):
         if kept is None:
             source.prepare(Subject.of_clip(clip), callback)

@@ -27,7 +27,7 @@ def instrument():
 
 
 def main(kind, folder, seconds):
-    importlib.import_module("inpaint.media.formats.jpeg_entropy")  # Numba cannot compile instrumented code
+    importlib.import_module("inpaint.media.formats.jpeg.entropy")  # Numba cannot compile instrumented code
     instrument()
     from tests.media.fuzz import harness, samples
 

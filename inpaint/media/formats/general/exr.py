@@ -76,10 +76,10 @@ def _picture(channels: Channels) -> dict[bytes, bytes]:
     """The channels to fill, each with its plain name: a layer's colours, or a channel that is alone."""
     layers = dict.fromkeys(name[: name.rfind(b".") + 1] for name in channels)
     choices = (
-        {layer + name: name for name in (*colours, b"A") if layer + name in channels}
+        {layer + name: name for name in (*colors, b"A") if layer + name in channels}
         for layer in sorted(layers, key=lambda layer: (layer != b"", not _MAIN_LAYER.search(layer)))
-        for colours in ((b"R", b"G", b"B"), (b"r", b"g", b"b"), (b"Y",))
-        if all(layer + name in channels for name in colours)
+        for colors in ((b"R", b"G", b"B"), (b"r", b"g", b"b"), (b"Y",))
+        if all(layer + name in channels for name in colors)
     )
     picture = dict.fromkeys(channels, b"Y") if len(channels) == 1 else next(choices, {})
     if not picture or b"RY" in channels or any(channels[name].startswith(_WHOLE_NUMBERS) for name in picture):

@@ -1,0 +1,1 @@
+"""JPEG files, of which only the blocks that change are encoded again."""

@@ -1,0 +1,1 @@
+"""TIFF files, with their pages and tags."""

@@ -1,0 +1,55 @@
+"""The rules that correct the network, on pictures of rectangles."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from inpaint.find.track.layers import Cutout
+from inpaint.find.track.tidy import flung, held, tidied
+
+SIZE = 50
+
+
+def block(left, right, top=30, bottom=70):
+    values = np.zeros((100, 200), np.float32)
+    values[top:bottom, left:right] = 1
+    return values
+
+
+BODY, NOTHING = block(20, 50), block(0, 0)
+
+
+def cues(**given):
+    usual = {"shape": BODY, "first_colors": BODY, "in_view": 1, "over_later": NOTHING}
+    return SimpleNamespace(**usual | given)
+
+
+def test_a_passer_by_is_dropped_and_a_limb_is_kept():
+    limb, other = block(54, 60), block(75, 120)
+    assert np.array_equal(tidied(Cutout(BODY + limb + other, NOTHING), cues(), SIZE).mask, BODY + limb)
+
+
+def test_a_part_beyond_a_post_is_kept_where_it_is_expected():
+    both = BODY + block(75, 90)
+    assert np.array_equal(tidied(Cutout(both, NOTHING), cues(shape=block(20, 90)), SIZE).mask, both)
+
+
+def test_a_shadow_must_start_at_the_object_and_not_be_bright():
+    own, other = block(40, 150, 72, 78), block(120, 190, 90, 96)
+    assert np.array_equal(tidied(Cutout(BODY, own + other), cues(), SIZE).shadow, own)
+    assert tidied(Cutout(BODY, own), cues(over_later=NOTHING + 0.2), SIZE).shadow.max() < 0.5
+
+
+def test_a_resting_object_fades_only_where_the_picture_changed():
+    kept = held(Cutout(NOTHING, NOTHING), cues(with_camera=BODY, camera_misfit=block(40, 200))).mask
+    assert kept[30:70, 20:35].all()
+    assert not kept[:, 40:].any()
+
+
+def test_only_a_small_new_thing_beside_the_object_is_added():
+    def added(new):
+        return flung(BODY, cues(unlike_background=new, unlike_later=new), SIZE)
+
+    assert added(block(52, 66, 30, 34))[30:34, 52:66].all()
+    assert not added(block(120, 134, 30, 34)).any()
+    assert not added(block(52, 60)).any()
