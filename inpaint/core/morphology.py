@@ -34,13 +34,3 @@ def stretch(missing: np.ndarray, height: int, width: int) -> np.ndarray:
         else:
             missing = missing.take((2 * np.arange(size) + 1) * old // (2 * size), axis=axis)
     return missing
-
-
-def touching(marks: np.ndarray, seeds: np.ndarray, share: float = 0) -> np.ndarray:
-    """The connected pieces of (H, W) ``marks`` of which more than ``share`` is ``seeds``."""
-    import cv2
-
-    count, labels = cv2.connectedComponents(np.ascontiguousarray(marks).view(np.uint8))
-    seeded = np.bincount(labels[seeds & marks], minlength=count)
-    least = share * np.bincount(labels[marks], minlength=count) if share else 0
-    return (seeded > least)[labels]

@@ -17,6 +17,7 @@ from inpaint.media.clip import Clip
 from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.methods.scale import Scale
 from inpaint.repair.frames import Pair, scale_of_clip
+from inpaint.vision.resample import reduced
 
 _WORKING_SIDE = 600  # pixels, at most, of the shorter side of a reduced frame: small print stays legible
 _FRAMES_FOR_SCALE = 50  # enough to get past a fade from black
@@ -101,8 +102,7 @@ class Footage:
     def reduced(self, grey: np.ndarray, box: Box | None = None) -> np.ndarray:
         """A whole (H, W) frame at the size on which it is searched, or only ``box`` of the result."""
         box = box or Box(0, 0, *self.reduced_shape)
-        part = np.ascontiguousarray(grey[self.enlarged(box).slices])
-        return cv2.resize(part, box.shape[::-1], interpolation=cv2.INTER_AREA)
+        return reduced(np.ascontiguousarray(grey[self.enlarged(box).slices]), self.reduction)
 
     def enlarged(self, box: Box) -> Box:
         """Where ``box`` of a reduced frame lies in the whole one."""
@@ -173,34 +173,3 @@ def _detail(thumbnail: np.ndarray) -> np.ndarray:
 def correlation(first: np.ndarray, second: np.ndarray) -> float:
     first, second = first - first.mean(), second - second.mean()
     return float((first * second).sum() / (np.sqrt((first**2).sum() * (second**2).sum()) + 1e-6))
-
-
-def closed(marks: np.ndarray, rows: int, columns: int) -> np.ndarray:
-    """``marks`` with the gaps bridged that are smaller than ``rows`` by ``columns``."""
-    padded = np.pad(marks, ((rows, rows), (columns, columns))).view(np.uint8)
-    bridged = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((rows | 1, columns | 1), np.uint8))
-    return bridged[rows:-rows, columns:-columns].astype(bool)
-
-
-def pieces(marks: np.ndarray) -> tuple[np.ndarray, list[Box], np.ndarray]:
-    """The connected pieces of ``marks``: their labels from 1, and the box and area of each from label 0."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(marks).view(np.uint8))
-    boxes = [Box(top, left, top + height, left + width) for left, top, width, height, _ in stats.tolist()]
-    return labels, boxes, stats[:, cv2.CC_STAT_AREA]
-
-
-def enclosed(marks: np.ndarray) -> np.ndarray:
-    """The unmarked pixels that ``marks`` cut off from the border."""
-    outside = np.pad(marks, 1).astype(np.uint8)
-    cv2.floodFill(outside, None, (0, 0), 1)
-    return outside[1:-1, 1:-1] == 0
-
-
-def is_on_border(box: Box, shape: tuple[int, ...]) -> bool:
-    return min(box.top, box.left, shape[0] - box.bottom, shape[1] - box.right) <= 0
-
-
-def runs(flags: np.ndarray) -> list[range]:
-    """The stretches in which a series of ``flags`` is true."""
-    ends = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return [range(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True)]

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.find.footage import pieces, runs
-from inpaint.find.network import Network, padded
+from inpaint.vision.components import components, runs
+from inpaint.vision.network import Network
 
 _VALLEY = 0.4  # of the marks in the fullest row of a line: between two lines there are fewer
 _network = Network("inpaint.find.subtitles")
@@ -27,12 +27,12 @@ def lettering_odds(grey: np.ndarray, zoom: float = 1) -> np.ndarray:
         size = [max(round(side * zoom), 1) for side in grey.shape[::-1]]
         zoomed = cv2.resize(grey, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC)
         return cv2.resize(lettering_odds(zoomed), grey.shape[::-1])
-    return _network(features(padded(grey))[None])[0, : grey.shape[0], : grey.shape[1]]
+    return _network(features(grey)[None])[0]
 
 
 def phrases(marks: np.ndarray) -> tuple[np.ndarray, int]:
     """Labels from 1 for the ``marks`` that stand side by side as words do, and how many there are."""
-    labels, boxes, _ = pieces(marks)
+    labels, boxes, _ = components(marks)
     joined = marks.copy()
     for box in boxes[1:]:
         height = box.shape[0]
@@ -40,7 +40,7 @@ def phrases(marks: np.ndarray) -> tuple[np.ndarray, int]:
         joined[
             box.top + height // 3 : box.bottom - height // 3, max(box.left - reach, 0) : box.right + reach
         ] = True
-    labels, boxes, _ = pieces(joined)
+    labels, boxes, _ = components(joined)
     return labels * marks, len(boxes) - 1
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.media.clip.frame import Frame
+from inpaint.vision.components import components
 
 _PIECE = 32  # pixels; a longer mark gets its grain piece by piece, since the tone changes along it
 _THIN = np.ones((4, 4), np.uint8)  # a mark in which this does not fit is too thin to look smooth
@@ -30,9 +31,9 @@ def add_grain(frame: Frame, filled: np.ndarray, *, exact: bool) -> np.ndarray:
     for box, hole, grain, present in pieces:
         wanted = min(grain.var(), most) if grain.size else 0
         if present < _ENOUGH * wanted:
-            colours = frame.color_in(box).astype(np.float64)
-            colours[hole] += grain * np.sqrt((wanted - present) / grain.var())
-            frame.paste(box, colours, hole, exact=exact)
+            colors = frame.color_in(box).astype(np.float64)
+            colors[hole] += grain * np.sqrt((wanted - present) / grain.var())
+            frame.paste(box, colors, hole, exact=exact)
             changed[box.slices] |= hole
     return changed
 
@@ -41,14 +42,14 @@ def _pieces(filled: np.ndarray) -> list[tuple[Box, np.ndarray]]:
     """The wide parts of the marks, each as a small box and its pixels in it."""
     marks = np.ascontiguousarray(filled).view(np.uint8)
     wide = cv2.dilate(cv2.erode(marks, _THIN, anchor=(1, 1)), _THIN, anchor=(2, 2)) & marks
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(wide)
+    labels, boxes, _ = components(wide)
     pieces = []
-    for label, (left, top, width, height, _) in enumerate(stats[1:].tolist(), 1):
+    for label, whole in enumerate(boxes[1:], 1):
         rows, columns = (
-            np.linspace(0, side, -(-side // _PIECE) + 1).astype(int).tolist() for side in (height, width)
+            np.linspace(0, side, -(-side // _PIECE) + 1).astype(int).tolist() for side in whole.shape
         )
         for row, column in np.ndindex(len(rows) - 1, len(columns) - 1):
-            box = Box(rows[row], columns[column], rows[row + 1], columns[column + 1]).moved(top, left)
+            box = Box(rows[row], columns[column], rows[row + 1], columns[column + 1]).moved(*whole[:2])
             if (hole := labels[box.slices] == label).any():
                 pieces.append((box, hole))
     return pieces

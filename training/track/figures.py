@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.find.track.motion import pulled
+from inpaint.vision.warp import pulled
 from training.dust.chance import Chance
 from training.dust.sources import Sources
 

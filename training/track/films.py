@@ -7,8 +7,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.find.track.motion import pulled
-from inpaint.find.track.window import shift
+from inpaint.vision.warp import pulled, shift
 from training.dust.chance import Chance
 from training.dust.sources import Sources
 from training.track.figures import SIDE, Drawing, Wave, cutout, figure, over, patch

@@ -18,10 +18,11 @@ from torch.nn import functional
 from inpaint.core.boxes import Box
 from inpaint.find.track.follower import Follower
 from inpaint.find.track.layers import Cutout
-from inpaint.find.track.motion import halved
 from inpaint.find.track.network import as_cutout
 from inpaint.find.track.shot import Step, with_later
-from inpaint.find.track.window import Pyramid, Window, corners, grown, shift, warp
+from inpaint.find.track.window import Pyramid, Window, corners, grown
+from inpaint.vision.resample import halved
+from inpaint.vision.warp import shift, warp
 from training.dust import sources
 from training.dust.chance import Chance
 from training.export import export

@@ -9,6 +9,7 @@ import numpy as np
 
 from inpaint.core.morphology import dilate
 from inpaint.find.dust.odds import CRACKS, log_odds
+from inpaint.vision.components import labelled
 
 _OUTLINE = -2.2  # odds at a crack's edge
 _LIKELY = -0.5  # odds beyond which a pixel counts as evidence, by as much as it is beyond them
@@ -29,7 +30,7 @@ def cracks_in(
     If it ``is_wary``, it takes only cracks that are plain all along.
     """
     odds = _odds(picture).max(axis=0)
-    _, labels = cv2.connectedComponents((odds > _OUTLINE).view(np.uint8))
+    labels, _ = labelled(odds > _OUTLINE)
     lead = np.maximum(odds - _LIKELY, 0)
     evidence = np.bincount(labels.ravel(), (lead if seen is None else lead * ~seen).ravel())
     evidence *= evidence > (_PLAIN_SHARE if is_wary else _LEAST_SHARE) * np.bincount(labels.ravel())

@@ -13,8 +13,8 @@ from inpaint.find.dust.neighbours import REACH, aligned_neighbours
 from inpaint.find.dust.odds import log_odds
 from inpaint.find.dust.scratches import Lines, scratches
 from inpaint.find.dust.settings import DustSettings
-from inpaint.find.dust.sizes import enlarged, reduced
 from inpaint.find.dust.transients import transients
+from inpaint.vision.resample import enlarged, reduced
 
 _LONG_SIDE = (
     1280  # pixels; larger frames are looked at reduced, where dust has the size that the network knows

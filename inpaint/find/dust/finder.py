@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import partial
 
-import cv2
 import numpy as np
 
 from inpaint.core.morphology import dilate
@@ -22,6 +21,7 @@ from inpaint.masks.source import Finder, Picture, Subject
 from inpaint.media.clip.frame import Frame
 from inpaint.repair.grain import add_grain
 from inpaint.repair.retouch import Retouches
+from inpaint.vision.components import labelled
 
 
 class DustFinder(Finder):
@@ -41,7 +41,7 @@ class DustFinder(Finder):
             find = self._in_stills if subject.clip is None else self._in_film
             for missing in find(pictures, subject, callback):
                 self._series.append(missing := missing & self.area(missing.shape, subject.name))
-                count += cv2.connectedComponents(missing.view(np.uint8))[0] - 1
+                count += labelled(missing)[1] - 1
         if count:
             self.found.append({"kind": "dust", "count": count, "infrared": self._used_infrared})
             self.retouches = Retouches(after=(self._add_grain, self._restore_infrared))

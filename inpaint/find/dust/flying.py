@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from inpaint.find.dust.neighbours import Neighbour
+from inpaint.vision.components import components
 
 _FASTEST = 48  # pixels from one frame to the next
 _SWERVE = 3  # pixels by which a flight may depart from a straight and even one
@@ -21,10 +22,11 @@ def without_flying(missing: np.ndarray, luma: np.ndarray, neighbours: Sequence[N
     near, far = neighbours
     scene = np.clip(luma, np.minimum(near.luma, far.luma), np.maximum(near.luma, far.luma))
     own, in_near, in_far = (np.pad(each - scene, _PAD) for each in (luma, near.luma, far.luma))
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(missing.view(np.uint8))
+    labels, boxes, _ = components(missing)
     is_dust = [False]
-    for left, top, width, height, _ in stats[1:].tolist():
-        corner = np.array([top, left]) + _PAD - _RIM
+    for box in boxes[1:]:
+        height, width = box.shape
+        corner = np.array([box.top, box.left]) + _PAD - _RIM
         mark = own[corner[0] :, corner[1] :][: height + 2 * _RIM, : width + 2 * _RIM]
         move = _likeness(mark, in_near, corner, _FASTEST)
         is_dust.append(

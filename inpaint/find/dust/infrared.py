@@ -5,9 +5,11 @@ from enum import Enum
 import cv2
 import numpy as np
 
-from inpaint.core.morphology import dilate, touching
+from inpaint.core.morphology import dilate
 from inpaint.find.dust.passes import InfraredPass
 from inpaint.find.dust.settings import DustSettings
+from inpaint.vision.components import touching
+from inpaint.vision.warp import shift, warp
 
 _SAMPLES = 400_000  # pixels that the statistics are taken from
 _DARKEST = 0.01  # of the brightest value; keeps the logarithm off the noise of opaque parts
@@ -101,7 +103,4 @@ def _aligned(missing: np.ndarray, scene: np.ndarray) -> np.ndarray:
     x, y = max(shown, key=shown.__getitem__)
     if shown[x, y] < 1.1 * shown[0, 0] + 0.02:
         return missing
-    shift = np.array([[1, 0, x], [0, 1, y]], np.float32)
-    return cv2.warpAffine(missing.view(np.uint8), shift, missing.shape[::-1], flags=cv2.INTER_NEAREST).view(
-        bool
-    )
+    return warp(missing.view(np.uint8), shift((x, y)), missing.shape, flags=cv2.INTER_NEAREST).view(bool)

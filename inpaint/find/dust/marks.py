@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from inpaint.find.dust.settings import DustSettings
+from inpaint.vision.components import labelled
 
 _BORDER = 3  # pixels; a line along the picture's edge is a margin or a flaw of cropping
 _INNER = (slice(_BORDER, -_BORDER),) * 2
@@ -73,7 +74,7 @@ def _candidates(odds: np.ndarray, detail: np.ndarray, outline: float, seen: np.n
     region = np.zeros(odds.shape, np.uint8)
     region[_INNER] = odds[_INNER] > outline
     pixels = np.flatnonzero(region.view(bool))
-    owners = cv2.connectedComponents(region)[1].ravel()[pixels] - 1
+    owners = labelled(region)[0].ravel()[pixels] - 1
     area = np.bincount(owners)
     places = np.divmod(pixels, odds.shape[1])
     spread = sum(

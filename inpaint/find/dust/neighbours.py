@@ -7,12 +7,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from inpaint.vision.warp import dense_flow, pulled
+
 REACH = 4  # frames on each side that may be asked for
 _REPEAT = 0.35  # a change below this share of those around it is the same film frame, shown again
 _LONGEST_REPEAT = 3  # video frames to one film frame, as from 18 to 50 a second
 _CUT = 0.5  # a frame that leaves this share of another's contrast unexplained is of another shot
 _GRAIN = 4  # levels that may stay unexplained even in a blank frame
-_SMALLEST_SIDE = 32  # pixels; OpenCV's flow needs room for its patches
 _FLICKER_WINDOW = 31  # pixels; wider than dust, narrower than uneven light
 
 
@@ -63,21 +64,11 @@ def aligned_neighbours(lumas: Sequence[np.ndarray], index: int) -> list[Neighbou
 
 def _aligned(other: np.ndarray, luma: np.ndarray) -> np.ndarray | None:
     """``other`` as floats, with the motion and the flicker undone. None if it is of another shot."""
-    across, down = cv2.split(_flow(luma, other))
-    rows, columns = np.indices(luma.shape, np.float32)
-    moved = cv2.remap(other, columns + across, rows + down, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    # The dust is filtered out, or the flow would bend to find a match for each speck.
+    moved = pulled(other, dense_flow(cv2.medianBlur(luma, 5), cv2.medianBlur(other, 5)), cv2.INTER_CUBIC)
     difference = cv2.addWeighted(luma, 1, moved, -1, 128)
     unexplained = np.abs(difference - np.median(difference[::4, ::4])).mean()
     if unexplained > _CUT * luma.std() + _GRAIN:
         return None
     flicker = cv2.medianBlur(np.ascontiguousarray(difference[::4, ::4]), _FLICKER_WINDOW // 4)
     return moved + cv2.resize(flicker, luma.shape[::-1]).astype(np.float32) - 128
-
-
-def _flow(luma: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Measured with the dust filtered out, or the flow would bend to find a match for each speck."""
-    if min(luma.shape) < _SMALLEST_SIDE:
-        return np.zeros((*luma.shape, 2), np.float32)
-    finder = cv2.DISOpticalFlow_create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    finder.setFinestScale(1)
-    return finder.calc(cv2.medianBlur(luma, 5), cv2.medianBlur(other, 5), None)

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.threads import Tick
-from inpaint.find.network import STRIDE, Network, padded
+from inpaint.vision.network import STRIDE, Network
 
 _OPPONENTS = np.array([[0.299, 0.587, 0.114, -127.5], [1, -1, 0, 0], [0, -1, 1, 0]], np.float32) / 96
 _DETAIL_GAIN = 10  # brings faint marks up to the size of the other features
@@ -27,7 +27,7 @@ def log_odds(picture: np.ndarray, tick: Tick = lambda share: None, network: Netw
     tiles = [(rows, columns) for rows in _spans(height) for columns in _spans(width)]
     for done, (rows, columns) in enumerate(tiles, 1):
         top, left = max(rows.start - _MARGIN, 0), max(columns.start - _MARGIN, 0)
-        tile = padded(picture[top : rows.stop + _MARGIN, left : columns.stop + _MARGIN])
+        tile = picture[top : rows.stop + _MARGIN, left : columns.stop + _MARGIN]
         seen = network(np.stack(cv2.split(features(tile))))
         odds[:, rows, columns] = seen[
             :, rows.start - top : rows.stop - top, columns.start - left : columns.stop - left

@@ -10,7 +10,7 @@ from inpaint.find.dust.cracks import cracks_in
 from inpaint.find.dust.marks import marks
 from inpaint.find.dust.odds import log_odds
 from inpaint.find.dust.settings import DustSettings
-from inpaint.find.dust.sizes import enlarged, halved_mask, reduced
+from inpaint.vision.resample import enlarged, halved_mask, reduced
 
 _LEAST_SIDE = 120  # pixels; a smaller copy shows too little of the scene
 _TRUSTED_SIDE = 700  # pixels, on the long side; reduced further, a scene's own details look like dust

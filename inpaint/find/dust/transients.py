@@ -3,10 +3,11 @@
 import cv2
 import numpy as np
 
-from inpaint.core.morphology import dilate, touching
+from inpaint.core.morphology import dilate
 from inpaint.find.dust.flying import without_flying
 from inpaint.find.dust.neighbours import Neighbour
 from inpaint.find.dust.settings import DustSettings
+from inpaint.vision.components import touching
 
 _SLACK = np.ones((3, 3), np.uint8)  # the motion may be a pixel off
 _AROUND = (13, 13)  # pixels over which the frames' agreement is judged

@@ -6,7 +6,7 @@ import numpy as np
 
 from inpaint.core.boxes import Box, overlap
 from inpaint.core.morphology import dilate
-from inpaint.find.footage import Footage, Stencil, is_on_border
+from inpaint.find.footage import Footage, Stencil
 from inpaint.find.logo.edges import length
 from inpaint.find.logo.settings import LogoSettings
 from inpaint.find.logo.shape import (
@@ -19,6 +19,7 @@ from inpaint.find.logo.shape import (
 from inpaint.find.logo.survey import Survey
 from inpaint.find.logo.watch import Sighting, watch_candidates
 from inpaint.repair.unblend import Veil, measure_veil, thinned
+from inpaint.vision.components import is_on_border
 
 
 @dataclass(frozen=True)

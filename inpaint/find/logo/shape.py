@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.morphology import dilate, touching
+from inpaint.core.morphology import dilate
 from inpaint.find.backing import backing_box
-from inpaint.find.footage import closed, enclosed, is_on_border, pieces
 from inpaint.find.logo.edges import Tally, length, slopes
 from inpaint.find.logo.settings import LogoSettings
 from inpaint.methods.kernels.smooth import spread
+from inpaint.vision.components import closed, components, enclosed, is_on_border, touching
 
 _CHROMA_GAIN = 1.5  # colour is stored at half size, which halves its slopes
 _FAINT = 0.06  # of the steepest edge of a logo: a piece with none steeper is the scene's
@@ -67,7 +67,7 @@ def _belonging(
     edges: np.ndarray, seeds: np.ndarray, slope: np.ndarray, coloured: np.ndarray, gap: int
 ) -> np.ndarray:
     """The ``edges`` that are the logo's, without specks, faint strays, and the letterbox."""
-    labels, boxes, areas = pieces(edges)
+    labels, boxes, areas = components(edges)
     steepness, steepest = length(slope), np.zeros(len(areas), np.float32)
     np.maximum.at(steepest, labels[edges], steepness[edges])
     is_clear = (steepest > _FAINT * steepest.max()) | (
@@ -133,7 +133,7 @@ def _filled_holes(body: np.ndarray, tallies: list[Tally]) -> np.ndarray:
         return holes
     maps = np.dstack([tallies[0].deviation, *(tally.mean for tally in tallies)])
     expected = spread(maps, outside)
-    labels, _, areas = pieces(holes)
+    labels, _, areas = components(holes)
     for label in np.flatnonzero(areas[1:] > 10 * _SPECK) + 1:
         hole = labels == label
         (own, *colour), (scene, *scene_colour) = maps[hole].mean(axis=0), expected[hole].mean(axis=0)
@@ -156,5 +156,5 @@ def changing_figures(samples: np.ndarray, body: np.ndarray, gap: int) -> np.ndar
     is_new = (unusual > max(0.6 * sharp, scene)) & (length(slope) > 0.6 * sharp)
     figures = (is_new.sum(axis=0) >= 2) & rows
     figures &= touching(closed(figures | body, 3, gap), body)
-    labels, _, areas = pieces(figures)
+    labels, _, areas = components(figures)
     return dilate(closed(figures & (areas >= _SPECK)[labels], gap, gap // 2), 2)

@@ -4,12 +4,13 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.morphology import dilate, touching
-from inpaint.find.footage import Footage, Stencil, closed, enclosed, pieces
+from inpaint.core.morphology import dilate
+from inpaint.find.footage import Footage, Stencil
 from inpaint.find.lettering import lettering_odds
 from inpaint.find.logo.edges import length, slopes
 from inpaint.find.logo.logos import Logo
 from inpaint.find.logo.settings import LogoSettings
+from inpaint.vision.components import closed, components, enclosed, touching
 
 _SAMPLES = 12  # frames; enough to see which digits change
 _CONTEXT = 24  # pixels of scene around the area
@@ -18,7 +19,7 @@ _SOLID = 3  # pixels by which an emblem can be shrunk before it vanishes, as a b
 
 def logos_on_trust(footage: Footage, allowed: np.ndarray, settings: LogoSettings) -> list[Logo]:
     """The lettering, and the emblems sharper than the scene, that stay in each (H, W) ``allowed`` area."""
-    places = [box.grown(_CONTEXT, footage.shape) for box in pieces(allowed)[1][1:]]
+    places = [box.grown(_CONTEXT, footage.shape) for box in components(allowed)[1][1:]]
     wanted = np.linspace(0, footage.count - 1, _SAMPLES).round()
     samples = [
         [view.color_in(place).clip(0, 255).astype(np.uint8) for place in places]
@@ -47,7 +48,7 @@ def _lettering(
     # The samples miss some of the digits that a clock goes through.
     changing = ever & (np.ptp(greys, axis=0) > settings.digit_change)
     changing = cv2.morphologyEx(changing.view(np.uint8), cv2.MORPH_OPEN, np.ones((2, 2), np.uint8)).view(bool)
-    for box in pieces(closed(changing, height, height))[1][1:]:
+    for box in components(closed(changing, height, height))[1][1:]:
         ever[box.grown(2, ever.shape).slices] = True
     return ever
 

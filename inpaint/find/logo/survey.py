@@ -9,9 +9,10 @@ import numpy as np
 
 from inpaint.core.boxes import Box, overlap
 from inpaint.core.morphology import dilate
-from inpaint.find.footage import Footage, closed, pieces
+from inpaint.find.footage import Footage
 from inpaint.find.logo.edges import Tally, block_means, dot, length, slopes
 from inpaint.find.logo.settings import LogoSettings
+from inpaint.vision.components import closed, components
 
 _NEIGHBOURHOOD = 13  # pixels: about a letter of a small logo
 _PLAIN = 0.03  # share of the views, at most, in which a plain pixel has an edge
@@ -135,7 +136,7 @@ def _bodies(
     """The groups of ``lasting`` edges that have corners and a logo's size."""
     side = np.sqrt(lasting.size)
     gap = max(3, round(settings.gap * side))
-    labels, boxes, _ = pieces(closed(_without_strays(lasting, is_corner, gap), gap // 2, gap))
+    labels, boxes, _ = components(closed(_without_strays(lasting, is_corner, gap), gap // 2, gap))
     for label in sorted(set(labels[is_corner].tolist()) - {0}):
         box = boxes[label]
         if max(box.shape) >= settings.smallest * side and box.area <= settings.largest * lasting.size:
@@ -159,7 +160,7 @@ def _corners(direction: np.ndarray, lasting: np.ndarray, settings: LogoSettings)
 
 
 def _without_strays(lasting: np.ndarray, is_corner: np.ndarray, gap: int) -> np.ndarray:
-    labels, _, areas = pieces(lasting)
+    labels, _, areas = components(lasting)
     is_kept = np.zeros(len(areas), bool)
     is_kept[labels[dilate(is_corner, gap // 2)]] = True
     is_kept &= areas >= 5

@@ -8,11 +8,12 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.values import cast_like
-from inpaint.find.footage import Footage, View, closed, runs
+from inpaint.find.footage import Footage, View
 from inpaint.find.logo.edges import directions, dot, doubled, slopes
 from inpaint.find.logo.settings import LogoSettings
 from inpaint.find.logo.survey import Candidate
 from inpaint.find.trace import Trace
+from inpaint.vision.components import closed, runs
 
 _LEAST_MARGIN = 0.1  # of the frame's shorter side: room for the parts of a logo that the survey missed
 _PLAINLY = 0.7  # of its own strength: beyond this, the colours need not be looked at

@@ -6,11 +6,12 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.morphology import dilate, touching
+from inpaint.core.morphology import dilate
 from inpaint.find.backing import backing_box, with_whole_outline
-from inpaint.find.footage import Footage, Stencil, closed, pieces
+from inpaint.find.footage import Footage, Stencil
 from inpaint.find.lettering import lettering_odds, lines_in
 from inpaint.find.subtitles.settings import SubtitleSettings
+from inpaint.vision.components import closed, components, touching
 
 _MOST_FRAMES = 64  # in the mean; more add nothing
 _BEST_HEIGHTS = (16, 36)  # pixels of a line with its outline, between which the network is surest
@@ -102,7 +103,7 @@ def _with_margin(covered: np.ndarray, is_scene: np.ndarray) -> np.ndarray:
 
 def _belonging(marks: np.ndarray, seeds: np.ndarray, others: np.ndarray, height: int) -> np.ndarray:
     """The ``marks`` on and along the line of the ``seeds``, with their accents and stops."""
-    labels, _, areas = pieces(marks)
+    labels, _, areas = components(marks)
     is_other = np.bincount(labels[others & ~seeds], minlength=len(areas)) > 0.6 * areas
     marks = marks & ~is_other[labels]
     rows = Box.around(seeds).slices[0]

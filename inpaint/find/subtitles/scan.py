@@ -7,10 +7,11 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.find.footage import CutWatch, Footage, closed, pieces, runs
+from inpaint.find.footage import CutWatch, Footage
 from inpaint.find.lettering import lettering_odds, lines_in, phrases
 from inpaint.find.subtitles.settings import SubtitleSettings
 from inpaint.find.subtitles.watch import Line, Moment, Watch
+from inpaint.vision.components import closed, components, runs
 
 _CELL = 16  # pixels; new edges are counted in squares of this side
 _CONTEXT = 2  # such squares around new edges, which the network is shown too
@@ -118,7 +119,7 @@ def _new_letters(marks: np.ndarray, edges: np.ndarray, standing: np.ndarray, kno
         cv2.blur(each.view(np.uint8) * np.uint8(255), _NEAR) for each in (standing, edges)
     )
     marks = marks & (standing_near >= edges_near * np.float32(_STANDING))
-    labels, _, areas = pieces(marks)
+    labels, _, areas = components(marks)
     edge_count, standing_count, known_count = (
         np.bincount(labels[each & marks], minlength=len(areas)) for each in (edges, standing, known)
     )

@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 import cv2
 import numpy as np
 
-from inpaint.find.track.motion import halved, luma
+from inpaint.find.track.motion import luma
+from inpaint.vision.resample import halved
 
 _UNKNOWN = -0.5  # stands for a difference from something that was not seen
 _CHANNEL_WEIGHTS = np.array([[1, 1.5, 1.5]], np.float32)  # chroma varies less than brightness

@@ -11,9 +11,10 @@ from inpaint.core.boxes import bounds
 from inpaint.find.track.colors import Palettes, belonging, color_bins, histogram
 from inpaint.find.track.cues import Comparison, Cues, distance_cue, picture_cues
 from inpaint.find.track.layers import Background, Cutout, Figure, Move
-from inpaint.find.track.motion import camera_motion, dense_flow, object_shift, pulled
+from inpaint.find.track.motion import camera_motion, luma, object_shift
 from inpaint.find.track.settings import SETTINGS
-from inpaint.find.track.window import Pyramid, Window, corners, grown, moved, polygon, shift
+from inpaint.find.track.window import Pyramid, Window, corners, grown, polygon
+from inpaint.vision.warp import dense_flow, moved, pulled, shift
 
 _LOOSEST = 0.2  # at first, so much less of the box may be the object
 _FEWEST_MOVING = 6  # pixels on which a speed is measured
@@ -88,7 +89,9 @@ class Follower:
         camera, step = (Move(self.window, window, each) for each in (motions.camera, shift(motions.step)))
 
         by_camera, by_step = window.show(self.frame, camera.motion), window.show(self.frame, step.motion)
-        scene_flow, object_flow = dense_flow(now, by_camera), dense_flow(now, by_step)
+        scene_flow, object_flow = (
+            dense_flow(luma(now), luma(each), is_small=True) for each in (by_camera, by_step)
+        )
         compare = Comparison(now, by_camera)
         scene_misfit = compare.misfit(pulled(by_camera, scene_flow))
         object_misfit = compare.misfit(pulled(by_step, object_flow))

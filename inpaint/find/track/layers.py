@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from inpaint.find.track.settings import SETTINGS
-from inpaint.find.track.window import Window, grown, warp
+from inpaint.find.track.window import Window, grown
+from inpaint.vision.warp import warp
 
 _WHOLE = 0.7  # a pixel that a motion mixes from less of what was seen counts as unseen
 

@@ -1,13 +1,13 @@
-"""How the camera, the object and each pixel move between two frames."""
-
-from functools import lru_cache
+"""How the camera and the object move between two frames."""
 
 import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box, bounds
 from inpaint.find.track.settings import SETTINGS
-from inpaint.find.track.window import Pyramid, Window, corners, moved
+from inpaint.find.track.window import Pyramid, Window, corners
+from inpaint.vision.resample import halved
+from inpaint.vision.warp import moved
 
 _POINTS = 100  # that are followed in a window
 _FOR_PERSPECTIVE = 36  # points that must agree before eight numbers are fitted to them, and not four
@@ -94,29 +94,3 @@ def object_shift(now: np.ndarray, before: np.ndarray, weights: np.ndarray, doubt
     down, across = 2 * (down - pad - box.top), 2 * (across - pad - box.left)
     row, column = np.unravel_index(np.argmin(errors * (1 + (down**2 + across**2) / doubt**2)), errors.shape)
     return np.array([across[0, column], down[row, 0]], float)
-
-
-def halved(values: np.ndarray) -> np.ndarray:
-    return cv2.resize(values, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-
-
-def dense_flow(now: np.ndarray, before: np.ndarray) -> np.ndarray:
-    """For each pixel of ``now``, the (x, y) way to its place in ``before``."""
-    solver = cv2.DISOpticalFlow_create(cv2.DISOpticalFlow_PRESET_FAST)
-    solver.setFinestScale(1)
-    solver.setCoarsestScale(2 if min(now.shape[:2]) < 96 else 3)
-    solver.setVariationalRefinementIterations(2)
-    return solver.calc(luma(now), luma(before), None)
-
-
-@lru_cache(maxsize=4)
-def places(shape: tuple[int, int]) -> np.ndarray:
-    """The (h, w, 2) x and y of each pixel."""
-    return cv2.merge(list(np.indices(shape, np.float32)[::-1]))
-
-
-def pulled(values: np.ndarray, flow: np.ndarray) -> np.ndarray:
-    """``values`` looked up where ``flow`` points."""
-    return cv2.remap(
-        values, places(flow.shape[:2]) + flow, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE
-    )

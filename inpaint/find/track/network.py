@@ -3,11 +3,11 @@
 import cv2
 import numpy as np
 
-from inpaint.find.network import Network
 from inpaint.find.track.cues import Cues
 from inpaint.find.track.layers import Cutout
+from inpaint.vision.network import Network
 
-_NETWORK = Network(__package__)
+_NETWORK = Network(__package__, stride=8)
 
 
 def cut_out(cues: Cues) -> Cutout:

@@ -7,7 +7,9 @@ from inpaint.find.track.cues import Cues
 from inpaint.find.track.follower import Follower, Look
 from inpaint.find.track.settings import SETTINGS
 from inpaint.find.track.tidy import flung
-from inpaint.find.track.window import grown, moved
+from inpaint.find.track.window import grown
+from inpaint.vision.components import touching
+from inpaint.vision.warp import moved
 
 Outline = tuple[np.ndarray, ...]  # each is (N, 2) x and y, in pixels of the frame
 _STRAIGHTEN = 0.7  # pixels by which a polygon may depart from the edge
@@ -18,9 +20,7 @@ def outline_of(follower: Follower, box: np.ndarray | None = None, cues: Cues | N
     """Generously around all that may be the object, given the frame's ``cues``, and around a ``box``."""
     figure, window = follower.figure, follower.window
     either = np.maximum(figure.mask, figure.shadow * (figure.shadow > SETTINGS.sure))
-    count, labels = cv2.connectedComponents((either > SETTINGS.likely).view(np.uint8))
-    is_kept = np.bincount(labels[either > SETTINGS.sure], minlength=count) > 0
-    marks = is_kept[labels]
+    marks = touching(either > SETTINGS.likely, either > SETTINGS.sure)
     if follower.in_view < SETTINGS.half_hidden:
         marks |= figure.shape > SETTINGS.sure
     if cues is not None:

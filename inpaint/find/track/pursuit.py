@@ -16,7 +16,8 @@ from inpaint.find.track.search import Keepsake
 from inpaint.find.track.settings import SETTINGS
 from inpaint.find.track.shot import Step
 from inpaint.find.track.tidy import held, tidied
-from inpaint.find.track.window import Pyramid, moved, unbent
+from inpaint.find.track.window import Pyramid, unbent
+from inpaint.vision.warp import moved
 
 _KEEPSAKES = 3  # besides the first
 _SETTLED = 2  # frames, after which the cut-out is good enough to keep

@@ -11,7 +11,8 @@ from inpaint.core.boxes import Box, bounds
 from inpaint.find.track.follower import Follower
 from inpaint.find.track.motion import match_errors
 from inpaint.find.track.settings import SETTINGS
-from inpaint.find.track.window import Pyramid, Window, corners, grown, moved, warp
+from inpaint.find.track.window import Pyramid, Window, corners, grown
+from inpaint.vision.warp import moved, warp
 
 _REACH = 10  # sizes around the place where it was last seen
 _RIM = 2  # pixels of a pattern

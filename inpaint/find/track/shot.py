@@ -12,11 +12,12 @@ import numpy as np
 from inpaint.core.boxes import whole_box
 from inpaint.core.choices import Quality
 from inpaint.find.track.follower import Neighbour
-from inpaint.find.track.motion import fitted, places
+from inpaint.find.track.motion import fitted
 from inpaint.find.track.settings import SETTINGS
-from inpaint.find.track.window import Pyramid, scaling
+from inpaint.find.track.window import Pyramid
 from inpaint.methods.flow.links import link_frames
 from inpaint.methods.flow.settings import SETTINGS as FLOW_SETTINGS
+from inpaint.vision.warp import places, scaling
 
 _THUMBNAIL_PIXELS = 6000
 _THUMBNAIL_ERROR = 0.4  # its pixels, by which the background may miss one motion of the whole

@@ -3,11 +3,10 @@
 import cv2
 import numpy as np
 
-from inpaint.core.morphology import touching
-from inpaint.find.footage import pieces
 from inpaint.find.track.cues import Cues
 from inpaint.find.track.layers import Cutout
 from inpaint.find.track.settings import SETTINGS
+from inpaint.vision.components import components, labelled, touching
 
 _SPECK = 20  # pixels, after growing by one; less is noise
 
@@ -20,7 +19,7 @@ def held(cutout: Cutout, cues: Cues) -> Cutout:
 
 def tidied(cutout: Cutout, cues: Cues, size: float) -> Cutout:
     """Without what cannot be the object, of ``size`` pixels in the window, or its shadow."""
-    count, labels = cv2.connectedComponents((cutout.mask > SETTINGS.likely).view(np.uint8))
+    labels, count = labelled(cutout.mask > SETTINGS.likely)
     if count < 2:
         return Cutout(cutout.mask, np.zeros_like(cutout.shadow))
 
@@ -53,6 +52,6 @@ def flung(mask: np.ndarray, cues: Cues, size: float) -> np.ndarray:
     if not own.any() or is_new.mean() > SETTINGS.calm:
         return np.zeros_like(own)
     away = cv2.distanceTransform((~own).view(np.uint8), cv2.DIST_L2, 3) / size
-    labels, _, areas = pieces(cv2.dilate(is_new.view(np.uint8), None))
+    labels, _, areas = components(cv2.dilate(is_new.view(np.uint8), None))
     is_small = (areas > _SPECK) & (areas < SETTINGS.largest_flung * size**2)
     return touching(is_small[labels] & (labels > 0), away < SETTINGS.limb_gap)

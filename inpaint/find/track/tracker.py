@@ -22,8 +22,9 @@ from inpaint.find.track.pursuit import Ending, Pursuit
 from inpaint.find.track.reel import Reel
 from inpaint.find.track.settings import SETTINGS
 from inpaint.find.track.shot import Shot, with_later
-from inpaint.find.track.window import Pyramid, corners, moved, scaling
+from inpaint.find.track.window import Pyramid, corners
 from inpaint.masks.source import Picture, Source, Subject
+from inpaint.vision.warp import moved, scaling
 
 _ROUNDING = Fraction(1, 1000)  # seconds; containers and reports round a frame's time by up to this
 _BEFORE = {

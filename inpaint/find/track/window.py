@@ -1,7 +1,4 @@
-"""Looking at the part of a frame around an object, at a size that suits it.
-
-A motion is a 3×3 matrix that takes (x, y, 1) in one picture to its place in another.
-"""
+"""Looking at the part of a frame around an object, at a size that suits it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,23 +7,11 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
+from inpaint.vision.resample import halved
+from inpaint.vision.warp import moved, scaling, shift, warp
 
 _GRID = 16  # pixels; a window's sides are multiples of the network's coarsest step
 _SMALLEST = 48  # pixels; optical flow needs some room
-
-
-def shift(by: np.ndarray | tuple[float, float]) -> np.ndarray:
-    return np.array([[1, 0, by[0]], [0, 1, by[1]], [0, 0, 1]], float)
-
-
-def scaling(across: float, down: float | None = None) -> np.ndarray:
-    """As `cv2.resize` does it, about the corner of the first pixel and not its centre."""
-    return shift((-0.5, -0.5)) @ np.diag([across, down or across, 1]) @ shift((0.5, 0.5))
-
-
-def moved(points: np.ndarray, motion: np.ndarray) -> np.ndarray:
-    """Where (..., 2) ``points`` go."""
-    return cv2.perspectiveTransform(np.reshape(points, (-1, 1, 2)), motion).reshape(points.shape)
 
 
 def unbent(points: np.ndarray, motion: np.ndarray) -> np.ndarray:
@@ -40,14 +25,6 @@ def unbent(points: np.ndarray, motion: np.ndarray) -> np.ndarray:
 def corners(box: Box) -> np.ndarray:
     top, left, bottom, right = box
     return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float) - 0.5
-
-
-def warp(
-    values: np.ndarray, motion: np.ndarray, shape: tuple[int, ...], *, flags: int = cv2.INTER_LINEAR
-) -> np.ndarray:
-    """``values`` after a ``motion``, in a picture of ``shape``. Bytes repeat their border; floats do not."""
-    border = cv2.BORDER_REPLICATE if values.dtype == np.uint8 else cv2.BORDER_CONSTANT
-    return cv2.warpPerspective(values, motion, (shape[1], shape[0]), flags=flags, borderMode=border)
 
 
 def grown(marks: np.ndarray, radius: float) -> np.ndarray:
@@ -68,9 +45,7 @@ class Pyramid:
         zoom = np.sqrt(abs(np.linalg.det(motion[:2, :2] / motion[2, 2])))
         level = int(np.clip(np.floor(0.35 - np.log2(zoom + 1e-9)), 0, np.log2(min(self.shape))))
         while len(self._levels) <= level:
-            last = self._levels[-1]
-            even = last[: last.shape[0] // 2 * 2, : last.shape[1] // 2 * 2]
-            self._levels.append(cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+            self._levels.append(halved(self._levels[-1]))
         return warp(self._levels[level], motion @ scaling(2.0**level), shape)
 
 
