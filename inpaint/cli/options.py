@@ -90,6 +90,9 @@ MASK_FLAGS = (
     _flag("dilate", int, HOLE, "N", "Grow the hole by N pixels, to take in soft edges."),
     _flag("resize_mask", bool, HOLE, None, "Stretch a mask of another size to fit."),
     _flag(
+        "extend", str, HOLE, "L,T,R,B", "Grow the canvas by these pixels or percent, and fill the new part."
+    ),
+    _flag(
         "time",
         list[str],
         HOLE,

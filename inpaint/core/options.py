@@ -21,11 +21,13 @@ from inpaint.core.choices import (
 )
 from inpaint.core.errors import InputError
 from inpaint.core.spellings import (
+    Margins,
     Rectangle,
     TimeRange,
     check_at_least,
     parse_box,
     parse_color,
+    parse_margins,
     parse_moment,
     parse_rank,
     parse_time,
@@ -59,6 +61,7 @@ class Options:
     invert_mask: bool = False
     dilate: int = 0
     resize_mask: bool = False
+    extend: Margins | None = None
     time: tuple[TimeRange, ...] = ()
     sample_ratio: float | None = None
     sample_unit: SampleUnit | None = None
@@ -154,6 +157,8 @@ class Options:
         _check_needs("--track-at", self.track_at, "--track", self.track)
         check_apart("--pages", self.pages, "--track", self.track)
         check_apart("--reference", self.reference, "--tucker-rank", self.tucker_rank)
+        check_apart("--extend", self.extend, "--sample-ratio", self.sample_ratio)
+        check_apart("--extend", self.extend, "--tucker-rank", self.tucker_rank)
         check_apart("--pages", self.pages, "--frames", self.frames)
         check_apart("--pages", self.pages, "--time", self.time)
 
@@ -219,6 +224,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "sensitivity": partial(choose, Sensitivity),
     "track": partial(_each, partial(parse_box, "--track")),
     "track_at": _moment,
+    "extend": parse_margins,
     "time": partial(_each, parse_time),
     "sample_unit": partial(choose, SampleUnit),
     "tucker_rank": partial(parse_rank, "--tucker-rank"),

@@ -65,6 +65,32 @@ def _pixels(length: int | str, side: int) -> float:
     return float(length[:-1]) * side / 100 if isinstance(length, str) else length
 
 
+class Margins(NamedTuple):
+    """What to add on each side: whole pixels, or a share of the picture's width or height."""
+
+    left: int | str
+    top: int | str
+    right: int | str
+    bottom: int | str
+
+    def in_pixels(self, shape: tuple[int, ...]) -> list[int]:
+        lengths = (_pixels(length, side) for length, side in zip(self, 2 * shape[1::-1], strict=True))
+        return [max(round(length), int(length > 0)) for length in lengths]
+
+
+def parse_margins(given: Any) -> Margins:
+    text = _as_text(given)
+    parts = re.split(r"\s*[,;:\s]\s*", unicodedata.normalize("NFKC", text).lower().strip("()[] "))
+    found = [re.fullmatch(rf"(\d{{1,9}})(?:\.0*)?(?:px)?|{_NUMBER}%", part, re.ASCII) for part in parts]
+    sides = [int(each[1]) if each[1] else each[0] for each in found if each]
+    if len(parts) not in (1, 4) or not all(found) or not any(_pixels(side, 1) for side in sides):
+        raise InputError(
+            f"--extend is '{text}'. Give LEFT,TOP,RIGHT,BOTTOM or one number for all four, "
+            "in whole pixels or percent, with none below 0 and some above."
+        )
+    return Margins(*sides * (4 // len(sides)))
+
+
 def parse_box(flag: str, given: Any) -> Rectangle:
     """From four numbers, or from text such as ``30,20,16,12``, ``x=30:y=20:w=16:h=12`` or ``16x12+30+20``."""
     text = _as_text(given)

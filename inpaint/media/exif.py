@@ -21,7 +21,7 @@ _XMP_ORIENTATION = re.compile(rb"(tiff:Orientation(?:=[\"']|>))[2-8]")
 
 def orientation_of(exif: bytes | None) -> int:
     with suppress(struct.error):
-        for tag, value, _ in _entries(exif or b"", _first_directory(exif or b"")):
+        for tag, value, _ in entries(exif or b"", first_directory(exif or b"")):
             if tag == _ORIENTATION and 1 <= value <= 8:
                 return value
     return 1
@@ -31,8 +31,8 @@ def exif_upright(exif: bytes | None) -> bytes | None:
     """The same EXIF for pixels that need no turning."""
     if exif is None or orientation_of(exif) == 1:
         return exif
-    place = next(place for tag, _, place in _entries(exif, _first_directory(exif)) if tag == _ORIENTATION)
-    return exif[: place + 2] + struct.pack(_order(exif) + "HIHH", 3, 1, 1, 0) + exif[place + 12 :]
+    place = next(place for tag, _, place in entries(exif, first_directory(exif)) if tag == _ORIENTATION)
+    return exif[: place + 2] + struct.pack(byte_order(exif) + "HIHH", 3, 1, 1, 0) + exif[place + 12 :]
 
 
 def xmp_upright(xmp: bytes | None) -> bytes | None:
@@ -84,13 +84,13 @@ def _flipped(pixels: np.ndarray, orientation: int) -> np.ndarray:
 
 
 def _drop_second_directory(data: bytearray) -> None:
-    first = _first_directory(data)
-    link = first + 2 + 12 * struct.unpack_from(_order(data) + "H", data, first)[0]
-    (second,) = struct.unpack_from(_order(data) + "I", data, link)
+    first = first_directory(data)
+    link = first + 2 + 12 * struct.unpack_from(byte_order(data) + "H", data, first)[0]
+    (second,) = struct.unpack_from(byte_order(data) + "I", data, link)
     if not second:
         return
     data[link : link + 4] = bytes(4)
-    values = {tag: value for tag, value, _ in _entries(data, second)}
+    values = {tag: value for tag, value, _ in entries(data, second)}
     for offset_tag, length_tag in _PREVIEW_SPANS:
         start, length = values.get(offset_tag, 0), values.get(length_tag, 0)
         if start > link and start + length >= len(data):
@@ -99,17 +99,17 @@ def _drop_second_directory(data: bytearray) -> None:
             data[start : start + length] = bytes(length)
 
 
-def _order(exif: bytes | bytearray) -> str:
+def byte_order(exif: bytes | bytearray) -> str:
     return ">" if exif[:2] == b"MM" else "<"
 
 
-def _first_directory(exif: bytes | bytearray) -> int:
-    return struct.unpack_from(_order(exif) + "I", exif, 4)[0]
+def first_directory(exif: bytes | bytearray) -> int:
+    return struct.unpack_from(byte_order(exif) + "I", exif, 4)[0]
 
 
-def _entries(exif: bytes | bytearray, directory: int) -> Iterator[tuple[int, int, int]]:
+def entries(exif: bytes | bytearray, directory: int) -> Iterator[tuple[int, int, int]]:
     """The tag, first whole-number value and position of each entry of a directory."""
-    order = _order(exif)
+    order = byte_order(exif)
     for index in range(struct.unpack_from(order + "H", exif, directory)[0]):
         place = directory + 2 + 12 * index
         tag, kind = struct.unpack_from(order + "HH", exif, place)

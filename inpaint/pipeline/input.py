@@ -46,6 +46,10 @@ class Input(ABC):
     def find_missing(self, callback: Callback) -> float:
         """Run the mask sources, and return the share of the values that is missing."""
 
+    def add_margins(self) -> float:
+        """For ``--extend``: count the canvas's new part as missing too, and return the share that now is."""
+        raise NotImplementedError
+
     @abstractmethod
     def repair(self, callback: Callback, mapper: Mapper) -> None:
         """A clip may put this off until its frames are written."""

@@ -43,7 +43,7 @@ class PagesInput(StillInput):
         return report
 
     def write(self, path: Path) -> None:
-        pages = [tiff.page_of(*as_stored(each.still, each.changed)) for each in self.repaired]
+        pages = [tiff.page_of(*as_stored(*self._to_write(index))) for index in range(len(self.stills))]
         self.outcome.warnings += write_pages(path, pages)
 
     def read_back(self, written: Path) -> np.ndarray:

@@ -26,7 +26,11 @@ _ANIMATED = (Format.VIDEO, Format.GIF, Format.PNG, Format.WEBP)
 def open_input(job: Job, workers: Workers | None = None) -> Input:
     """Each kind is imported only when needed: a photo should not wait for the video and TIFF libraries."""
     masks = Masks(job.options)
-    match route_of(job, masks):
+    route = route_of(job, masks)
+    if job.options.extend and route in (Route.CLIP, Route.ARRAY):
+        kind = "a clip" if route is Route.CLIP else "an array"
+        raise InputError(f"--extend grows still pictures, and {job.inputs[0]} is {kind}. Leave it out.")
+    match route:
         case Route.STILL:
             from inpaint.pipeline.still import StillInput
 
@@ -70,7 +74,7 @@ def _stack_route(job: Job, masks: Masks) -> Route:
     if format in _ANIMATED or options.method is Method.FLOW or options.time or options.track:
         return Route.CLIP
     may_be_infrared = stack.count == 2 and Finding.DUST in options.find  # the second page, of a grey scan
-    if not stack.alike or may_be_infrared:
+    if not stack.alike or may_be_infrared or (options.extend and stack.pictures):
         return Route.PAGES
     as_tensor = options.chosen_method.solves_whole_tensor or options.tucker_rank
     if as_tensor or format is not Format.TIFF or not stack.pictures or not options.has_source:

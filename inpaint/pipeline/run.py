@@ -51,12 +51,16 @@ def run_job(
 def find_missing(source: Input, callback: Callback) -> None:
     outcome = source.outcome
     outcome.missing_fraction = source.find_missing(callback)
-    outcome.warnings[:0] = source.masks.check_coverage(outcome.missing_fraction, source.path)
+    if outcome.missing_fraction or source.options.has_source or not source.options.extend:
+        outcome.warnings[:0] = source.masks.check_coverage(outcome.missing_fraction, source.path)
+    if source.options.extend:
+        outcome.missing_fraction = source.add_margins()
     outcome.found = source.masks.found
 
 
 def _check_something_is_asked(source: Input) -> None:
-    if source.needs_source and not source.options.has_source and not source.options.is_experiment:
+    options = source.options
+    if source.needs_source and not (options.has_source or options.is_experiment or options.extend):
         unaided = " Or use --find logo, --find subtitles, or --track with a box around an object."
         raise InputError(
             f"Nothing says what to fill in {source.path}. Give --mask, --box, --mask-color or --mask-alpha."

@@ -10,11 +10,14 @@ from inpaint.core.threads import Mapper
 from inpaint.masks.combine import Masks
 from inpaint.masks.source import Subject
 from inpaint.media.adapt import unkept, unkept_warnings
+from inpaint.media.extend.canvas import Canvas
 from inpaint.media.kinds import Format, format_of_suffix
 from inpaint.media.picture import Still, full_scale, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
+from inpaint.pipeline.extend import canvas_for, retouches_on
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.memory import InputInMemory
+from inpaint.repair.retouch import Retouches
 from inpaint.review.compare import comparison
 from inpaint.review.reference import color_like, still_reference
 from inpaint.review.scores import View
@@ -28,6 +31,11 @@ class StillInput(InputInMemory):
     def __init__(self, job: Job, masks: Masks) -> None:
         super().__init__(job, masks)
         self.stills, self.subject = self._read()
+        self.canvases = [
+            canvas_for(each, self.options, self.path) for each in self.stills if self.options.extend
+        ]
+        if self.canvases:  # the subject stays the input picture, to which all marks refer
+            self.stills = list(map(Canvas.holding, self.canvases, self.stills))
         self.dtype, self.outcome.shape = self.stills[0].pixels.dtype, self.stills[0].color.shape
 
     def _read(self) -> tuple[list[Still], Subject]:
@@ -54,6 +62,16 @@ class StillInput(InputInMemory):
         self.missing = [
             self.masks.missing(picture, picture.still.color) for picture in self.subject.pictures()
         ]
+        return self._share_missing()
+
+    def add_margins(self) -> float:
+        self.missing = [
+            canvas.padded(missing, "constant", constant_values=True)
+            for canvas, missing in zip(self.canvases, self.missing, strict=True)
+        ]
+        return self._share_missing()
+
+    def _share_missing(self) -> float:
         return sum(map(np.count_nonzero, self.missing)) / sum(each.size for each in self.missing)
 
     def repair(self, callback: Callback, mapper: Mapper) -> None:
@@ -61,7 +79,12 @@ class StillInput(InputInMemory):
 
         self.repaired = [
             repair_picture(
-                still, missing, self.options, self.masks.retouches, self._progress_of(index, callback), index
+                still,
+                missing,
+                self.options,
+                self._retouches_of(index),
+                self._progress_of(index, callback),
+                index,
             )
             for index, (still, missing) in enumerate(zip(self.stills, self.missing, strict=True))
         ]
@@ -70,11 +93,25 @@ class StillInput(InputInMemory):
             self.outcome.record(each.filled.result)
         self.outcome.method = joined_methods(each.filled.result.method for each in self.repaired)
 
+    def _retouches_of(self, index: int) -> Retouches:
+        retouches = self.masks.retouches
+        return retouches_on(self.canvases[index], retouches) if self.canvases else retouches
+
+    def _to_write(self, index: int) -> tuple[Still, np.ndarray]:
+        """A repaired picture, and what has changed in it."""
+        still = self.repaired[index].still
+        if self.canvases:
+            from inpaint.media.extend.layouts import restated
+
+            still, warnings = restated(still, self.canvases[index], self.format)
+            self.outcome.warnings += warnings
+        return still, self.repaired[index].changed
+
     def _progress_of(self, index: int, callback: Callback) -> Callback:
         return callback
 
     def write(self, path: Path) -> None:
-        still, changed = self.repaired[0].still, self.repaired[0].changed
+        still, changed = self._to_write(0)
         if self.format in _RAW:
             from inpaint.media.array import Array, write_array
 

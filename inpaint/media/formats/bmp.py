@@ -1,6 +1,7 @@
 """BMP. Pillow reads every kind but writes few, so a file's own header and rows are edited instead."""
 
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,10 +49,7 @@ def read(path: Path, max_pixels: int) -> Still:
         palette: Palette | None = palette_of(image) if image.mode in ("1", "P") else None
         pixels = palette.pixels() if palette else pixels_of(image)
         data = path.read_bytes()
-        has_profile = (
-            int.from_bytes(data[14:18], "little") >= _PROFILED_HEADER_BYTES and data[70:74] in _PROFILES
-        )
-        extras = ("ICC profile",) * has_profile
+        extras = ("ICC profile",) * _has_profile(data)
         return Still(pixels, Format.BMP, metadata_of(image.info), palette=palette, layout=data, extras=extras)
 
 
@@ -78,6 +76,34 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
         cells[changed] = _repacked(cells[changed], still.pixels[changed], _fields(still, header))
     path.write_bytes(data)
     return []
+
+
+def on_canvas(data: bytes, size: tuple[int, int], padded: Callable[[np.ndarray], np.ndarray]) -> bytes:
+    """The file grown to a width and height, for `write` to fill in. ``padded`` grows (H, W, bytes) pixels."""
+    header = Header.of(data)
+    fields = "<2H" if data[14] == _OS2_HEADER_BYTES else "<2i"
+    width, height = map(abs, struct.unpack_from(fields, data, 18))
+    rows = np.zeros((size[1], (size[0] * header.bits + 31) // 32 * 4), np.uint8)
+    old_bytes = height * ((width * header.bits + 31) // 32 * 4)
+    if header.bits > 8:  # `write` packs all the rows of a palette anew
+        step = 1 if header.top_down else -1
+        old = np.frombuffer(data[header.start :].ljust(old_bytes), np.uint8, old_bytes).reshape(height, -1)
+        cells = padded(old[::step, : width * header.bits // 8].reshape(height, width, -1))
+        rows[::step, : cells[0].size] = cells.reshape(size[1], -1)
+    head, profile = bytearray(data[: header.start]), b""
+    struct.pack_into(fields, head, 18, size[0], -size[1] if header.top_down else size[1])
+    if data[14] != _OS2_HEADER_BYTES:
+        struct.pack_into("<I", head, 34, rows.size)
+    if _has_profile(data):
+        start, length = struct.unpack_from("<2I", data, 126)
+        profile = data[14 + start :][:length]
+        struct.pack_into("<I", head, 126, len(head) + rows.size - 14)
+    struct.pack_into("<I", head, 2, len(head) + rows.size + len(profile))
+    return bytes(head) + rows.tobytes() + profile
+
+
+def _has_profile(data: bytes) -> bool:
+    return int.from_bytes(data[14:18], "little") >= _PROFILED_HEADER_BYTES and data[70:74] in _PROFILES
 
 
 def _fields(still: Still, header: Header) -> tuple[int, ...]:

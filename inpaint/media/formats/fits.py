@@ -5,6 +5,7 @@ The first image of a file is the picture, with its first row on top. The planes 
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,10 +16,13 @@ from typing import Any
 import numpy as np
 
 from inpaint.core.errors import InputError
+from inpaint.media.adapt import dropped_warnings
 from inpaint.media.kinds import Format, check_entries, check_size, decoding
 from inpaint.media.picture import Model, Still
 
 _STRUCTURE = ("SIMPLE", "XTENSION", "BITPIX", "NAXIS", "EXTEND", "PCOUNT", "GCOUNT", "BZERO", "BSCALE")
+_WORLD_KEY = re.compile(r"C(?:RPIX|RVAL|TYPE|DELT)[12]([A-Z]?)")
+_PLACE_KEY = re.compile(r"(?:DATA|TRIM|BIAS|CCD|DET|AMP)SEC\w?|(?:CP|D2IM)DIS\d|IMAGE[WH]")  # count in pixels
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Layout:
     path: Path
     data: bytes  # the file
     index: int  # of the image among its parts
+    origin: tuple[int, int] | None = None  # the column and row at which the image lies on a larger canvas
 
 
 def library(path: Path) -> Any:
@@ -83,15 +88,17 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     else:
         # Astropy parses most cards only now.
         with decoding(still.layout.path, Format.FITS), _opened(path, still.layout.data) as parts:
-            notes = _replace_image(fits, parts, still.layout.index, planes)
+            notes = _replace_image(fits, parts, still.layout, planes)
             parts.writeto(file, output_verify="ignore")
     path.write_bytes(file.getvalue())
     return notes
 
 
-def _replace_image(fits: Any, parts: Any, index: int, planes: np.ndarray) -> list[str]:
-    old, notes = parts[index], []
-    stored = _stored(planes, old.header, old.data.dtype).reshape(old.shape)
+def _replace_image(fits: Any, parts: Any, layout: Layout, planes: np.ndarray) -> list[str]:
+    index = layout.index
+    old = parts[index]
+    notes = _move_coordinates(old.header, layout.origin) if layout.origin else []
+    stored = _stored(planes, old.header, old.data.dtype).reshape(*old.shape[:-2], *planes.shape[-2:])
     kind = fits.ImageHDU if index else fits.PrimaryHDU
     new = parts[index] = kind(stored, old.header, do_not_scale_image_data=True)
     new.header.update({key: old.header[key] for key in ("BSCALE", "BZERO", "BLANK") if key in old.header})
@@ -102,6 +109,23 @@ def _replace_image(fits: Any, parts: Any, index: int, planes: np.ndarray) -> lis
     if sum(map(_is_image, parts)) > 1:
         notes.append("Only the first image of the FITS file was filled. The others are copied as they are.")
     return notes
+
+
+def _move_coordinates(header: Any, origin: tuple[int, int]) -> list[str]:
+    """Each system of world coordinates, with its own letter, counts from a reference pixel."""
+    letters = {found[1] for key in header if (found := _WORLD_KEY.fullmatch(key))}
+    for axis, margin in enumerate(origin, start=1):
+        steps = {f"CRPIX{axis}{letter}": margin for letter in letters}
+        steps |= {
+            key: step for key, step in ((f"LTV{axis}", margin), (f"CNPIX{axis}", -margin)) if key in header
+        }
+        for key, step in steps.items():
+            if isinstance(place := header.get(key, 0), int | float):
+                header[key] = place + step
+    lost = list(dict.fromkeys(key for key in header if _PLACE_KEY.fullmatch(key)))
+    for key in lost:
+        header.remove(key, remove_all=True)
+    return dropped_warnings([f"header card {key}" for key in lost])
 
 
 def _is_image(part: Any) -> bool:

@@ -43,7 +43,9 @@ def restored(source: bytes, written: bytes) -> bytes:
     head[_DESCRIPTOR_AT], head[_BITS_AT] = written[_DESCRIPTOR_AT], bits
     packing, encoding = struct.unpack_from(new_order + "2H", written, _PACKING_AT)
     struct.pack_into(order + "2H3I", head, _PACKING_AT, packing, encoding, start, 0, 0)
-    struct.pack_into(order + "H", head, _ELEMENTS_AT, 1)
+    struct.pack_into(
+        order + "H2I", head, _ELEMENTS_AT, 1, *struct.unpack_from(new_order + "2I", written, _SIZE_AT)
+    )
     struct.pack_into(order + "I", head, _FILE_SIZE_AT, min(start + len(pixels), 2**32 - 1))
     return bytes(head) + pixels
 

@@ -72,6 +72,13 @@ def restored(source: bytes, written: bytes) -> bytes:
     return _with_header(written, source[5] & _LONG_NAMES, own | kept)
 
 
+def without_attributes(source: bytes, names: Iterable[bytes]) -> tuple[bytes, list[bytes]]:
+    """A source for `restored`, and the names that it has lost."""
+    attributes, _ = _attributes(source)
+    found = [name for name in names if attributes.pop(name, None)]
+    return source[:8] + b"".join(whole for whole, _ in attributes.values()) + b"\0", found
+
+
 def _picture(channels: Channels) -> dict[bytes, bytes]:
     """The channels to fill, each with its plain name: a layer's colours, or a channel that is alone."""
     layers = dict.fromkeys(name[: name.rfind(b".") + 1] for name in channels)

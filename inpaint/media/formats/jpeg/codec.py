@@ -22,6 +22,7 @@ from inpaint.media.picture import Model, Still
 from inpaint.media.xmp_claims import GAIN_MAP
 
 _QUALITY = 95  # for a picture that was not a JPEG
+_MEAN_STEP = 5.8  # in the table for brightness at that quality
 _SEGMENT_BYTES = 65_500
 _LARGEST_PADDING = 64  # bytes after the picture that are too few to hold anything
 
@@ -73,7 +74,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
         body = recode_changed(segments, still.pixels, changed)
     except UnusualJpeg as reason:
         metadata = [segment for segment in metadata if segment.marker != APP14]  # it names the old coding
-        body = _recode_all(still)
+        body = recoded(still)
         warnings.append(f"The whole JPEG was compressed again, with its own tables, because {reason}.")
     data = jpeg_segments.join(metadata + body)
     if gain_map := jpeg_gain_map.split_trailer(segments, trailer)[0]:
@@ -97,13 +98,15 @@ def _write_new(path: Path, still: Still) -> list[str]:
     return warnings + [f"JPEG cannot hold {name} data this long, which was dropped." for name in too_long]
 
 
-def _recode_all(still: Still) -> list[Segment]:
+def recoded(still: Still, *, is_moved: bool = False) -> list[Segment]:
+    """Under blocks that have moved, the file's own tables would cost as much again, so coarse ones go."""
     from PIL.JpegImagePlugin import get_sampling
 
     with open_image(io.BytesIO(still.layout), Format.JPEG) as source:
         tables = list(source.quantization.values())  # type: ignore[attr-defined]
-        coded = encoded(
-            image_of(still), Format.JPEG, qtables=tables or None, subsampling=get_sampling(source)
-        )
+        is_fine = tables and not (is_moved and np.mean(tables[0]) > _MEAN_STEP)
+        coding = {"qtables": tables} if is_fine else {"quality": _QUALITY}
+        shared = {"subsampling": get_sampling(source), "progressive": "progressive" in source.info}
+        coded = encoded(image_of(still), Format.JPEG, **coding, **shared)
     segments, _ = jpeg_segments.split(coded)
     return [each for each in segments if each.marker == APP14 or not jpeg_segments.is_metadata(each)]

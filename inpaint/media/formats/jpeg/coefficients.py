@@ -74,6 +74,16 @@ def write_coefficients(coefficients: Coefficients) -> list[Segment]:
     return coefficients.header + [segment for scan in scans for segment in _write_scan(coefficients, *scan)]
 
 
+def resized(coefficients: Coefficients, shape: tuple[int, int]) -> Coefficients:
+    """Empty blocks for a picture of ``shape``, with the same tables and scans."""
+    *tables, frame = coefficients.header
+    content = frame.content[:1] + struct.pack(">HH", *shape) + frame.content[5:]
+    blank = _empty([*tables, Segment(frame.marker, content)])
+    named = {component.name: component for component in blank.components}
+    blank.groups.extend([named[each.name] for each in group] for group in coefficients.groups)
+    return blank
+
+
 def _empty(segments: list[Segment]) -> Coefficients:
     frames = [each for each in segments if each.marker in (SOF_BASELINE, SOF_EXTENDED, SOF_PROGRESSIVE)]
     if len(frames) != 1:

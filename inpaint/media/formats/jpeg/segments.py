@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections.abc import Container
 from dataclasses import dataclass
 
 from inpaint.media.exif import PREFIX, clean_exif, clean_xmp
@@ -13,7 +14,7 @@ DHT, EOI, SOS, DQT, DRI, APP0, APP1, APP2, APP11, APP13, APP14, COM = (
 
 _MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd8\xff])")  # not a stuffed byte, nor a restart inside a scan
 XMP, MPF, ISO_GAIN_MAP = b"http://ns.adobe.com/xap/1.0/\0", b"MPF\0", b"urn:iso:std:iso:ts:21496"
-_PHOTOSHOP = b"Photoshop 3.0\0"
+PHOTOSHOP = b"Photoshop 3.0\0"
 _PHOTOSHOP_PREVIEWS = (0x0409, 0x040C)
 # Previews, pointers to the pictures after the main one, and signatures that the edit has made false.
 _DROPPED = {
@@ -85,7 +86,7 @@ def extra_words(segments: list[Segment]) -> list[str]:
     """For the lasting segments that only a JPEG can hold."""
     return [
         "IPTC and Photoshop data"
-        if each.content.startswith(_PHOTOSHOP)
+        if each.content.startswith(PHOTOSHOP)
         else f"segment APP{each.marker - APP0}"
         for each in lasting_metadata(segments)
         if each.marker != COM and not each.content.startswith(_PORTABLE)
@@ -99,18 +100,18 @@ def _cleaned(marker: int, content: bytes) -> bytes:
         return PREFIX + (clean_exif(content) or b"")
     if marker == APP1 and content.startswith(XMP):
         return clean_xmp(content) or b""
-    if marker == APP13 and content.startswith(_PHOTOSHOP):
-        return _PHOTOSHOP + without_photoshop_previews(content.removeprefix(_PHOTOSHOP))
+    if marker == APP13 and content.startswith(PHOTOSHOP):
+        return PHOTOSHOP + without_photoshop_resources(content.removeprefix(PHOTOSHOP))
     return content
 
 
-def without_photoshop_previews(resources: bytes) -> bytes:
+def without_photoshop_resources(resources: bytes, codes: Container[int] = _PHOTOSHOP_PREVIEWS) -> bytes:
     kept, start = [], 0
     while resources[start : start + 4] == b"8BIM" and start + 12 <= len(resources):
         size_at = start + 6 + (resources[start + 6] + 2) // 2 * 2  # after a name padded to an even length
         size = int.from_bytes(resources[size_at : size_at + 4])
         end = size_at + 4 + size + size % 2
-        if int.from_bytes(resources[start + 4 : start + 6]) not in _PHOTOSHOP_PREVIEWS:
+        if int.from_bytes(resources[start + 4 : start + 6]) not in codes:
             kept.append(resources[start:end])
         start = end
     return b"".join(kept) + resources[start:]

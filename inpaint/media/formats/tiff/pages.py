@@ -16,7 +16,7 @@ from inpaint.core.errors import InputError
 from inpaint.media.adapt import dropped_warnings
 from inpaint.media.atomic import CheckedFile
 from inpaint.media.exif import clean_xmp, previews_in
-from inpaint.media.formats.jpeg.segments import without_photoshop_previews
+from inpaint.media.formats.jpeg.segments import without_photoshop_resources
 from inpaint.media.formats.tiff import exif as tiff_exif
 from inpaint.media.kinds import Format, check_entries, check_size, decoding, is_fault_of_file
 
@@ -24,7 +24,7 @@ Tag = tuple[int, int, int, Any, bool]  # code, type, count, value, first page on
 
 _SHORT = 3
 _SUBIFDS = 330
-_COLORMAP, XMP, _PHOTOSHOP, _PHOTOSHOP_LAYERS = 320, 700, 34377, 37724
+_COLORMAP, XMP, PHOTOSHOP, _PHOTOSHOP_LAYERS = 320, 700, 34377, 37724
 # Tags that describe the old coding or are written from the options, and layers, which stay unrepaired.
 _NOT_COPIED = {282, 283, 288, 289, 292, 293, 296, 320, 347, *range(512, 522), 530, _PHOTOSHOP_LAYERS}
 _POINTER_TYPES = (13, 18)
@@ -195,7 +195,7 @@ def _uncopied(page: tifffile.TiffPage) -> Iterator[str]:
     for tag in page.tags:
         if tag.code == XMP:
             yield from previews_in(None, _content(tag))
-        elif tag.code == _PHOTOSHOP and len(without_photoshop_previews(_content(tag))) < tag.valuebytecount:
+        elif tag.code == PHOTOSHOP and len(without_photoshop_resources(_content(tag))) < tag.valuebytecount:
             yield "thumbnail"
         elif tag.code in tiff_exif.DIRECTORIES:
             yield from ["EXIF of later pages"] * (page.index != 0)
@@ -243,8 +243,8 @@ def _copied_tags(page: tifffile.TiffPage) -> list[Tag]:
         if tag.code in _NOT_COPIED or tag.code in tifffile.TIFF.TAG_FILTERED or tag.dtype in _POINTER_TYPES:
             continue
         content = _content(tag)
-        if tag.code in (XMP, _PHOTOSHOP):
-            content = (clean_xmp if tag.code == XMP else without_photoshop_previews)(content) or b" "
+        if tag.code in (XMP, PHOTOSHOP):
+            content = (clean_xmp if tag.code == XMP else without_photoshop_resources)(content) or b" "
             tags.append((tag.code, 1, len(content), content, True))
         elif content:
             tags.append((tag.code, int(tag.dtype), tag.count, content, True))
