@@ -1,7 +1,7 @@
 """Filling a file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -23,6 +23,7 @@ def fill_file(
     input: PathName | Sequence[PathName],
     output: PathName | None = None,
     *,
+    format: str | None = None,
     overwrite: bool = False,
     resume: bool = False,
     report: PathName | None = None,
@@ -61,6 +62,12 @@ def fill_file(
     reference: PathName | None = None,
     estimate: bool = False,
     lossless: bool = False,
+    codec: str | None = None,
+    crf: float | None = None,
+    bitrate: int | str | None = None,
+    encoder_option: str | Sequence[str] | Mapping[str, Any] | None = None,
+    copy_unchanged: bool = False,
+    excerpt: str | None = None,
     max_pixels: int = MAX_PIXELS,
 ) -> dict[str, Any]:
     """Do what ``inpaint run`` does for one input, to the same pixels, on any thread and without printing.
@@ -71,6 +78,8 @@ def fill_file(
         A picture, clip or array. With ``frames``, a folder or a list of the frames' files.
     output : path, optional
         As ``-o``. The default is ``NAME.inpainted.EXT`` beside the input.
+    format : str, optional
+        As ``--format``: the suffix of an output that is named after the input.
     resume : bool
         As ``--resume``: a long clip's finished pieces outlast an interruption, and the same call goes on.
     report : path, optional
@@ -130,6 +139,12 @@ def fill_file(
         reference=reference,
         estimate=estimate,
         lossless=lossless,
+        codec=codec,
+        crf=crf,
+        bitrate=bitrate,
+        encoder_option=encoder_option,
+        copy_unchanged=copy_unchanged,
+        excerpt=excerpt,
         max_pixels=max_pixels,
     )
     inputs = tuple(
@@ -139,6 +154,7 @@ def fill_file(
         inputs,
         options,
         output=None if output is None else os.fspath(output),
+        format=format,
         overwrite=overwrite,
         resume=resume,
         compare=None if compare is None else as_path("--compare", compare),

@@ -11,7 +11,7 @@ from inpaint.batch.listing import OUTPUT_MARK, Matcher, files_in, owner_of_mask,
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options, as_path, check_apart
 from inpaint.media.contents import Kind, kind_of
-from inpaint.media.kinds import Format, format_of, format_of_suffix
+from inpaint.media.kinds import SUFFIXES, Format, format_of, format_of_suffix
 from inpaint.pipeline.job import Job
 
 
@@ -29,8 +29,13 @@ class Request:
     compare: Path | None = None
     report: Path | None = None
     report_files: bool = True
+    format: str | None = None  # the suffix, as typed, for outputs that are named after their inputs
 
     def __post_init__(self) -> None:
+        if self.format is not None and self.suffix not in SUFFIXES:
+            raise InputError(
+                f"--format is '{self.format}'. Give a known suffix, such as png, jpg, mp4 or mkv."
+            )
         check_apart("--overwrite", self.overwrite, "--skip-existing", self.skip_existing)
         check_apart("--frames", self.options.frames, "--recursive", self.recursive)
 
@@ -42,6 +47,13 @@ class Request:
     def skips(self) -> bool:
         """Whether an output that exists is kept. A batch that is resumed goes on from its finished files."""
         return self.skip_existing or (self.resume and self.is_batch and not self.overwrite)
+
+    @property
+    def suffix(self) -> str | None:
+        return None if self.format is None else "." + str(self.format).lower().removeprefix(".")
+
+    def in_format(self, output: Path) -> Path:
+        return output.with_suffix(self.suffix) if self.suffix else output
 
     @property
     def place(self) -> Path | None:
@@ -80,17 +92,19 @@ def single_job(request: Request) -> Job:
     is_sequence = request.options.frames and (len(request.inputs) > 1 or source.is_dir())
     if is_sequence:
         folder = named(source if source.is_dir() else source.parent)
-        output = output or folder.with_name(folder.name + OUTPUT_MARK)
+        output = output or folder.with_name(folder.name + OUTPUT_MARK + (request.suffix or ""))
     elif output is None:
         format_of(source)
-        output = _beside(source)
+        output = request.in_format(_beside(source))
     elif (str(request.output).endswith(("/", os.sep)) or output.is_dir()) and not request.options.frames:
-        output = output / source.name
+        output = request.in_format(output / source.name)
+    if request.suffix and output.suffix.lower() != request.suffix:
+        raise InputError(f"--format {request.format} is not the suffix of {output}. Leave it out.")
     own = named(output)
     report = own.with_suffix(".json") if format_of_suffix(own) else own.with_name(own.name + ".json")
     job = replace(
         _job(request, request.inputs, output, request.report or report),
-        keep_format=not is_sequence and output != request.place,
+        keep_format=not (is_sequence or request.suffix) and output != request.place,
         compare=request.compare,
     )
     if not request.options.frames and (
@@ -104,11 +118,11 @@ def _batch_jobs(request: Request) -> tuple[list[Job], list[Attempt]]:
     _check_folders(request)
     jobs, failed, matcher = [], [], Matcher()
     for source, relative in _batch_files(request):
-        output = _beside(source) if request.place is None else request.place / relative
+        output = request.in_format(_beside(source) if request.place is None else request.place / relative)
         report = output if request.report is None else request.report / relative
         job = replace(
             _job(request, (source,), output, report.with_name(report.name + ".json")),
-            keep_format=True,
+            keep_format=not request.suffix,
             compare=request.compare and request.compare / relative.with_name(f"{relative.name}.png"),
         )
         try:
@@ -139,7 +153,7 @@ def _batch_files(request: Request) -> list[tuple[Path, Path]]:
     ours = (request.place, request.compare, request.report, *request.options.paths)
     excluded = {real_path(path) for path in ours if path is not None}
     # A pattern such as *.png also catches the mask and the outputs of the run before.
-    excluded |= {real_path(_beside(path)) for path in request.inputs if not path.is_dir()}
+    excluded |= {real_path(request.in_format(_beside(path))) for path in request.inputs if not path.is_dir()}
     files: dict[Path, Path] = {}
     for given in request.inputs:
         if given.is_dir():

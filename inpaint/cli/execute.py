@@ -1,11 +1,13 @@
 """Carrying out ``inpaint run``. A quiet run on one file never loads the display."""
 
 from inpaint.batch.attempt import failure_in
-from inpaint.batch.plan import Plan, Request, make_plan
+from inpaint.batch.plan import Request, make_plan
 from inpaint.batch.run import run_single
 from inpaint.cli.output import print_report
 from inpaint.core.errors import InpaintError
 from inpaint.core.progress import ignore
+from inpaint.pipeline.job import Job
+from inpaint.pipeline.report import Report
 
 
 def execute(
@@ -17,26 +19,28 @@ def execute(
 
         execute_batch(plan, processes, scheduler, print_reports, quiet)
     elif plan.jobs:
-        _single(plan, scheduler, print_reports, quiet)
+        show_result(plan.jobs[0], run_shown(plan.jobs[0], scheduler, quiet), print_reports, quiet)
     elif not quiet:
         from inpaint.cli.display import console, printable
 
         console.print(printable(f"Skipped: {plan.skipped[0].output} exists."))
 
 
-def _single(plan: Plan, scheduler: str | None, print_reports: bool, quiet: bool) -> None:
+def run_shown(job: Job, scheduler: str | None, quiet: bool) -> Report:
     if quiet:
-        report = run_single(plan.jobs[0], scheduler, ignore)
-    else:
-        from inpaint.cli.display import live_progress
+        return run_single(job, scheduler, ignore)
+    from inpaint.cli.display import live_progress
 
-        with live_progress(quiet) as callback:
-            report = run_single(plan.jobs[0], scheduler, callback)
+    with live_progress(quiet) as callback:
+        return run_single(job, scheduler, callback)
+
+
+def show_result(job: Job, report: Report, print_reports: bool, quiet: bool) -> None:
     if print_reports:
         print_report(report)
     if not quiet:
         from inpaint.cli.summary import show_summary
 
-        show_summary(plan.jobs[0], report)
+        show_summary(job, report)
     if failure := failure_in(report):
         raise InpaintError(" ".join([failure, *report["warnings"][-1:]]) if quiet else failure)

@@ -7,8 +7,8 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 FILES, HOLE, METHOD, REPORT = "Files", "What to fill (sources add up)", "Method", "Report"
-BATCH, SOLVER, EXPERIMENT = "Batches", "Whole-tensor solvers", "Experiments"
-_GROUPS = ("Arguments", FILES, HOLE, METHOD, REPORT, BATCH, SOLVER, EXPERIMENT)
+VIDEO, BATCH, SOLVER, EXPERIMENT = "Writing video", "Batches", "Whole-tensor solvers", "Experiments"
+_GROUPS = ("Arguments", FILES, HOLE, METHOD, VIDEO, REPORT, BATCH, SOLVER, EXPERIMENT)
 _LAST_GROUP = "Other options"
 _FLAG_COLUMN = 28  # characters
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from inpaint.cli.help import EXPERIMENT, FILES, HOLE, METHOD, REPORT, SOLVER
+from inpaint.cli.help import EXPERIMENT, FILES, HOLE, METHOD, REPORT, SOLVER, VIDEO
 from inpaint.core.choices import MAX_PIXELS, Finding, Method, Quality, SampleUnit, Sensitivity, Svd
 from inpaint.core.options import COLOR_TOLERANCE, Options
 
@@ -122,6 +122,12 @@ FILL_FLAGS = (
         f"texture for large holes, flow for clips. Whole-tensor solvers: {_SOLVERS}.",
     ),
     _flag("quality", Quality, METHOD, "fast|balanced|best", "Time against quality. Default: balanced."),
+    _flag("codec", str, VIDEO, "NAME", "h264, hevc, av1, vp9, prores, ffv1... Default: the input's."),
+    _flag("crf", float, VIDEO, "N", "The quality; lower is better and larger. Default: 16 for H.264."),
+    _flag("bitrate", str, VIDEO, "RATE|source", "Bits a second, as in 4M. source aims at the input's size."),
+    _flag("encoder_option", list[str], VIDEO, "KEY=VALUE", "For the encoder, as in preset=slow. Repeatable."),
+    _flag("copy_unchanged", bool, VIDEO, None, "Encode only around the frames that change; copy the rest."),
+    _flag("excerpt", str, VIDEO, "START-END", "Write only this stretch, with its sound, as a trial."),
     _flag("reference", Path, REPORT, "PATH", "The undamaged original, for metrics."),
     _flag("estimate", bool, REPORT, None, "Judge the fill with no original, on known pixels that it hides."),
     _flag(

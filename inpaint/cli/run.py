@@ -20,11 +20,11 @@ EXAMPLES = """
 """
 
 Inputs = Annotated[
-    list[Path],
+    list[str],  # as typed, since a Path does not tell - from ./-
     typer.Argument(
         metavar="INPUT...",
-        help="Pictures, videos, animations, .npy or .npz arrays, TIFF stacks, or folders of them.",
-        readable=False,
+        help="Pictures, videos, animations, .npy or .npz arrays, TIFF stacks, or folders of them. "
+        "- is standard input.",
     ),
 ]
 Output = Annotated[
@@ -33,8 +33,12 @@ Output = Annotated[
         FILES,
         "-o --output",
         "PATH",
-        "A file, whose suffix picks the format, or a folder. Default: NAME.inpainted.EXT beside the input.",
+        "A file, whose suffix picks the format; a folder; or - for standard output. "
+        "Default: NAME.inpainted.EXT beside the input.",
     ),
+]
+OutputFormat = Annotated[
+    str | None, option(FILES, "--format", "SUFFIX", "The output's kind, as in mkv, if -o names no file.")
 ]
 SkipExisting = Annotated[
     bool, option(FILES, "--skip-existing", None, "Keep outputs that exist, and do the rest.")
@@ -74,6 +78,7 @@ Scheduler = Annotated[
 def run(
     inputs: Inputs,
     output: Output = None,
+    format: OutputFormat = None,
     overwrite: Overwrite = False,
     skip_existing: SkipExisting = False,
     resume: Resume = False,
@@ -98,7 +103,7 @@ def run(
     from inpaint.cli.execute import execute
 
     request = Request(
-        tuple(inputs),
+        tuple(map(Path, inputs)),
         options,
         output,
         recursive=recursive,
@@ -108,5 +113,11 @@ def run(
         compare=compare,
         report=None if report in (None, "-") else as_path("--report", report),
         report_files=not no_report and report != "-",
+        format=format,
     )
-    execute(request, jobs, scheduler, print_reports=report == "-", quiet=quiet)
+    if "-" in (*inputs, output):
+        from inpaint.cli.pipes import execute_piped
+
+        execute_piped(request, "-" in inputs, scheduler, print_reports=report == "-", quiet=quiet)
+    else:
+        execute(request, jobs, scheduler, print_reports=report == "-", quiet=quiet)

@@ -1,7 +1,7 @@
 """What to fill and how: one object for the command and for Python, which checks itself."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
 from numbers import Number, Real
@@ -25,6 +25,7 @@ from inpaint.core.spellings import (
     Rectangle,
     TimeRange,
     check_at_least,
+    parse_bitrate,
     parse_box,
     parse_color,
     parse_margins,
@@ -78,6 +79,12 @@ class Options:
     reference: Path | None = None
     estimate: bool = False
     lossless: bool = False
+    codec: str | None = None
+    crf: float | None = None
+    bitrate: int | str | None = None  # bits a second, or "source"
+    encoder_option: tuple[str, ...] = ()  # each KEY=VALUE
+    copy_unchanged: bool = False
+    excerpt: TimeRange | None = None
     max_pixels: int = MAX_PIXELS
 
     @classmethod
@@ -108,6 +115,12 @@ class Options:
     def is_experiment(self) -> bool:
         """Whether the input itself is the original, against which the result is measured."""
         return self.sample_ratio is not None or self.tucker_rank is not None
+
+    @property
+    def encoder_flags(self) -> list[str]:
+        """Those that were given of the flags which say how a video is encoded."""
+        names = ("codec", "crf", "bitrate", "encoder_option")
+        return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name) not in (None, ())]
 
     @property
     def paths(self) -> list[Path]:
@@ -144,6 +157,8 @@ class Options:
             raise InputError(f"--sample-ratio is {ratio}. Give the share to keep, above 0 and up to 1.")
         if tolerance is not None and not (isinstance(tolerance, Real) and 0 <= tolerance <= 255):
             raise InputError(f"--mask-tolerance is {tolerance}. Give a number of levels from 0 to 255.")
+        if self.crf is not None and not (isinstance(self.crf, Real) and 0 <= self.crf < 256):
+            raise InputError(f"--crf is {self.crf}. Give a number such as 23; a lower one keeps more detail.")
 
     def _check_combinations(self) -> None:
         _check_needs("--mask-tolerance", self.mask_tolerance is not None, "--mask-color", self.mask_color)
@@ -160,6 +175,10 @@ class Options:
         check_apart("--extend", self.extend, "--sample-ratio", self.sample_ratio)
         check_apart("--extend", self.extend, "--tucker-rank", self.tucker_rank)
         check_apart("--pages", self.pages, "--frames", self.frames)
+        check_apart("--crf", self.crf is not None, "--bitrate", self.bitrate)
+        check_apart("--lossless", self.lossless, "--crf", self.crf is not None)
+        check_apart("--lossless", self.lossless, "--bitrate", self.bitrate)
+        check_apart("--excerpt", self.excerpt, "a whole-tensor method", self.needs_whole_tensor)
         check_apart("--pages", self.pages, "--time", self.time)
 
     def _check_method(self) -> None:
@@ -215,6 +234,16 @@ def _moment(given: Any) -> str:
     return text
 
 
+def _encoder_options(given: Any) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        given = [f"{key}={value}" for key, value in given.items()]
+    pairs = tuple(map(str, given if isinstance(given, list | tuple) else [given]))
+    for pair in pairs:
+        if not all(pair.partition("=")):
+            raise InputError(f"--encoder-option is '{pair}'. Give KEY=VALUE, as in preset=slow.")
+    return pairs
+
+
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "mask": _masks,
     "box": partial(_each, partial(parse_box, "--box")),
@@ -233,4 +262,8 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "rank": partial(parse_rank, "--rank"),
     "svd": partial(choose, Svd),
     "reference": partial(as_path, "--reference"),
+    "codec": lambda given: str(given).lower(),
+    "bitrate": parse_bitrate,
+    "encoder_option": _encoder_options,
+    "excerpt": partial(parse_time, flag="--excerpt"),
 }

@@ -231,14 +231,26 @@ def is_chosen(time: Fraction, rate: Fraction, ranges: Sequence[TimeRange]) -> bo
     return not ranges or any(each.holds(time, rate) for each in ranges)
 
 
-def parse_time(given: Any) -> TimeRange:
+def parse_time(given: Any, flag: str = "--time") -> TimeRange:
     if isinstance(given, TimeRange):
         return given
     ends = [end.strip() for end in re.split(r"-->|\.\.|to|[-‐‑‒–—−－~]", str(given))]
     moments = [parse_moment(end) for end in ends]
     if len(ends) != 2 or not any(ends) or any(end and not at for end, at in zip(ends, moments, strict=True)):
-        raise InputError(f"--time {given} is not START-END. Give seconds or [H:]M:S, as in 2.5-10 or 1:30-.")
+        raise InputError(f"{flag} {given} is not START-END. Give seconds or [H:]M:S, as in 2.5-10 or 1:30-.")
     start, end = moments[0] or Moment(Fraction(0)), moments[1]
     if end is not None and (end.seconds, end.frames or 0) <= (start.seconds, start.frames or 0):
-        raise InputError(f"--time {given} ends before it starts. Give START-END.")
+        raise InputError(f"{flag} {given} ends before it starts. Give START-END.")
     return TimeRange(str(given), *moments)
+
+
+def parse_bitrate(given: Any) -> int | str:
+    """Bits a second, or the word ``source``."""
+    text = str(given).strip().lower()
+    if text == "source":
+        return text
+    match = re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?([kmg]?)(?:bps|b/s|bit/s)?", text)
+    rate = round(float(match[1]) * 1000 ** " kmg".index(match[2] or " ")) if match else 0
+    if not 1000 <= rate < 2**31:
+        raise InputError(f"--bitrate is '{given}'. Give bits a second from 1k to 2G, as in 4M, or source.")
+    return rate

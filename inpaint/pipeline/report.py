@@ -62,6 +62,7 @@ def _settings(options: Options) -> Report:
         "mask": _one_or_several([each if isinstance(each, Path) else "(an array)" for each in options.mask]),
         "mask_color": _one_or_several(options.mask_color),
         "time": _one_or_several([each.text for each in options.time]),
+        "excerpt": options.excerpt and options.excerpt.text,
     }
     if options.mask_color and options.mask_tolerance is None:
         settings["mask_tolerance"] = COLOR_TOLERANCE

@@ -19,7 +19,8 @@ from av.stream import Discard
 from inpaint.core.errors import InputError
 from inpaint.core.threads import thread_count
 from inpaint.media.clip.video.clock import Correction
-from inpaint.media.kinds import HEAD_BYTES, TRANSPORT_STREAM, read_head
+from inpaint.media.clip.video.muxers import suffixes_read_by
+from inpaint.media.kinds import HEAD_BYTES, TRANSPORT_STREAM, Format, decoding, read_head
 
 # Only demuxers that read the one file they are given: no playlists, patterns or devices.
 _DEMUXERS = "mov,matroska,avi,mpeg,mpegts,mpegvideo,ogg,flv,live_flv,asf,yuv4mpegpipe,nut,ivf,mxf,apng"
@@ -64,6 +65,16 @@ def open_container(path: Path) -> InputContainer:
 
 def demuxer_of(container: InputContainer) -> str:
     return container.format.name.split(",")[0].removeprefix("live_")
+
+
+def usual_suffix(path: Path) -> str:
+    """For a video that has no name. One demuxer reads MP4 and MOV, and one Matroska and WebM."""
+    head = read_head(path, HEAD_BYTES)
+    with decoding(path, Format.VIDEO), open_container(path) as container:
+        demuxer = demuxer_of(container)
+    if demuxer == "mov" and (head[4:8] != b"ftyp" or head[8:12] == b"qt  "):
+        return ".mov"
+    return ".webm" if demuxer == "matroska" and b"webm" in head[:64] else suffixes_read_by(demuxer)[0]
 
 
 def is_stream(container: InputContainer) -> bool:
