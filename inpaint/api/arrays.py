@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from inpaint.api.given import Values, missing_of, values_of
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, ignore
 from inpaint.core.result import Result
-from inpaint.core.values import any_channel, as_missing, paste
+from inpaint.core.values import any_channel, paste
 from inpaint.methods.table import entry_without_time
 from inpaint.methods.tensor import check_tensor
 
@@ -35,10 +36,12 @@ def fill(
 
     Parameters
     ----------
-    image : (H, W) or (H, W, C) array
-        Any real type, any number of channels. NaN and infinity count as missing.
-    missing : (H, W) or (H, W, C) array of bool
-        True where the value is unknown. What ``image`` holds there is never read.
+    image : (H, W) or (H, W, C) array, or Pillow image
+        Any real type, any number of channels. NaN and infinity count as missing. What a masked array
+        masks outside the hole stays masked, and nothing is filled from it. A palette comes back as RGB.
+    missing : (H, W) or (H, W, C) array, or Pillow image
+        True or white where the value is unknown. What ``image`` holds there is never read. Numbers are
+        read as in a mask file, so 0 and 255, labels and a segmenter's scores all serve.
     method : str
         ``auto`` gives thin damage to ``patch`` and wide holes to ``texture``. The names that
         `inpaint.complete` takes solve the picture as one tensor, as does ``auto`` with a ``rank``.
@@ -80,11 +83,11 @@ def fill(
         max_iter=max_iter,
         svd=svd,
     )
-    pixels, unknown = _checked_values(image, "The image", "H, W"), as_missing(missing)
-    if unknown.shape not in (pixels.shape, pixels.shape[:2]):
-        raise InputError(f"missing has shape {unknown.shape} but the image has shape {pixels.shape}.")
-    check_tensor("The image", pixels.shape, options)
-    return _fill(pixels, unknown, entry_without_time(options).picture, options, callback)
+    given = values_of(image, "The image", "H, W")
+    shape = given.data.shape
+    marks = missing_of(missing, [shape, shape[:2]], "the image has")
+    check_tensor("The image", shape, options)
+    return _fill(given, marks, _fill_picture, options, callback)
 
 
 def fill_video(
@@ -106,9 +109,9 @@ def fill_video(
 
     Parameters
     ----------
-    frames : (T, H, W) or (T, H, W, C) array
-        Any real type. NaN and infinity count as missing.
-    missing : (T, H, W, C), (T, H, W), (H, W, C) or (H, W) array of bool
+    frames : (T, H, W) or (T, H, W, C) array, or a list of pictures
+        Any real type. NaN and infinity count as missing. Masked arrays and Pillow images are as for `fill`.
+    missing : (T, H, W, C), (T, H, W), (H, W, C) or (H, W) array, or Pillow images
         True where the value is unknown; without the time axis, in every frame. A shape that fits
         more than one of these is read as the first. What ``frames`` holds there is never read.
     method : str
@@ -144,8 +147,6 @@ def fill_video(
     >>> int(fill_video(frames * ~missing, missing).data.min())
     200
     """
-    from inpaint.methods.clip import fill_frames
-
     options = Options.of(
         method=method,
         quality=quality,
@@ -157,13 +158,13 @@ def fill_video(
         max_iter=max_iter,
         svd=svd,
     )
-    pixels, unknown = _checked_values(frames, "The clip", "T, H, W"), as_missing(missing)
-    check_tensor("The clip", (*pixels.shape[1:], len(pixels)), options)
-    if unknown.shape not in (pixels.shape, pixels.shape[:3]):
-        if unknown.shape not in (pixels.shape[1:], pixels.shape[1:3]):
-            raise InputError(f"missing has shape {unknown.shape} but the frames have shape {pixels.shape}.")
-        unknown = np.broadcast_to(unknown, (len(pixels), *unknown.shape))
-    return _fill(pixels, unknown, fill_frames, options, callback)
+    given = values_of(frames, "The clip", "T, H, W")
+    shape = given.data.shape
+    check_tensor("The clip", (*shape[1:], shape[0]), options)
+    unknown, warnings = missing_of(missing, [shape, shape[:3], shape[1:], shape[1:3]], "the frames have")
+    if unknown.shape not in (shape, shape[:3]):
+        unknown = np.broadcast_to(unknown, (shape[0], *unknown.shape))
+    return _fill(given, (unknown, warnings), _fill_frames, options, callback)
 
 
 def find(
@@ -195,7 +196,7 @@ def find(
     from inpaint.media.picture import Still
 
     masks = Masks(Options.of(find=kind, within=within, sensitivity=sensitivity))
-    pixels = _checked_values(image, "The image", "H, W")
+    pixels = values_of(image, "The image", "H, W", as_light=True).data
     subject = Subject.of_stills("the image", [Still(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)])
     masks.prepare(subject, ignore)
     return masks.missing(next(subject.pictures()), None)
@@ -215,39 +216,51 @@ def find_video(
     from inpaint.media.clip.arrays import ArrayClip
 
     masks = Masks(Options.of(find=kind, within=within, sensitivity=sensitivity))
-    clip = ArrayClip.of(_checked_values(frames, "The clip", "T, H, W"))
+    clip = ArrayClip.of(values_of(frames, "The clip", "T, H, W", as_light=True).data)
     return np.stack([any_channel(missing) for missing in ClipMasks(clip, masks, callback or ignore)])
 
 
-def _checked_values(given: ArrayLike, name: str, axes: str) -> np.ndarray:
-    try:
-        values = np.asarray(given)
-    except ValueError:
-        raise InputError(f"{name} has parts that differ in shape. They must all have the same.") from None
-    if values.ndim - len(axes.split()) not in (0, 1) or values.size == 0:
-        raise InputError(
-            f"{name} has shape {values.shape}. It must be ({axes}) or ({axes}, C), and not empty."
-        )
-    if values.dtype.kind not in "buif":
-        raise InputError(f"{name} has type {values.dtype}. It must hold real numbers.")
-    return values
-
-
 def _fill(
-    values: np.ndarray,
-    missing: np.ndarray,
+    given: Values,
+    marks: tuple[np.ndarray, tuple[str, ...]],
     method: Callable[..., Result],
     options: Options,
     callback: Callback | None,
 ) -> Result:
-    """``missing`` may leave out the channel axis."""
+    """The mask may leave out the channel axis. ``method`` is also told what a masked array masks."""
+    values, void, (missing, warnings) = given.data, given.void, marks
+    entries = missing if missing.ndim == values.ndim else missing[..., None]
     if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
-        missing = ~finite | (missing if missing.ndim == values.ndim else missing[..., None])
-    if missing.all():
+        missing = entries = ~finite | entries
+    if (entries if void is None else entries | void).all():
         raise InputError("Every pixel is missing, so there is nothing to fill from.")
-    result = method(values, missing, options, callback or ignore)
-    return (
-        replace(result, data=paste(values, result.data, missing))
-        if options.chosen_method.solves_whole_tensor
-        else result
-    )
+    void = None if void is None else void & ~entries
+    result = method(values, missing, options, callback or ignore, void if np.any(void) else None)
+    data = result.data
+    if void is not None:
+        data = np.ma.MaskedArray(paste(values, data, missing), void)
+    elif options.chosen_method.solves_whole_tensor:
+        data = paste(values, data, missing)
+    return replace(result, data=data, warnings=(*given.warnings, *warnings, *result.warnings))
+
+
+def _fill_picture(
+    values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback, void: np.ndarray | None
+) -> Result:
+    fill_picture = entry_without_time(options).picture
+    if void is None or void.ndim == 2 or (void == void[..., :1]).all():
+        return fill_picture(values, missing, options, callback, None if void is None else any_channel(void))
+    return fill_picture(values, _joined(missing, void), options, callback)
+
+
+def _fill_frames(
+    values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback, void: np.ndarray | None
+) -> Result:
+    from inpaint.methods.clip import fill_frames
+
+    return fill_frames(values, missing if void is None else _joined(missing, void), options, callback)
+
+
+def _joined(missing: np.ndarray, void: np.ndarray) -> np.ndarray:
+    """Nothing is filled from what is missing. The fill of the ``void`` is then thrown away."""
+    return void | (missing if missing.ndim == void.ndim else missing[..., None])

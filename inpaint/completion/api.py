@@ -46,7 +46,7 @@ def complete(
     tensor : ndarray
         Real, with two or more axes. What the unknown entries hold does not matter.
     missing : ndarray of bool
-        The same shape, True where the value is unknown. NaN in ``tensor`` is unknown too.
+        The same shape, True where the value is unknown. So is NaN in ``tensor``, and what it masks.
     rank : sequence of int, optional
         One number per axis. ``ihtr`` and ``nway`` need it. For ``tucker`` it is an upper bound.
     method : str
@@ -83,6 +83,8 @@ def complete(
     ((2, 2, 2), True)
     """
     values = checks.real_array(tensor, "tensor")
+    if np.ma.is_masked(tensor):  # what it masks is unknown too
+        values = np.where(np.ma.getmask(tensor), np.nan, values)
     options = SolverOptions(_as_tuple(rank, "rank"), tau, xi, tol, max_iter, svd)
     settings = _settings(method, values.shape, options, weights, seed)
     indices, measurements = checks.known_entries(values, missing)

@@ -48,7 +48,7 @@ class Options:
 
     frames: bool = False
     pages: bool = False
-    mask: tuple[Any, ...] = ()  # paths, or boolean arrays
+    mask: tuple[Any, ...] = ()  # paths, arrays or Pillow images
     box: tuple[Rectangle, ...] = ()
     mask_color: tuple[tuple[int, int, int], ...] = ()
     mask_tolerance: float | None = None
@@ -212,7 +212,9 @@ def as_path(flag: str, given: Any) -> Path:
 
 def _masks(given: Any) -> tuple[Any, ...]:
     several = given if isinstance(given, list | tuple) else [given]
-    return tuple(each if hasattr(each, "dtype") else as_path("--mask", each) for each in several)
+    return tuple(
+        each if {"dtype", "getbands"} & set(dir(each)) else as_path("--mask", each) for each in several
+    )
 
 
 def _each(parse: Callable[[Any], Any], given: Any) -> tuple[Any, ...]:

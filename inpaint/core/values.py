@@ -3,9 +3,6 @@
 from functools import reduce
 
 import numpy as np
-from numpy.typing import ArrayLike
-
-from inpaint.core.errors import InputError
 
 
 def cast_like(values: np.ndarray, dtype: np.dtype | type[np.generic]) -> np.ndarray:
@@ -47,11 +44,3 @@ def every_channel(marks: np.ndarray) -> np.ndarray:
 def _across_channels(combine: np.ufunc, marks: np.ndarray) -> np.ndarray:
     """Plane by plane, which is far quicker than reducing a short last axis. One channel gives a view."""
     return marks if marks.ndim == 2 else reduce(combine, np.moveaxis(marks, 2, 0))
-
-
-def as_missing(missing: ArrayLike) -> np.ndarray:
-    """Numbers are refused, since libraries disagree on whether zero marks the missing or the known."""
-    unknown = np.asarray(missing)
-    if unknown.dtype != bool:
-        raise InputError(f"missing has type {unknown.dtype}. It must be boolean: pass `mask > 0`, say.")
-    return unknown

@@ -110,14 +110,18 @@ class Masks:
         warnings = [warning for source in self.sources for warning in source.warnings]
         is_drawn = options.has_marks and options.sample_ratio is None
         hint = f"{'leave out' if options.invert_mask else 'use'} --invert-mask"
-        if fraction == 1:
-            advice = (
-                f"White is filled: check the mask, or {hint}." if is_drawn else "Some of it must be known."
+        rule = "White is filled"
+        if options.mask_color and not options.invert_mask:
+            rule, hint = (
+                "All that is near the colour is filled",
+                "lower --mask-tolerance (0 is that colour alone)",
             )
+        if fraction == 1:
+            advice = f"{rule}: check the mask, or {hint}." if is_drawn else "Some of it must be known."
             raise InputError(f"The mask covers all of {name}, which leaves nothing to fill from. {advice}")
         if fraction > _MOSTLY and is_drawn:
             warnings.append(
-                f"The mask covers {fraction:.0%} of {name}. White is filled: if that is backwards, {hint}."
+                f"The mask covers {fraction:.0%} of {name}. {rule}: if that is not meant, {hint}."
             )
         if fraction == 0 and not self.retouches.before:
             sought = " or ".join(options.find)

@@ -1,16 +1,18 @@
 """One boolean mask from a mask saved in any way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from inpaint.core.errors import InputError
+from inpaint.masks.background import background_of
 from inpaint.masks.copies import brightest, has_tones, looks_like_photo, sample
-from inpaint.masks.levels import LARGEST_LABEL, mask_from_levels
+from inpaint.masks.levels import LARGEST_LABEL, mask_from_levels, read_levels
 from inpaint.media.contents import Kind, kind_of
+from inpaint.media.images import is_pillow_image, light_pixels
 from inpaint.media.kinds import Format
-from inpaint.media.palette import Palette
 from inpaint.media.picture import full_scale
 from inpaint.media.still import MAX_PIXELS, read_still
 
@@ -23,6 +25,7 @@ class Drawing:
     missing: np.ndarray
     is_settled: bool = False  # it can be meant in only one way, so --invert-mask leaves it alone
     tones: np.ndarray | None = None  # its (H, W, C) colours, if it might be a picture and not a mask
+    reading: str | None = None  # how it was read, if it could be meant otherwise. The words follow its name
 
 
 def read_drawing(path: Path, max_pixels: int = MAX_PIXELS) -> Drawing:
@@ -33,32 +36,32 @@ def read_drawing(path: Path, max_pixels: int = MAX_PIXELS) -> Drawing:
     if kind is Kind.ARRAY:
         from inpaint.media.array import read_array
 
-        return Drawing(mask_from_levels(read_array(path, max_pixels).values))
+        return _of_levels(read_array(path, max_pixels).values)
     still = read_still(path, max_pixels)
-    background = _background_label(still.palette) if still.channels == 3 else None
-    if background is not None and not _is_colour_on_white(still.pixels):
-        return Drawing((still.pixels != background).any(axis=2))
-    return drawing_of(still.as_light().pixels, is_lossy=still.subsampled or still.format is Format.JPEG)
+    is_lossy = still.subsampled or still.format is Format.JPEG
+    return drawing_of(still.as_light().pixels, is_lossy=is_lossy, is_indexed=still.palette is not None)
 
 
-def _background_label(palette: Palette | None) -> np.ndarray | None:
-    """The darkest colour of a palette whose colours name objects: two, or a few of different hues."""
-    if palette is None:
-        return None
-    used = np.zeros(256, bool)
-    used[palette.indices] = True
-    colors = palette.colors[used[: len(palette.colors)]].astype(int)
-    if not 2 <= len(colors) <= LARGEST_LABEL:
-        return None
-    darkest = colors.sum(axis=1).argmin()
-    steps = np.delete(colors, darkest, axis=0) - colors[darkest]
-    hues = np.unique(2 * steps > steps.max(axis=1, keepdims=True), axis=0)
-    return colors[darkest].astype(np.uint8) if len(colors) == 2 or len(hues) > 1 else None
+def drawing_given(given: Any) -> Drawing:
+    """Read a Pillow image or an array as its file would be read."""
+    if is_pillow_image(given):
+        return drawing_of(light_pixels(given), is_lossy=given.format == "JPEG", is_indexed=given.mode == "P")
+    values = np.asarray(given)
+    if values.dtype.kind not in "buif" or not values.size:
+        raise InputError(
+            f"The mask has type {values.dtype} and shape {values.shape}. Give booleans, true in the hole."
+        )
+    return _of_levels(values)
 
 
-def drawing_of(pixels: np.ndarray, *, is_lossy: bool = False) -> Drawing:
+def _of_levels(levels: np.ndarray, *, is_lossy: bool = False) -> Drawing:
+    missing, reading = read_levels(levels, is_lossy=is_lossy)
+    return Drawing(missing, reading=reading)
+
+
+def drawing_of(pixels: np.ndarray, *, is_lossy: bool = False, is_indexed: bool = False) -> Drawing:
     """Read a picture that is (H, W), or (H, W, C) with alpha last if C is 2 or 4."""
-    pixels = np.atleast_3d(pixels)
+    pixels = np.atleast_3d(pixels * np.uint8(255) if pixels.dtype == bool else pixels)
     has_alpha = pixels.shape[2] in (2, 4)
     colors, alpha = (pixels[..., :-1], pixels[..., -1]) if has_alpha else (pixels, None)
     if alpha is not None and alpha.min() < alpha.max():
@@ -67,8 +70,31 @@ def drawing_of(pixels: np.ndarray, *, is_lossy: bool = False) -> Drawing:
         return Drawing(np.zeros(alpha.shape, bool))
     tones = colors if has_tones(colors) else None
     if _is_colour_on_white(colors):
-        return Drawing(mask_from_levels(brightest(colors.max() - colors), is_lossy=is_lossy), True, tones)
-    return Drawing(mask_from_levels(brightest(colors), is_lossy=is_lossy), False, tones)
+        drawing = _of_levels(brightest(colors.max() - colors), is_lossy=is_lossy)
+        return replace(drawing, is_settled=True, tones=tones)
+    background, reading = background_of(colors, is_lossy=is_lossy)
+    if background is None:
+        background = _darkest_label(colors) if is_indexed else None
+        if background is None:
+            return replace(_of_levels(brightest(colors), is_lossy=is_lossy), tones=tones)
+    distance = brightest(np.maximum(colors, background) - np.minimum(colors, background))
+    is_labelled = not is_lossy and (is_indexed or tones is None)
+    drawing = Drawing(distance > 0) if is_labelled else _of_levels(distance, is_lossy=is_lossy)
+    return replace(drawing, tones=tones, reading=reading or drawing.reading)
+
+
+def _darkest_label(colors: np.ndarray) -> np.ndarray | None:
+    """Of a palette whose colours name objects: two, or a few of different hues."""
+    if colors.shape[2] != 3:
+        return None
+    codes = np.unique(colors @ np.array([1 << 16, 1 << 8, 1], np.int32))
+    used = codes[:, None] >> np.array([16, 8, 0]) & 255
+    if not 2 <= len(used) <= LARGEST_LABEL:
+        return None
+    darkest = used.sum(axis=1).argmin()
+    steps = np.delete(used, darkest, axis=0) - used[darkest]
+    hues = np.unique(2 * steps > steps.max(axis=1, keepdims=True), axis=0)
+    return used[darkest].astype(np.uint8) if len(used) == 2 or len(hues) > 1 else None
 
 
 def _layer(colors: np.ndarray, opaque: np.ndarray) -> Drawing:

@@ -1,5 +1,6 @@
 """The source behind ``--mask``: one mask for every picture, or a series with one for each."""
 
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
@@ -11,9 +12,8 @@ from inpaint.core.errors import InputError
 from inpaint.core.morphology import stretch
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback
-from inpaint.core.values import as_missing
 from inpaint.masks.copies import differences_from, looks_like_photo, painted_part, sample
-from inpaint.masks.decode import Drawing, drawing_of, read_drawing
+from inpaint.masks.decode import Drawing, drawing_given, drawing_of, read_drawing
 from inpaint.masks.source import Picture, Source, Subject
 from inpaint.media.clip import Clip, open_clip
 from inpaint.media.contents import Kind, kind_of
@@ -35,11 +35,13 @@ class Drawn(Source):
         """All of one picture or array, decoded once."""
         if isinstance(self.given, Path):
             return read_drawing(self.given, self.options.max_pixels)
-        return Drawing(as_missing(self.given))
+        return drawing_given(self.given)
 
     @cached_property
     def values(self) -> np.ndarray:
-        return self._marks(self._drawing)
+        marks = self._marks(self._drawing)
+        # A segmenter's (1, 1, H, W) is one flat mask.
+        return marks.reshape(marks.shape[-2:]) if marks.ndim > 2 and set(marks.shape[:-2]) == {1} else marks
 
     @property
     def is_footage(self) -> bool:
@@ -81,14 +83,15 @@ class Drawn(Source):
 
     def _marks(self, drawing: Drawing) -> np.ndarray:
         """The sum of all marks is inverted later, so a drawing that must stay is inverted beforehand."""
+        if drawing.reading and not self.warnings:  # once for a whole series
+            self.warnings.append(f"{self.name} {drawing.reading}.")
         return ~drawing.missing if drawing.is_settled and self.options.invert_mask else drawing.missing
 
     def missing(self, picture: Picture) -> np.ndarray:
         drawn = self.values if self._series is None else next(self._series, None)
         if drawn is None:
             raise InputError(f"{self.name} ends after {picture.index} masks, before {picture.name} does.")
-        if drawn.ndim == 3 and drawn.shape[2] == 1:
-            drawn = drawn[..., 0]
+        drawn = self._flattened(drawn, picture)
         if drawn.ndim < 2 or drawn.shape[2:] not in ((), picture.shape[2:]):
             raise self.misfit(drawn, picture.name, picture.shape)
         height, width = picture.shape[:2]
@@ -100,6 +103,22 @@ class Drawn(Source):
                 "Use --resize-mask to stretch it."
             )
         return stretch(drawn, height, width)
+
+    def _flattened(self, drawn: np.ndarray, picture: Picture) -> np.ndarray:
+        """Without a last axis of one, or the leading axes along which a segmenter lists its objects."""
+        if drawn.ndim > 2 and drawn.shape[-1] == 1:
+            drawn = drawn[..., 0]
+        if drawn.ndim <= 2 or drawn.shape == picture.shape:
+            return drawn
+        count = math.prod(drawn.shape[:-2])
+        if count > 1 and drawn.shape[-2:] != picture.shape[:2]:
+            return drawn[0] if len(drawn) == 1 else drawn
+        warning = (
+            f"{self.name} holds {count} masks for one picture. What any of them marks was taken as the hole."
+        )
+        if count > 1 and not picture.index:
+            self.warnings.append(warning)
+        return np.logical_or.reduce(drawn.reshape(count, *drawn.shape[-2:]))
 
     def misfit(self, drawn: np.ndarray, name: str, shape: tuple[int, ...]) -> InputError:
         return InputError(f"{self.name} has shape {drawn.shape} but {name} has {shape}. Give one that fits.")

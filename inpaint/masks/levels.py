@@ -8,23 +8,51 @@ _SAMPLES = 20_000  # pixels whose neighbours are looked at
 _LINES = 100  # rows, and columns, along which slopes are looked for
 _LEAST_FLAT = 0.8  # share of pixels; labels reach about 1, soft edges and a codec's noise under 0.4
 _FEW_LEVELS = 8  # too few for a soft edge, however they lie
+_FAINT = 0.2  # of the range: above a codec's noise
+_RIPPLE = 0.05  # of the highest level
 _MOST_SLOPED = 0.6  # share of steps; labels that touch in any order reach a third, a soft edge nearly 1
 
 
 def mask_from_levels(levels: np.ndarray, *, is_lossy: bool = False) -> np.ndarray:
-    """True where a value is nearer to the array's highest than to its lowest, or is a label."""
+    return read_levels(levels, is_lossy=is_lossy)[0]
+
+
+def read_levels(levels: np.ndarray, *, is_lossy: bool = False) -> tuple[np.ndarray, str | None]:
+    """True where a value is nearer to the highest than to the lowest, is a label, or is a positive score.
+
+    With it come words for how the levels were read, if they could be meant otherwise.
+    """
     if levels.dtype == bool:
-        return levels
+        return levels, None
     if levels.dtype.kind in "fc":
         levels = np.nan_to_num(levels.real, nan=1, posinf=1, neginf=0)
     low, high = levels.min().item(), levels.max().item()
     is_float = levels.dtype.kind == "f"
     if low == high:
-        return np.full(levels.shape, high >= 0.5 if is_float else high == 1 or high > LARGEST_LABEL)
+        return np.full(levels.shape, high >= 0.5 if is_float else high == 1 or high > LARGEST_LABEL), None
     if not is_float and low == 0 and high <= LARGEST_LABEL:
-        return levels > 0
+        return levels > 0, None
     upper = levels >= ((low + high) / 2 if is_float else (low + high + 1) // 2)
-    return levels > low if not is_lossy and _are_labels(levels, upper) else upper
+    if not is_lossy and _are_labels(levels, upper):
+        return levels > low, None
+    if low < 0 and _are_scores(levels, upper):
+        return (
+            levels > 0,
+            f"holds scores from {low:.3g} to {high:.3g}. Those above zero were taken as the hole",
+        )
+    faint = np.count_nonzero(levels > low + _FAINT * (high - low)) - np.count_nonzero(upper)
+    if faint > np.count_nonzero(upper):
+        return (
+            upper,
+            f"is mostly faint. Only what is at least halfway from {low:g} to {high:g} was taken as the hole",
+        )
+    return upper, None
+
+
+def _are_scores(levels: np.ndarray, upper: np.ndarray) -> bool:
+    """Whether the background lies well below zero. That of a resampled mask only ripples around it."""
+    has_two_levels = (levels[upper] == levels.max()).all() and (levels[~upper] == levels.min()).all()
+    return not has_two_levels and np.median(levels[~upper]) <= -_RIPPLE * abs(float(levels.max()))
 
 
 def _are_labels(levels: np.ndarray, upper: np.ndarray) -> bool:

@@ -101,7 +101,7 @@ def test_a_callback_that_raises_cancels_and_leaves_nothing(photo):
         ({"box": BOX, "dilate": 1.5}, "--dilate"),
         ({"box": BOX, "quality": "finest"}, "fast, balanced, best"),
         ({"box": BOX, "tau": 1}, "no effect"),
-        ({"mask": hole_mask().astype(np.uint8)}, "boolean"),
+        ({"mask": hole_mask().astype(str)}, "boolean"),
         ({"mask": hole_mask()[:20]}, "64×20"),
         ({"mask": 3}, "Give a path"),
         ({"box": BOX, "output": "photo.png", "overwrite": True}, "is an input"),

@@ -281,7 +281,7 @@ def test_two_logos_far_apart_are_both_removed():
     [
         (np.zeros((8, 8)), np.zeros((8, 8), bool), {}, r"\(8, 8\)"),
         (np.zeros((2, 8, 8)), np.zeros((3, 8, 8), bool), {}, r"\(3, 8, 8\).*\(2, 8, 8\)"),
-        (np.zeros((2, 8, 8)), np.zeros((8, 8)), {}, "boolean"),
+        (np.zeros((2, 8, 8)), np.zeros((8, 8), complex), {}, "boolean"),
         (np.zeros((2, 8, 8)), np.ones((8, 8), bool), {}, "Every pixel"),
         (np.zeros((2, 8, 8)), np.eye(8, dtype=bool), {"method": "flow", "tau": 1.0}, "tau"),
         ([np.zeros((8, 8)), np.zeros((8, 9))], np.eye(8, dtype=bool), {}, "differ"),

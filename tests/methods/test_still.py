@@ -178,7 +178,7 @@ def test_a_rank_solves_the_whole_picture():
     [
         ({"image": np.zeros(8)}, r"shape \(8,\)"),
         ({"image": np.zeros((8, 9), complex)}, "real numbers"),
-        ({"missing": np.eye(8, 9)}, "boolean"),
+        ({"missing": np.eye(8, 9, dtype=complex)}, "boolean"),
         ({"missing": np.eye(9, 8, dtype=bool)}, r"\(9, 8\).*\(8, 9\)"),
         ({"missing": np.ones((8, 9), bool)}, "Every pixel"),
         ({"method": "telea"}, "Unknown method"),
