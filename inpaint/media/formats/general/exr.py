@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from inpaint.media.formats.general.plugins import Header
+from inpaint.media.formats.general.plugins import Header, check_whole
 
 _ATTRIBUTE = re.compile(rb"([^\0]{1,255})\0[^\0]{1,255}\0(....)", re.DOTALL)
 _CHANNEL = re.compile(rb"([^\0]{1,255})\0(.{16})", re.DOTALL)
@@ -29,6 +29,7 @@ def header(data: bytes) -> Header:
     attributes, _ = _attributes(data)
     if data[5] & _DEEP:
         raise ValueError("it holds deep data")
+    _check_blocks(data, attributes)
     shown, stored = (struct.unpack("<4i", attributes[name][1]) for name in (b"displayWindow", b"dataWindow"))
     channels = _channels(attributes)
     picture = _picture(channels)
@@ -94,15 +95,37 @@ def _picture(channels: Channels) -> dict[bytes, bytes]:
     return picture
 
 
-def _attributes(data: bytes) -> tuple[Attributes, int]:
-    """Those of the first part, and where they end."""
-    attributes, position = {}, 8
+def _check_blocks(data: bytes, attributes: Attributes) -> None:
+    """A renderer that was stopped leaves zeros for the places of the blocks that it did not write."""
+    _, start = _attributes(data)
+    if data[5] & _MULTIPART:  # the headers end with an empty one, and each block names its part
+        while data[start]:
+            _, start = _attributes(data, start)
+        count = int.from_bytes(attributes[b"chunkCount"][1], "little")
+        places = np.frombuffer(data, "<i8", count, start + 1) + 4
+    else:
+        places = _places(data, start)
+    length_at = int(places.max()) + (16 if b"tiles" in attributes else 4)
+    end = length_at + 4 + int.from_bytes(data[length_at : length_at + 4], "little")
+    check_whole(places.min() > start and end <= len(data))
+
+
+def _places(data: bytes, start: int) -> np.ndarray:
+    """Of the blocks. Their list has no length, and ends where they begin."""
+    end, first_block = start, len(data)
+    while end < first_block:
+        first_block, end = min(first_block, struct.unpack_from("<Q", data, end)[0]), end + 8
+    return np.frombuffer(data[start:end], "<i8")
+
+
+def _attributes(data: bytes, position: int = 8) -> tuple[Attributes, int]:
+    """Those of one part, by default the first, and where they end."""
+    attributes = {}
     while found := _ATTRIBUTE.match(data, position):
         end = found.end() + int.from_bytes(found[2], "little")
         attributes[found[1]] = data[position:end], data[found.end() : end]
         position = end
-    if position >= len(data):
-        raise ValueError("its header is cut short")
+    check_whole(position < len(data))
     return attributes, position + 1
 
 
@@ -120,11 +143,8 @@ def _with_header(data: bytes, flags: int, attributes: Attributes) -> bytes:
     """A file of one part with other attributes, which moves its blocks."""
     head = data[:5] + bytes([flags, 0, 0]) + b"".join(whole for whole, _ in attributes.values()) + b"\0"
     _, start = _attributes(data)
-    end, first_block = start, len(data)
-    while end < first_block:  # the list of places has no length, and ends where the blocks begin
-        first_block, end = min(first_block, struct.unpack_from("<Q", data, end)[0]), end + 8
-    places = np.frombuffer(data[start:end], "<i8") + (len(head) - start)
-    return head + places.astype("<i8").tobytes() + data[end:]
+    places = _places(data, start) + (len(head) - start)
+    return head + places.astype("<i8").tobytes() + data[start + places.nbytes :]
 
 
 def _text(name: bytes) -> str:

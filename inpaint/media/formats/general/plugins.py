@@ -29,6 +29,12 @@ class Header:
     dropped: tuple[str, ...] = ()
 
 
+def check_whole(is_whole: bool) -> None:
+    """For a format whose decoder makes up whatever lies beyond the end of the file."""
+    if not is_whole:
+        raise ValueError("it is cut short")
+
+
 class Plugin(Protocol):
     def decode(self, data: bytes, header: Header) -> tuple[np.ndarray, Any]:
         """The pixels, and how they were stored."""
