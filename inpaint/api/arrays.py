@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -247,7 +248,7 @@ def _fill(
 def _fill_picture(
     values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback, void: np.ndarray | None
 ) -> Result:
-    fill_picture = entry_without_time(options).picture
+    fill_picture = partial(entry_without_time(options).picture, adds_detail=True)
     if void is None or void.ndim == 2 or (void == void[..., :1]).all():
         return fill_picture(values, missing, options, callback, None if void is None else any_channel(void))
     return fill_picture(values, _joined(missing, void), options, callback)

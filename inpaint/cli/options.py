@@ -122,6 +122,7 @@ FILL_FLAGS = (
         f"texture for large holes, flow for clips. Whole-tensor solvers: {_SOLVERS}.",
     ),
     _flag("quality", Quality, METHOD, "fast|balanced|best", "Time against quality. Default: balanced."),
+    _flag("copy_from", list[str], METHOD, "X,Y,W,H", "Fill wide holes only from this rectangle. Repeatable."),
     _flag("codec", str, VIDEO, "NAME", "h264, hevc, av1, vp9, prores, ffv1... Default: the input's."),
     _flag("crf", float, VIDEO, "N", "The quality; lower is better and larger. Default: 16 for H.264."),
     _flag("bitrate", str, VIDEO, "RATE|source", "Bits a second, as in 4M. source aims at the input's size."),

@@ -69,6 +69,7 @@ class Options:
     tucker_rank: tuple[int, ...] | None = None
     method: Method = Method.AUTO
     quality: Quality | None = None
+    copy_from: tuple[Rectangle, ...] = ()
     rank: tuple[int, ...] | None = None
     tau: float | None = None
     xi: float | None = None
@@ -185,6 +186,8 @@ class Options:
         method = self.chosen_method
         if method.solves_whole_tensor and self.quality is not None:
             raise InputError(f"--quality has no effect on the method {method}. Leave it out.")
+        if self.copy_from and method not in (Method.AUTO, Method.TEXTURE):
+            raise InputError(f"--copy-from has no effect on the method {method}. Leave it out.")
         if not method.solves_whole_tensor and (given := self.solver.given()):
             raise InputError(
                 f"--{next(iter(given)).replace('_', '-')} has no effect on the method {method}. "
@@ -261,6 +264,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "tucker_rank": partial(parse_rank, "--tucker-rank"),
     "method": partial(choose, Method),
     "quality": partial(choose, Quality),
+    "copy_from": partial(_each, partial(parse_box, "--copy-from")),
     "rank": partial(parse_rank, "--rank"),
     "svd": partial(choose, Svd),
     "reference": partial(as_path, "--reference"),

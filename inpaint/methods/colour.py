@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_SAMPLES = 20_000  # pixels that it is measured on
+SAMPLES = 20_000  # pixels that it is measured on
 
 
 def principal_axes(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -10,7 +10,7 @@ def principal_axes(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
     The axes are orthogonal, and scaled so that the first component of a grey picture is its grey level.
     """
-    samples = pixels[:: len(pixels) // _SAMPLES | 1].T.astype(np.float64, order="C")
+    samples = pixels[:: len(pixels) // SAMPLES | 1].T.astype(np.float64, order="C")
     mean = samples.mean(axis=1)
     samples -= mean[:, None]
     variances, axes = np.linalg.eigh(np.einsum("cn,dn->cd", samples, samples) / samples.shape[1])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inpaint.core.boxes import Box
+from inpaint.core.boxes import Box, enclosing
 from inpaint.methods.scale import Scale
 
 
@@ -19,12 +19,15 @@ class DamagedPicture:
         The entries that may be written.
     empty : array like ``missing``
         The entries that hold nothing yet, or nothing to go by. They read as zero.
+    sources : (H, W) array of bool, optional
+        The only pixels that may be copied, if the user has chosen some.
     """
 
     pixels: np.ndarray
     missing: np.ndarray
     empty: np.ndarray
     scale: Scale
+    sources: np.ndarray | None = None
 
     def read(self, box: Box) -> np.ndarray:
         return self.scale.to_work(self.pixels[box.slices], self.empty[box.slices])
@@ -35,9 +38,14 @@ class DamagedPicture:
         np.copyto(self.pixels[box.slices], self.scale.from_work(values, self.pixels.dtype), where=chosen)
         self.empty[box.slices] &= ~chosen
 
+    def with_sources(self, box: Box) -> Box:
+        """``box``, grown to hold the chosen sources."""
+        return box if self.sources is None else enclosing([box, Box.around(self.sources)])
+
     def cut_out(self, box: Box) -> "DamagedPicture":
         """A copy of the part in ``box``."""
         part = box.slices
+        sources = None if self.sources is None else self.sources[part]
         return DamagedPicture(
-            self.pixels[part].copy(), self.missing[part], self.empty[part].copy(), self.scale
+            self.pixels[part].copy(), self.missing[part], self.empty[part].copy(), self.scale, sources
         )

@@ -1,5 +1,6 @@
 """Filling a picture region by region: thin damage by ``patch``, wide holes by ``texture``."""
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -13,18 +14,20 @@ from inpaint.core.morphology import dilate
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.result import Result, joined_methods
+from inpaint.core.spellings import Rectangle
 from inpaint.core.threads import Tick
 from inpaint.core.values import any_channel, every_channel
 from inpaint.methods.damaged import DamagedPicture
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch.picture import CONTEXT, REACH, fill_patch
-from inpaint.methods.regions import Region, separate, wide_part
+from inpaint.methods.regions import Region, separate, thick_parts, wide_part
 from inpaint.methods.scale import Scale
+from inpaint.methods.texture.field import has_room
 from inpaint.methods.texture.picture import context_of, fill_texture
 from inpaint.methods.texture.pyramid import SMALLEST
 
 _LEAST_KNOWN = 0.1  # the known share of a hole's surroundings, below which there is no texture to copy
-_TEXTURE_GAP = 16  # pixels: where `texture` is asked to fill everything, nearer holes are filled together
+_TEXTURE_GAP = 16  # pixels: `texture` works on strokes together that are nearer to each other
 _MOST_LISTED = 100  # regions in the details, largest first
 
 
@@ -38,25 +41,28 @@ def fill_picture(
     method: Method = Method.AUTO,
     only: np.ndarray | None = None,
     aligns: bool = True,
+    adds_detail: bool = False,
 ) -> Result:
     """Fill (H, W[, C]) ``image`` by ``auto``, ``patch`` or ``texture``.
 
     ``missing`` is (H, W) or (H, W, C). The (H, W) pixels ``unusable``, such as colour hidden under
     transparency, are neither trusted nor filled. The (H, W) pixels ``only`` get the same values as ever, and
     the work that they do not depend on is left undone. Unless it ``aligns``, ``texture`` copies only small
-    patches, which is quicker.
+    patches, which is quicker. If it ``adds_detail``, ``auto`` copies grain onto thick strokes, which then
+    look better and err a little more.
     """
-    picture = _damaged(image, missing, unusable)
+    picture = _damaged(image, missing, unusable, options.copy_from)
     level, seed = options.level, options.seed
     textured, smoothed = _share_out(picture, method)
     thin = any_channel(picture.missing).copy()
     for region in textured:
         thin[region.box.slices] &= ~region.missing
+    thick = _thick(picture, thin) if adds_detail and method is Method.AUTO else []
     if only is not None:
-        textured = [region for region in textured if only[region.box.slices][region.missing].any()]
+        textured, thick = _holding(only, textured), _holding(only, thick)
         only = only.copy()
-        for region in textured:
-            only[_context(region, thin.shape).slices] = True
+        for region in textured + thick:
+            only[picture.with_sources(_context(region, thin.shape)).slices] = True
 
     def reporter(stage: Method) -> Tick:
         callback(Progress(stage.value, 0, 1))
@@ -71,11 +77,13 @@ def fill_picture(
             fill_patch(picture, thin, level, seed, report, only)
         if textured:
             used.append(Method.TEXTURE)
-            fill_texture(picture, textured, level, seed, reporter(Method.TEXTURE), aligns=aligns)
+            fill_texture(picture, textured + thick, level, seed, reporter(Method.TEXTURE), aligns=aligns)
+        elif thick:  # quick beside `patch`, and counted as its end
+            fill_texture(picture, thick, level, seed, lambda _: report(1), aligns=aligns)
     return Result(
         data=picture.pixels.reshape(image.shape),
         method=joined_methods(used),
-        warnings=_warnings(picture),
+        warnings=_warnings(picture, copies=bool(textured or thick)),
         details={"regions": _describe(thin, textured)},
     )
 
@@ -88,7 +96,7 @@ def reach_of(changed: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.n
     near, far = np.zeros(missing.shape, bool), np.zeros(missing.shape, bool)
     around = Box.around(changed).grown(CONTEXT, missing.shape).slices
     near[around] = missing[around]
-    for region in separate(wide_part(missing)):
+    for region in _copying_regions(missing):
         rim = region.box.grown(1, missing.shape)
         is_touched = (dilate(changed[rim.slices], 1) & region.within(rim)).any()
         near[region.box.slices][region.missing] = is_touched
@@ -100,17 +108,27 @@ def reach_of(changed: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.n
 
 def area_read_for(only: np.ndarray, missing: np.ndarray) -> Box:
     """No value outside it has any effect on the fill of the (H, W) pixels ``only``."""
-    wide = (each for each in separate(wide_part(missing)) if only[each.box.slices][each.missing].any())
-    return enclosing([Box.around(only), *(_context(each, missing.shape) for each in wide)]).grown(
-        REACH, missing.shape
-    )
+    contexts = (_context(each, missing.shape) for each in _holding(only, _copying_regions(missing)))
+    return enclosing([Box.around(only), *contexts]).grown(REACH, missing.shape)
+
+
+def _copying_regions(missing: np.ndarray) -> list[Region]:
+    """The wide holes and the thick strokes: all whose fill may be copied from further off."""
+    wide = wide_part(missing)
+    return separate(wide) + thick_parts(missing & ~wide, _TEXTURE_GAP)
+
+
+def _holding(pixels: np.ndarray, regions: list[Region]) -> list[Region]:
+    return [region for region in regions if pixels[region.box.slices][region.missing].any()]
 
 
 def _context(region: Region, shape: tuple[int, ...]) -> Box:
     return context_of(region.box, region.depth(shape), shape)
 
 
-def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None) -> DamagedPicture:
+def _damaged(
+    image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None, copy_from: Sequence[Rectangle]
+) -> DamagedPicture:
     holes = np.atleast_3d(missing)
     if holes.shape[2] > 1 and np.array_equal(any_channel(holes), every_channel(holes)):
         holes = holes[..., :1].copy()
@@ -118,7 +136,21 @@ def _damaged(image: np.ndarray, missing: np.ndarray, unusable: np.ndarray | None
     if empty.all():
         raise InputError("No pixel is known, so there is nothing to fill from.")
     pixels = np.atleast_3d(image).copy()
-    return DamagedPicture(pixels, holes, empty, Scale.of(pixels, empty))
+    return DamagedPicture(pixels, holes, empty, Scale.of(pixels, empty), _sources(copy_from, empty))
+
+
+def _sources(boxes: Sequence[Rectangle], empty: np.ndarray) -> np.ndarray | None:
+    if not boxes:
+        return None
+    sources = np.zeros(empty.shape[:2], bool)
+    for box in boxes:
+        sources[box.slices(empty.shape, "the picture", "--copy-from")] = True
+    if not has_room(sources & ~every_channel(empty), SMALLEST):
+        raise InputError(
+            f"--copy-from holds no known square of {SMALLEST}×{SMALLEST} pixels. "
+            "Give a larger box, beside the hole."
+        )
+    return sources
 
 
 def _share_out(picture: DamagedPicture, method: Method) -> tuple[list[Region], list[Region]]:
@@ -134,7 +166,14 @@ def _share_out(picture: DamagedPicture, method: Method) -> tuple[list[Region], l
     return textured, smoothed
 
 
+def _thick(picture: DamagedPicture, thin: np.ndarray) -> list[Region]:
+    strokes = thick_parts(thin & every_channel(picture.missing), _TEXTURE_GAP)
+    return [region for region in strokes if _has_sources(picture, region)]
+
+
 def _has_sources(picture: DamagedPicture, region: Region) -> bool:
+    if picture.sources is not None:
+        return True
     context = _context(region, picture.pixels.shape)
     known = int(np.count_nonzero(~every_channel(picture.empty[context.slices])))
     return min(context.shape) >= SMALLEST and known >= _LEAST_KNOWN * context.area
@@ -153,10 +192,15 @@ def _start_smoothly(picture: DamagedPicture, regions: list[Region]) -> None:
         picture.write(box, smooth_fill(picture.read(box), picture.empty[box.slices]), region.within(box))
 
 
-def _warnings(picture: DamagedPicture) -> tuple[str, ...]:
+def _warnings(picture: DamagedPicture, *, copies: bool) -> tuple[str, ...]:
+    warnings = []
     if picture.missing.shape[2] > 1 and picture.missing.all(axis=(0, 1)).any():
-        return ("A channel has no known value at all, so its fill is a guess.",)
-    return ()
+        warnings.append("A channel has no known value at all, so its fill is a guess.")
+    if picture.sources is not None and not copies:
+        warnings.append(
+            "--copy-from had no effect: no hole is wide. --method texture copies into thin ones too."
+        )
+    return tuple(warnings)
 
 
 def _describe(thin: np.ndarray, textured: list[Region]) -> list[dict[str, Any]]:

@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from inpaint.core.boxes import Box
+from inpaint.vision.components import components
 
 # A patch spans damage up to about this depth, in pixels from the nearest known one. Deeper, it blurs.
 WIDE_DEPTH = 12
 _LIMB_WIDTH = 7  # pixels: the parts of a wide hole that are narrower than this count as thin damage
+_THICK_WIDTH = 7  # pixels: from this width on, the blur that `patch` leaves can be seen
+_LEAST_THICK = 100  # pixels in all: on a smaller speck it cannot
 _ISLAND_GAP = 32  # pixels: over a narrower gap, one search costs less than two
 
 
@@ -53,8 +56,21 @@ def wide_part(missing: np.ndarray) -> np.ndarray:
     return wide
 
 
+def thick_parts(missing: np.ndarray, gap: int) -> list[Region]:
+    """The thick strokes of (H, W) ``missing``. Those no more than ``gap`` pixels apart make one region."""
+    thick = np.zeros(missing.shape, bool)
+    for island in _islands(missing, 0):
+        part = island.grown(1, missing.shape).slices
+        thick[part] = cv2.morphologyEx(missing[part].astype(np.uint8), cv2.MORPH_OPEN, _square(_THICK_WIDTH))
+    return [region for region in separate(thick, gap) if np.count_nonzero(region.missing) >= _LEAST_THICK]
+
+
 def _suspects(missing: np.ndarray) -> Iterator[Region]:
-    """Where a square fits that fits in a disc of the wide depth. It is far quicker to look for."""
+    """The places that may be deeper than ``WIDE_DEPTH``.
+
+    Such a place is the middle of a missing disc, and so of a smaller missing square. Eroding by that square
+    is far quicker than measuring every depth.
+    """
     for island in _islands(missing, 0):
         box = island.grown(1, missing.shape)
         middles = cv2.erode(
@@ -85,14 +101,11 @@ def _islands(missing: np.ndarray, gap: int) -> Iterator[Box]:
 
 def _separate_in(whole: Box, missing: np.ndarray, gap: int) -> Iterator[Region]:
     holes = missing[whole.slices]
-    _, labels, measures, _ = cv2.connectedComponentsWithStats(
-        cv2.dilate(holes.astype(np.uint8), _square(gap + 1))
-    )
-    for label, (left, top, width, height, _) in enumerate(measures.tolist()[1:], start=1):
-        box = Box(top, left, top + height, left + width)
+    labels, boxes, _ = components(cv2.dilate(holes.astype(np.uint8), _square(gap + 1)))
+    for label, box in enumerate(boxes[1:], start=1):
         own = holes[box.slices] & (labels[box.slices] == label)
         tight = Box.around(own)
-        yield Region(tight.moved(whole.top + top, whole.left + left), own[tight.slices])
+        yield Region(tight.moved(whole.top + box.top, whole.left + box.left), own[tight.slices])
 
 
 def _square(side: int) -> np.ndarray:

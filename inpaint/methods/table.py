@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -13,6 +14,34 @@ from inpaint.core.progress import Callback
 from inpaint.core.result import Result
 from inpaint.methods.picture import fill_picture
 from inpaint.methods.tensor import solve_array, solve_picture
+
+
+class PictureFill(Protocol):
+    """A method on one picture. `fill_picture` explains the arguments; any method may ignore the keywords."""
+
+    def __call__(
+        self,
+        image: np.ndarray,
+        missing: np.ndarray,
+        options: Options,
+        callback: Callback,
+        unusable: np.ndarray | None = None,
+        *,
+        only: np.ndarray | None = None,
+        aligns: bool = True,
+        adds_detail: bool = False,
+    ) -> Result: ...
+
+
+def _solve_picture(
+    image: np.ndarray,
+    missing: np.ndarray,
+    options: Options,
+    callback: Callback,
+    unusable: np.ndarray | None = None,
+    **_: object,
+) -> Result:
+    return solve_picture(image, missing, options, callback, unusable)
 
 
 def _fill_array(values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback) -> Result:
@@ -36,8 +65,7 @@ def _lost_frames(damaged: np.ndarray, solid: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class MethodEntry:
-    # Of values, missing, the options and a callback. For a picture, also of the (H, W) unusable pixels.
-    picture: Callable[..., Result]
+    picture: PictureFill
     array: Callable[[np.ndarray, np.ndarray, Options, Callback], Result] = _fill_array
     # In a clip: from the (T, H, W) damage and its solid part, what is left to `flow`. `patch` gets the rest.
     holes: Callable[[np.ndarray, np.ndarray], np.ndarray] = _all_damage
@@ -50,7 +78,7 @@ METHODS = {
     Method.PATCH: MethodEntry(partial(fill_picture, method=Method.PATCH), holes=_lost_frames),
     Method.TEXTURE: MethodEntry(partial(fill_picture, method=Method.TEXTURE), invents=True),
     Method.FLOW: MethodEntry(fill_picture, needs_clip=True),
-    **{method: MethodEntry(solve_picture, solve_array) for method in Method if method.solves_whole_tensor},
+    **{method: MethodEntry(_solve_picture, solve_array) for method in Method if method.solves_whole_tensor},
 }
 
 

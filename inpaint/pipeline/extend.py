@@ -1,11 +1,13 @@
 """``--extend``: what is marked or found in the input picture, taken over to its larger canvas."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options
+from inpaint.core.spellings import Rectangle
 from inpaint.media.clip.frame import ArrayFrame, Frame
 from inpaint.media.extend.canvas import Canvas
 from inpaint.media.picture import Still
@@ -21,6 +23,17 @@ def canvas_for(still: Still, options: Options, name: object) -> Canvas:
             f"{options.max_pixels:,} pixels. Give less, or raise --max-pixels."
         )
     return canvas
+
+
+def options_on(canvas: Canvas, options: Options) -> Options:
+    """With the boxes of ``--copy-from`` where they lie on the canvas."""
+    down, across = canvas.inner
+    shape = down.stop - down.start, across.stop - across.start
+    boxes = (
+        Rectangle(across.start + x.start, down.start + y.start, x.stop - x.start, y.stop - y.start)
+        for y, x in (box.slices(shape, "the picture", "--copy-from") for box in options.copy_from)
+    )
+    return replace(options, copy_from=tuple(boxes))
 
 
 def retouches_on(canvas: Canvas, retouches: Retouches) -> Retouches:

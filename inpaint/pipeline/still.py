@@ -14,7 +14,7 @@ from inpaint.media.extend.canvas import Canvas
 from inpaint.media.kinds import Format, format_of_suffix
 from inpaint.media.picture import Still, full_scale, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
-from inpaint.pipeline.extend import canvas_for, retouches_on
+from inpaint.pipeline.extend import canvas_for, options_on, retouches_on
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.memory import InputInMemory
 from inpaint.repair.retouch import Retouches
@@ -81,7 +81,7 @@ class StillInput(InputInMemory):
             repair_picture(
                 still,
                 missing,
-                self.options,
+                options_on(self.canvases[index], self.options) if self.canvases else self.options,
                 self._retouches_of(index),
                 self._progress_of(index, callback),
                 index,

@@ -90,18 +90,20 @@ def _fill(
     values: np.ndarray,
     missing: np.ndarray,
     callback: Callback,
-    **part: np.ndarray,
+    only: np.ndarray | None = None,
 ) -> Result:
     is_photo = not options.is_experiment and not options.chosen_method.solves_whole_tensor
     may_bleed = is_photo and still.subsampled and values.shape[2:] == (3,)
     clean = values
     if may_bleed:
-        area = area_read_for(part["only"], missing) if part else None
+        area = None if only is None or options.copy_from else area_read_for(only, missing)
         clean = without_bleed(values, any_channel(missing), full_scale(values.dtype), area)
     result = entry_without_time(options).picture(
-        clean, missing, options, callback, _unusable(still, missing), **part
+        clean, missing, options, callback, _unusable(still, missing), only=only, adds_detail=True
     )
-    return result if clean is values or part else replace(result, data=paste(values, result.data, missing))
+    if clean is values or only is not None:
+        return result
+    return replace(result, data=paste(values, result.data, missing))
 
 
 def _unusable(still: Still, missing: np.ndarray) -> np.ndarray | None:

@@ -116,7 +116,7 @@ def test_the_field_finds_a_copy_and_votes_it_in(random):
     hole[12:20, 12:20] = True
     field = Field(hole, hole, size=8, stride=1)
     field.start_nearby()
-    field.improve(features, np.ones_like(features), 0.0, 64, 20, random)
+    field.improve(features, np.ones_like(features), 0.0, 0.0, 64, 20, random)
     assert_array_equal(np.unique(field.shifts.reshape(-1, 2), axis=0), [[0, 32]])
     voted, _ = field.vote(features * ~hole[..., None], np.ones((8, 8), "f4"), np.ones_like(field.costs))
     assert_allclose(voted, features[field.grid.box.slices], rtol=1e-5)
@@ -128,7 +128,7 @@ def test_the_fields_cost_is_the_mean_squared_difference(random):
     hole[20, 20] = True
     field = Field(hole, hole, size=8, stride=1)
     field.start_nearby()
-    field.improve(features, np.ones_like(features), 0.0, 16, 1, random)
+    field.improve(features, np.ones_like(features), 0.0, 0.0, 16, 1, random)
     patches = sliding_window_view(features, (8, 8), axis=(0, 1))
     rows, columns = field.grid.rows[:, None], field.grid.columns
     gaps = patches[rows, columns] - patches[rows + field.shifts[..., 0], columns + field.shifts[..., 1]]

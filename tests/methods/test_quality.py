@@ -45,7 +45,7 @@ def quick_fill(image, missing):
 @pytest.mark.parametrize("kind", ["random50", "scratch", "text", "blocks"])
 def test_patch_beats_the_biharmonic_fill(photo, kind):
     missing = damage(kind, photo)
-    assert score(photo, missing) > biharmonic_score(photo, missing) + 1
+    assert score(photo, missing, method="patch") > biharmonic_score(photo, missing) + 1
 
 
 @pytest.mark.parametrize("kind", ["random50", "random80", "scratch", "text"])

@@ -1,5 +1,7 @@
 """Quick smooth fills, from coarse to fine."""
 
+from collections.abc import Callable
+
 import cv2
 import numpy as np
 
@@ -12,6 +14,7 @@ _SQUARED_LAPLACIAN = (
 _TENSION = 0.05  # the weight of the slope beside the curvature: it keeps a wide hole from overshooting
 _STEPS = (8, 8)  # conjugate-gradient steps at each scale; the picture's border is mirrored anew between them
 _ROUGH_STEPS = (6,)
+_MOST_BANDS = 128  # that OpenCV takes at once
 
 
 def smooth_fill(values: np.ndarray, missing: np.ndarray, *, roughly: bool = False) -> np.ndarray:
@@ -29,7 +32,25 @@ def smooth_fill(values: np.ndarray, missing: np.ndarray, *, roughly: bool = Fals
 def spread(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Extend (H, W, C) ``values`` from their (H, W) ``known`` pixels like a membrane, with no overshoot."""
     weights = known.astype(np.float32)
-    return _push_pull(values * weights[..., None], weights)
+    return _by_bands(lambda bands: _push_pull(bands * weights[..., None], weights), values)
+
+
+def blurred(picture: np.ndarray, sigma: float) -> np.ndarray:
+    """The Gaussian blur of an (H, W) or (H, W, C) ``picture``, in the same shape."""
+    return _by_bands(lambda bands: cv2.GaussianBlur(bands, (0, 0), sigma).reshape(bands.shape), picture)
+
+
+def local_mean(picture: np.ndarray, counted: np.ndarray, sigma: float) -> np.ndarray:
+    """The Gaussian mean of an (H, W) or (H, W, C) ``picture``, with the (H, W) weights ``counted``."""
+    weights = counted.astype(np.float32).reshape(*counted.shape, *[1] * (picture.ndim - 2))
+    return blurred(picture * weights, sigma) / np.maximum(blurred(weights, sigma), 1e-6)
+
+
+def _by_bands(function: Callable[[np.ndarray], np.ndarray], picture: np.ndarray) -> np.ndarray:
+    if picture.ndim == 2 or picture.shape[2] <= _MOST_BANDS:
+        return function(picture)
+    starts = range(0, picture.shape[2], _MOST_BANDS)
+    return np.dstack([function(picture[..., start : start + _MOST_BANDS]) for start in starts])
 
 
 def _push_pull(weighted: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -13,6 +13,9 @@ from inpaint.methods.kernels.simd import LANES, borrowed, load, splat, total
 FEATURES = 4  # numbers compared at each pixel, so a vector holds 4 pixels
 _BANDS = 8  # pieces of work for the threads
 _LEAST_BAND = 12  # rows of patches in one: good matches spread only within a band during a sweep
+_SCARCE = 0.1  # the share of all patches that become sources when too few are wholly known
+_MOST_NEAREST = 500  # sources among which a target's nearest one is sought
+_REUSE_BLUR = 1.5  # in half patches: how far the charge for copying a source spreads
 
 
 class Grid(NamedTuple):
@@ -33,13 +36,12 @@ class Grid(NamedTuple):
         )
 
 
-class _Scene(NamedTuple):
+class _Matching(NamedTuple):
     features: np.ndarray  # (H, W, 4)
     weights: np.ndarray  # (H, W, 4): how much each of a target's numbers counts
-    fees: (
-        np.ndarray
-    )  # (H, W) by corner: the share added to a source's distance; infinite if it may not be used
+    fees: np.ndarray  # (H, W) by corner: the share added to a source's distance; infinite if it is barred
     remoteness: float  # the share added to a distance for each pixel between target and source
+    jump: float  # the share added to it if the source does not continue that of a neighbour
 
 
 class Field:
@@ -52,12 +54,14 @@ class Field:
     costs : (rows, columns) array
         The weighted mean squared difference between the two.
     scarce : bool
-        Whether sources may hold tainted pixels, for want of others.
+        Whether sources may hold barred pixels, for want of others. If it ``is_strict``, one source is enough.
     """
 
-    def __init__(self, hole: np.ndarray, tainted: np.ndarray, size: int, stride: int) -> None:
+    def __init__(
+        self, hole: np.ndarray, barred: np.ndarray, size: int, stride: int, *, is_strict: bool = False
+    ) -> None:
         self.grid, self.stride = _grid(hole, size, stride), stride
-        self.fees, self.scarce = _fees(tainted, size)
+        self.fees, self.scarce = _fees(barred, size, is_strict)
         self.shifts = np.zeros((*self.grid.live.shape, 2), np.int32)
         self.costs = np.zeros(self.grid.live.shape, np.float32)
 
@@ -69,7 +73,7 @@ class Field:
         if lost.any():
             barred = np.isinf(self.fees)
             border = np.argwhere(~barred & cv2.dilate(barred.view(np.uint8), None).view(bool))
-            border = border[:: len(border) // 500 + 1]
+            border = border[:: len(border) // _MOST_NEAREST + 1]
             sources[lost] = _nearest(sources[lost], np.ascontiguousarray(border))
         self.shifts = (sources - corners).astype(np.int32)
 
@@ -92,7 +96,7 @@ class Field:
         shape = ((row.max() - top) // cell + 1, (column.max() - left) // cell + 1)
         counts = np.zeros(shape, np.float32)
         np.add.at(counts, ((row - top) // cell, (column - left) // cell), (self.stride / cell) ** 2)
-        copies = cv2.GaussianBlur(counts, (0, 0), 1.5, borderType=cv2.BORDER_CONSTANT)
+        copies = cv2.GaussianBlur(counts, (0, 0), _REUSE_BLUR, borderType=cv2.BORDER_CONSTANT)
         charges = cv2.resize(price * np.maximum(copies - 1, 0), None, fx=cell, fy=cell)
         fees = self.fees[top : top + len(charges), left : left + charges.shape[1]]
         fees += charges[: len(fees), : fees.shape[1]]
@@ -102,12 +106,13 @@ class Field:
         features: np.ndarray,
         weights: np.ndarray,
         remoteness: float,
+        jump: float,
         reach: int,
         sweeps: int,
         random: np.random.Generator,
     ) -> None:
         """Try the neighbours' shifts, and random ones up to ``reach`` pixels from the best so far."""
-        scene = _Scene(features, weights, self.fees, remoteness)
+        matching = _Matching(features, weights, self.fees, remoteness, jump)
         count = len(self.grid.rows)
         edges = np.linspace(0, count, min(_BANDS, 2 ** int(np.log2(max(count / _LEAST_BAND, 1)))) + 1).astype(
             int
@@ -115,7 +120,7 @@ class Field:
         before = np.empty_like(self.shifts)
 
         def sweep(band: tuple[int, int, int]) -> None:
-            _sweep(scene, self.grid, before, *band, reach, self.shifts, self.costs)
+            _sweep(matching, self.grid, before, *band, reach, self.shifts, self.costs)
 
         for _ in range(sweeps):
             before[...] = self.shifts
@@ -140,6 +145,11 @@ class Field:
         return sums / np.maximum(weights, 1e-30)[..., None], weights > 0
 
 
+def has_room(allowed: np.ndarray, size: int) -> bool:
+    """Whether a square of that ``size`` fits among the (H, W) pixels ``allowed``."""
+    return min(allowed.shape) >= size and bool((_patch_counts(allowed, size) == size**2).any())
+
+
 def _patch_counts(marks: np.ndarray, size: int) -> np.ndarray:
     """How many marked pixels each whole patch holds, by its corner."""
     counts = cv2.boxFilter(marks.view(np.uint8), cv2.CV_16U, (size, size), anchor=(0, 0), normalize=False)
@@ -154,13 +164,13 @@ def _grid(hole: np.ndarray, size: int, stride: int) -> Grid:
     return Grid(rows, columns, np.ascontiguousarray(touching[rows[:, None], columns]), size)
 
 
-def _fees(tainted: np.ndarray, size: int) -> tuple[np.ndarray, bool]:
-    """Sources are wholly known patches. If those are scarce, say so, and allow the best-known ones."""
-    counts = _patch_counts(tainted, size)
+def _fees(barred: np.ndarray, size: int, is_strict: bool) -> tuple[np.ndarray, bool]:
+    """Sources have no ``barred`` pixel. If those are scarce, say so, and allow the ones with the fewest."""
+    counts = _patch_counts(barred, size)
     allowed = counts == 0
-    scarce = int(np.count_nonzero(allowed)) < min(size**2, allowed.size / 10)
+    scarce = int(np.count_nonzero(allowed)) < (1 if is_strict else min(size**2, _SCARCE * allowed.size))
     if scarce:
-        allowed = counts <= np.percentile(counts, 10)
+        allowed = counts <= np.quantile(counts, _SCARCE)
     return np.where(allowed, np.float32(0), np.float32(np.inf)), scarce
 
 
@@ -177,9 +187,11 @@ def _nearest(points: np.ndarray, choices: np.ndarray) -> np.ndarray:
 
 
 @kernel_part
-def _cost(scene: _Scene, size: int, row: int, column: int, down: int, across: int, limit: float) -> float:
+def _cost(
+    matching: _Matching, size: int, row: int, column: int, down: int, across: int, limit: float
+) -> float:
     """The cost of a shift for the target at ``row``, ``column``. Past ``limit`` it is not summed in full."""
-    features, weights, fees, remoteness = scene
+    features, weights, fees, remoteness, _ = matching
     if not (0 <= row + down < fees.shape[0] and 0 <= column + across < fees.shape[1]):
         return np.inf
     fee = fees[row + down, column + across]
@@ -203,7 +215,7 @@ def _cost(scene: _Scene, size: int, row: int, column: int, down: int, across: in
 
 @vector_kernel
 def _sweep(
-    scene: _Scene,
+    matching: _Matching,
     grid: Grid,
     before: np.ndarray,
     first: int,
@@ -215,7 +227,9 @@ def _sweep(
 ) -> None:
     """Visit rows ``first`` to ``end`` forwards, then backwards. Other bands are read in ``before``."""
     rows, columns, live, size = grid
-    scene = _Scene(borrowed(scene[0]), borrowed(scene[1]), borrowed(scene[2]), scene[3])
+    matching = _Matching(
+        borrowed(matching[0]), borrowed(matching[1]), borrowed(matching[2]), matching[3], matching[4]
+    )
     cells = (end - first) * len(columns)
     state = seed
     for visit in range(2 * cells):
@@ -225,23 +239,28 @@ def _sweep(
             continue
         down, across, best = np.intp(shifts[i, j, 0]), np.intp(shifts[i, j, 1]), np.inf
         above, beside = min(max(i + step, 0), len(rows) - 1), min(max(j + step, 0), len(columns) - 1)
+        if first <= above < end:
+            above_down, above_across = np.intp(shifts[above, j, 0]), np.intp(shifts[above, j, 1])
+        else:
+            above_down, above_across = np.intp(before[above, j, 0]), np.intp(before[above, j, 1])
+        beside_down, beside_across = np.intp(shifts[i, beside, 0]), np.intp(shifts[i, beside, 1])
         trial, radius = 0, reach
         while radius >= 1:
             if trial == 0:
                 dy, dx = down, across
             elif trial == 1:
-                dy, dx = np.intp(shifts[i, beside, 0]), np.intp(shifts[i, beside, 1])
-            elif trial == 2 and first <= above < end:
-                dy, dx = np.intp(shifts[above, j, 0]), np.intp(shifts[above, j, 1])
+                dy, dx = beside_down, beside_across
             elif trial == 2:
-                dy, dx = np.intp(before[above, j, 0]), np.intp(before[above, j, 1])
+                dy, dx = above_down, above_across
             else:
                 state = (state * 1103515245 + 12345) & 0xFFFFFFFFFFFF
                 dy = down - radius + ((state >> 32) * (2 * radius + 1) >> 16)
                 dx = across - radius + ((state >> 16 & 0xFFFF) * (2 * radius + 1) >> 16)
                 radius //= 2
             if trial == 0 or dy != down or dx != across:
-                cost = _cost(scene, size, rows[i], columns[j], dy, dx, best)
+                jumps = (dy != beside_down or dx != beside_across) + (dy != above_down or dx != above_across)
+                fee = 1 + matching.jump * jumps / 2
+                cost = fee * _cost(matching, size, rows[i], columns[j], dy, dx, best / fee)
                 if cost < best:
                     down, across, best = dy, dx, cost
             trial += 1

@@ -10,7 +10,10 @@ from inpaint.core.choices import Quality
 from inpaint.core.threads import Tick, report_between, run_tasks
 from inpaint.core.values import any_channel
 from inpaint.methods.damaged import DamagedPicture
-from inpaint.methods.regions import Region
+from inpaint.methods.kernels.smooth import spread
+from inpaint.methods.regions import Region, depth_of
+from inpaint.methods.texture.detail import add_detail
+from inpaint.methods.texture.plain import fill_plain
 from inpaint.methods.texture.settings import EFFORT, TUNING, Effort
 from inpaint.methods.texture.synthesis import synthesise
 from inpaint.methods.tiles import cut_tiles
@@ -18,17 +21,21 @@ from inpaint.methods.tiles import cut_tiles
 _SMALL_HOLE = 400**2  # pixels in its box: larger holes would take too much memory with a thread each
 _LEAST_PIECE = 640  # pixels
 _PIECE_DEPTHS = 12  # a hole that is longer than this many times its depth is filled in pieces
+_PIECE_LEAD = 2  # depths by which a piece is filled further than it is kept
 
 
 def fill_texture(
     picture: DamagedPicture, regions: list[Region], quality: Quality, seed: int, report: Tick, *, aligns: bool
 ) -> None:
-    """Fill ``regions``, which are empty in every channel. Unless it ``aligns``, it copies only patches."""
+    """Fill the ``regions`` that are empty, and add detail to those that ``patch`` has filled.
+
+    Unless it ``aligns``, it copies only patches.
+    """
     effort = EFFORT[quality] if aligns else replace(EFFORT[quality], search=None)
 
     def fill_region(region: Region, tick: Tick) -> np.ndarray:
         depth = region.depth(picture.pixels.shape)
-        context = context_of(region.box, depth, picture.pixels.shape)
+        context = picture.with_sources(context_of(region.box, depth, picture.pixels.shape))
         own = picture.cut_out(context)
         _fill_in_pieces(own, region.within(context), depth, effort, seed, tick)
         return own.read(region.box.within(context))
@@ -50,20 +57,40 @@ def _fill_in_pieces(
     picture: DamagedPicture, hole: np.ndarray, depth: float, effort: Effort, seed: int, tick: Tick
 ) -> None:
     """Each piece continues those before it, and is filled a little further than it is kept."""
-    fill = synthesise
-    if effort.search and depth > TUNING.least_aligned_depth and np.count_nonzero(hole) > TUNING.least_aligned:
-        from inpaint.methods.texture.align.hole import fill_aligned  # a small hole need not load it
-
-        fill = fill_aligned
-    pieces = cut_tiles(hole, max(_LEAST_PIECE, int(_PIECE_DEPTHS * depth)), int(2 * depth))
+    is_sketched = not picture.empty[hole].any()
+    left = hole.copy()
+    pieces = cut_tiles(hole, max(_LEAST_PIECE, int(_PIECE_DEPTHS * depth)), int(_PIECE_LEAD * depth))
     for index, piece in enumerate(pieces):
-        context = context_of(piece.crop, depth, hole.shape)
-        tainted = any_channel(picture.empty[context.slices]).copy()
-        target = Region(piece.crop, hole[piece.crop.slices]).within(context) & tainted
+        context = picture.with_sources(context_of(piece.crop, depth, hole.shape))
+        empty = any_channel(picture.empty[context.slices])
+        tainted = empty | (any_channel(picture.missing[context.slices]) if is_sketched else False)
+        target = Region(piece.crop, left[piece.crop.slices]).within(context)
         if not target.any() or tainted.all():
             continue
         values = picture.read(context)
+        if is_sketched and empty.any():
+            values = spread(values, ~empty)
+        chosen = None if picture.sources is None else picture.sources[context.slices]
+        plain = fill_plain(values, target, tainted, seed) if chosen is None else np.zeros_like(target)
+        rest, tainted = target & ~plain, tainted & ~plain
+        barred = tainted if chosen is None else tainted | ~chosen
         report = partial(report_between, tick, index / len(pieces), (index + 1) / len(pieces))
-        fill(values, target, tainted, effort, seed, report)
+        if not rest.any():
+            report(1)
+        elif is_sketched:
+            add_detail(values, rest, tainted, barred, seed)
+        elif chosen is not None:
+            synthesise(values, rest, tainted, effort, seed, report, barred)
+        elif effort.search and _is_large(rest):
+            from inpaint.methods.texture.align.hole import fill_aligned  # a small hole need not load it
+
+            fill_aligned(values, rest, tainted, effort, seed, report)
+        else:
+            synthesise(values, rest, tainted, effort, seed, report)
         kept = piece.kept.within(context).slices
         picture.write(piece.kept, values[kept], target[kept])
+        left[piece.kept.slices] = False
+
+
+def _is_large(hole: np.ndarray) -> bool:
+    return np.count_nonzero(hole) > TUNING.least_aligned and depth_of(hole).max() > TUNING.least_aligned_depth

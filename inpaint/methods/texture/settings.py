@@ -1,5 +1,6 @@
 """The tuned constants of ``texture``. Values are on a scale of 0 to 255."""
 
+import math
 from dataclasses import dataclass
 
 from inpaint.core.choices import Quality
@@ -10,23 +11,24 @@ from inpaint.methods.patch.settings import Grouping, Schedule
 class TextureTuning:
     """What is the same at every quality."""
 
-    size: int = 8  # a copied patch's side, in pixels of each scale
-    coarse_depth: float = (
-        14  # pixels: the picture is halved until the hole is no deeper, and `patch` can span it
-    )
+    coarse_depth: float = 14  # pixels: the picture is halved until `patch` can span the hole, at this depth
+    stride: int = 3  # pixels between copied patches, but for the smallest scales
+    first_sweeps: int = 5  # of the first search, which has no coarser one to start from
     context: float = 5  # the margin searched around a hole, in hole depths
     context_range: tuple[int, int] = (48, 1000)  # the limits of that margin in pixels, for time and memory
     colour: float = 2.0  # the gain on colour differences
     grain: tuple[float, float] = (1.5, 3.0)  # the gains on the fine and the broader grain
+    grain_areas: tuple[int, int] = (5, 9)  # the sides of the squares over which they are measured, in pixels
+    grain_blur: float = 2  # pixels: the broader grain is what this leaves
     grain_lift: float = 1.18  # asks for more grain than is wanted: a blurred target favours calm sources
-    filled_weight: float = 0.5  # in a comparison, a filled pixel's weight beside a known one's
-    remoteness: float = 0.2  # the share added to a source's distance for each hole depth that it lies away
-    reuse: float = 0.2  # the share added to it, in each pass, for every further copy made of it
+    reuse: float = (
+        0.2  # the share added to a source's distance, in each pass, for every further copy made of it
+    )
     selectivity: float = 2.0  # a poor match (the third quartile) votes exp(-this) as much as an exact one
     vote_taper: float = 1.0  # a patch's edge votes exp(-this) as much as its middle
-    last_taper: float = 14.0  # the same for the last vote, where averaging would blur
     light: float = 2.0  # in medians of the mismatch at the rim: how much of it is put down to the light
     fade: float = 1.5  # pixels over which the rest of it fades
+    faded: float = 0.013  # the rim's share of a pixel's surroundings at which half of that is left
     anchor: float = 0.3  # how far each pass pulls the fill's broad shapes back to the structure
     grain_anchor: float = 0.8  # the same for its grain
     anchor_blur: float = 1.5  # in pixels of the coarsest scale: what counts as a broad shape
@@ -40,6 +42,69 @@ class TextureTuning:
 
 
 TUNING = TextureTuning()
+
+
+@dataclass(frozen=True)
+class Copying:
+    """How patches are chosen and laid down."""
+
+    size: int = 8  # a patch's side, in pixels of each scale
+    filled_weight: float = 0.5  # in a comparison, a filled pixel's weight beside a known one's
+    remoteness: float = 0.2  # the share added to a source's distance for each hole depth that it lies away
+    jump: float = 0.0  # the share added if it does not continue its neighbours' sources
+    last_taper: float = 14.0  # as `vote_taper`, for the last vote, where averaging would blur
+    most_light: float = math.inf  # the most by which a source's colour is changed to meet the rim
+    is_strict: bool = False  # whether to keep to the allowed sources, however few they are
+
+
+COPYING = Copying()
+# Sources that the user chose are wanted however far off they lie, and in their own colours.
+CHOSEN = Copying(remoteness=0, jump=0.3, most_light=24, is_strict=True)
+
+
+@dataclass(frozen=True)
+class DetailTuning:
+    """How detail is copied onto a thick stroke that `patch` has filled."""
+
+    # Larger patches than in a wide hole: with no coarser scale to join them up, small ones form a stipple.
+    copying: Copying = Copying(size=12, filled_weight=0.3, jump=0.3, last_taper=30, is_strict=True)
+    passes: int = 2
+    grain_lift: float = 1.15  # as for a wide hole
+    blur: float = 3  # pixels: `patch` errs less on what is broader
+    surroundings: float = 6  # pixels, as a Gaussian's width
+    missing: tuple[float, float] = (0.2, 0.65)  # the shares of them at which a pixel takes no detail, and all
+    loss_power: float = 0.3  # it also goes with this power of the share of the detail that `patch` lacks
+    noise: float = 0.5  # fainter detail does not count in that share
+
+
+DETAIL = DetailTuning()
+
+
+@dataclass(frozen=True)
+class PlainTuning:
+    """How a plain surface is recognised and continued. Roughness is the rim's distance from a smooth line."""
+
+    rim: int = 2  # pixels that are judged: a box is often drawn close to a label's frame
+    band: int = 10  # pixels from which the grain is taken, as far as they are like the rim
+    cells: int = 24  # along one depth of the hole: the rim is judged by the means of such squares
+    least_cell: int = 3  # pixels
+    smoothing: float = 3  # cells: what is broader than this is light and shade, and no roughness
+    noise_share: float = 0.06  # of the variance in a cell: enough to tell a fine pattern from grain
+    rough: float = 3.5  # a rougher place is no part of the surface
+    roughest: float = 10  # the most that a place counts, so that a letter's tip at the rim has little say
+    calm: float = 1.8  # a pixel is plain if the rim is no rougher, on a mean that favours its nearer parts
+    line_area: float = 1.5  # cells over which the direction of an edge is measured
+    straightness: float = 0.85  # from 0 to 1: how well its slopes must agree for it to go on into the hole
+    line_length: float = 2.5  # in depths: enough to cross the hole
+    line_width: int = 4  # cells that are left to copying
+    least_depth: float = 8  # pixels: a thinner part is better copied along with the rest of its hole
+    disagreement: float = 8  # the deviation among the rim's colours beyond which they are not one surface
+    levelling: float = 16  # the variance of the rim's places, in pixels, at which half of a slope is believed
+    grain_size: float = 3  # pixels: what is finer is grain
+    outlier: float = 5  # in medians of the grain: a pixel that differs more is something else
+
+
+PLAIN = PlainTuning()
 
 
 @dataclass(frozen=True)

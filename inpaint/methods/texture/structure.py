@@ -14,6 +14,10 @@ from inpaint.methods.texture.pyramid import GRAIN, Level
 from inpaint.methods.texture.settings import TUNING
 
 _IHT_STEPS = 40
+_TIDYING_ROUNDS, _TIDYING_LEVEL = (
+    2,
+    4,
+)  # of `patch` after IHT: a high threshold would wash its lines out again
 
 
 def find_structure(level: Level, schedule: Schedule, seed: int, tick: Tick) -> np.ndarray:
@@ -22,8 +26,7 @@ def find_structure(level: Level, schedule: Schedule, seed: int, tick: Tick) -> n
     start[..., GRAIN:] = spread(level.features[..., GRAIN:], ~level.tainted)
     if _alignment(start[..., 0], level) > TUNING.alignment:
         start = _continue_lines(start, level.tainted)
-        # A high threshold would wash those lines out again: only tidy them.
-        schedule = replace(schedule, rounds=2, levels=(4, schedule.levels[1]))
+        schedule = replace(schedule, rounds=_TIDYING_ROUNDS, levels=(_TIDYING_LEVEL, schedule.levels[1]))
     filled = refine(start[None], level.tainted[None, ..., None], level.hole[None], schedule, seed, tick)
     return np.ascontiguousarray(filled[0])
 

@@ -11,19 +11,30 @@ from inpaint.methods.regions import depth_of
 from inpaint.methods.texture.field import Field
 from inpaint.methods.texture.pyramid import GRAIN, Level, build_pyramid, enlarge
 from inpaint.methods.texture.rim import bridge, rim_of
-from inpaint.methods.texture.settings import TUNING, Effort
+from inpaint.methods.texture.settings import CHOSEN, COPYING, TUNING, Copying, Effort
 from inpaint.methods.texture.structure import find_structure
 
 _LARGE_DEPTH = 100  # pixels of a scale: in a deeper hole the layout is settled, and only the detail is sought
 _DETAIL_REACH = 8  # pixels that a source may then still move
+_LONGEST_REACH = 4096  # pixels: the kernel's random numbers have 16 bits
 _STRUCTURE_COST = 50_000  # in hole pixels of synthesis; for the progress alone
 
 
 def synthesise(
-    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, effort: Effort, seed: int, tick: Tick
+    values: np.ndarray,
+    hole: np.ndarray,
+    tainted: np.ndarray,
+    effort: Effort,
+    seed: int,
+    tick: Tick,
+    barred: np.ndarray | None = None,
 ) -> None:
-    """Fill the (H, W) ``hole`` of (H, W, C) ``values`` in place, from its pixels that are not ``tainted``."""
-    levels = build_pyramid(values, hole, tainted)
+    """Fill the (H, W) ``hole`` of (H, W, C) ``values`` in place, from its pixels that are not ``tainted``.
+
+    If the user has chosen the sources, all other pixels are ``barred``.
+    """
+    copying = COPYING if barred is None else CHOSEN
+    levels = build_pyramid(values, hole, tainted, barred)
     marks = np.cumsum([_STRUCTURE_COST, *(int(level.hole.sum()) for level in levels)])
     marks = marks / marks[-1]
     structure = find_structure(levels[0], effort.structure, seed, lambda share: tick(share * marks[0]))
@@ -31,7 +42,7 @@ def synthesise(
     random = np.random.default_rng(seed)
     stage = None
     for index, level in enumerate(levels):
-        stage = _Stage(level, structure, 2**index, 2 ** (len(levels) - 1 - index), stage)
+        stage = Stage(level, structure, 2**index, 2 ** (len(levels) - 1 - index), stage, copying)
         passes = effort.large_passes if stage.depth > _LARGE_DEPTH else effort.passes
         for done in range(1, passes + 1):
             stage.run_pass(random)
@@ -39,28 +50,32 @@ def synthesise(
     assert stage is not None
     if stage.field.scarce:
         values[...] = smooth_fill(values, tainted)
-    stage.vote(values, TUNING.last_taper, TUNING.selectivity / 2)
+    stage.paint(values)
 
 
-class _Stage:
+class Stage:
     """The synthesis at one scale: ``zoom`` times the coarsest, and 1 / ``shrink`` of the full size."""
 
     def __init__(
-        self, level: Level, structure: np.ndarray, zoom: int, shrink: int, coarser: "_Stage | None"
+        self,
+        level: Level,
+        structure: np.ndarray,
+        zoom: int,
+        shrink: int,
+        coarser: "Stage | None",
+        copying: Copying,
     ) -> None:
-        self.level, self.zoom, self.shrink = level, zoom, shrink
+        self.level, self.zoom, self.shrink, self.copying = level, zoom, shrink, copying
         self.features = level.features
         self.depth = float(depth_of(level.hole).max())
-        stride = 1 if self.depth <= 2 * TUNING.coarse_depth and shrink > 1 else 3
-        self.field = Field(level.hole, level.tainted, TUNING.size, stride)
+        stride = 1 if self.depth <= 2 * TUNING.coarse_depth and shrink > 1 else TUNING.stride
+        self.field = Field(level.hole, level.barred, copying.size, stride, is_strict=copying.is_strict)
         self.box = self.field.grid.box
         self.hole, tainted = level.hole[self.box.slices], level.tainted[self.box.slices]
         self.rim = rim_of(self.hole, tainted)
         self.structure = enlarge(structure, zoom, self.box)
         self.weights = np.zeros(self.features.shape, np.float32)
-        self.weights[self.box.slices] = np.where(tainted, np.float32(TUNING.filled_weight), np.float32(1))[
-            ..., None
-        ]
+        self.weights[self.box.slices] = np.where(tainted[..., None], np.float32(copying.filled_weight), 1)
 
         start = Box(0, 0, *level.hole.shape) if self.field.scarce else self.box
         np.copyto(
@@ -72,8 +87,8 @@ class _Stage:
             self.field.start_nearby()
         else:
             self.field.inherit(coarser.field)
-            self.vote(self.features, TUNING.vote_taper, 0)
-        self.sweeps = 5 if coarser is None else 1
+            self._vote(self.features, TUNING.vote_taper, 0)
+        self.sweeps = TUNING.first_sweeps if coarser is None else 1
 
     def run_pass(self, random: np.random.Generator) -> None:
         """Find better sources for the current fill, and vote on a new one."""
@@ -81,21 +96,26 @@ class _Stage:
         if self.sweeps == 1:
             self.field.charge_for_reuse(TUNING.reuse)
         detail_only = self.depth > _LARGE_DEPTH or (self.shrink == 1 and self.zoom > 2)
-        reach = _DETAIL_REACH if detail_only else min(max(self.level.hole.shape), 4096)
+        reach = _DETAIL_REACH if detail_only else min(max(self.level.hole.shape), _LONGEST_REACH)
+        remoteness = self.copying.remoteness / self.depth
         self.field.improve(
-            self.features, self.weights, TUNING.remoteness / self.depth, reach, self.sweeps, random
+            self.features, self.weights, remoteness, self.copying.jump, reach, self.sweeps, random
         )
         self.sweeps = 1
-        self.vote(self.features, TUNING.vote_taper, TUNING.selectivity)
+        self._vote(self.features, TUNING.vote_taper, TUNING.selectivity)
 
-    def vote(self, values: np.ndarray, taper: float, selectivity: float) -> None:
+    def paint(self, values: np.ndarray) -> None:
+        """Copy the sources into the hole of ``values``, with as little averaging as hides their seams."""
+        self._vote(values, self.copying.last_taper, TUNING.selectivity / 2)
+
+    def _vote(self, values: np.ndarray, taper: float, selectivity: float) -> None:
         """Set the hole in ``values`` to the mean of its sources, with no seam at the rim."""
         costs = self.field.costs
         typical = np.percentile(costs[self.field.grid.live], 75) + 1e-3
         strengths = np.exp(-np.minimum(selectivity * costs / typical, 20), dtype=np.float32)
-        voted, covered = self.field.vote(values, window(TUNING.size, taper), strengths)
+        voted, covered = self.field.vote(values, window(self.copying.size, taper), strengths)
         current = values[self.box.slices]
-        voted += bridge(current - voted, self.rim & covered)
+        voted += bridge(current - voted, self.rim & covered, self.copying.most_light)
         np.copyto(current, voted, where=self.hole[..., None])
 
     def _anchor(self) -> None:

@@ -1,8 +1,8 @@
 """Joining the mosaic, which is sharp, with the mix, which errs less and has no seams."""
 
-import cv2
 import numpy as np
 
+from inpaint.methods.kernels.smooth import blurred
 from inpaint.methods.texture.align.mix import Mix
 from inpaint.methods.texture.align.scene import Scene
 from inpaint.methods.texture.align.settings import ALIGN
@@ -22,26 +22,22 @@ def correction_of(
     """
     mosaic = np.where(covered[..., None], mosaic, mix.features)
     broadest, variance = ALIGN.bands[-1][0], mix.variance[..., None]
-    detail = _energy(mix.features - _blurred(mix.features, broadest), _AREA)
+    detail = _energy(mix.features - blurred(mix.features, broadest), _AREA)
     doubt = variance / (variance + ALIGN.agreement * detail + 1e-3)
     hedge = (structure - mix.features) * scene.hole[scene.box.slices][..., None]
     sharp, soft, correction = mosaic, mix.features, np.zeros_like(mosaic)
     for blur, share in ALIGN.bands:
-        rests = _blurred(mosaic, blur), _blurred(mix.features, blur)
+        rests = blurred(mosaic, blur), blurred(mix.features, blur)
         own, mixed = sharp - rests[0], soft - rests[1]
         band = mixed + min(share * scene.effort.boldness**0.5, 1) * doubt * (own - mixed)
         lost = (_energy(own, _AREA + blur) + 1) / (_energy(band, _AREA + blur) + 1)
         correction += band * np.sqrt(lost).clip(*ALIGN.gains) - own
         sharp, soft = rests
-    broad = soft - sharp + ALIGN.structure_share * doubt * _blurred(hedge, broadest)
+    broad = soft - sharp + ALIGN.structure_share * doubt * blurred(hedge, broadest)
     hidden = ALIGN.smudge**2 + ALIGN.masking * _energy(mosaic - sharp, _AREA + broadest)
     return correction + broad / np.sqrt(1 + _energy(broad, _AREA) / hidden)
 
 
-def _blurred(picture: np.ndarray, sigma: float) -> np.ndarray:
-    return cv2.GaussianBlur(picture, (0, 0), sigma)
-
-
 def _energy(detail: np.ndarray, sigma: float) -> np.ndarray:
     """The (H, W, 1) mean square of the colours of ``detail`` around each pixel."""
-    return _blurred(np.square(detail[..., :GRAIN]).sum(axis=2), sigma)[..., None]
+    return blurred(np.square(detail[..., :GRAIN]).sum(axis=2), sigma)[..., None]

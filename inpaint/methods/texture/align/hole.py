@@ -7,10 +7,10 @@ import numpy as np
 
 from inpaint.core.boxes import Box, overlap, whole_box
 from inpaint.core.threads import Tick, report_between
-from inpaint.methods.kernels.smooth import spread
+from inpaint.methods.kernels.smooth import local_mean, spread
 from inpaint.methods.regions import depth_of
 from inpaint.methods.texture.align.finish import correction_of
-from inpaint.methods.texture.align.lattice import Lattice, find_lattice, local_mean
+from inpaint.methods.texture.align.lattice import Lattice, find_lattice
 from inpaint.methods.texture.align.mosaic import NO_SOURCE, choose_mosaic, paint
 from inpaint.methods.texture.align.rounds import align
 from inpaint.methods.texture.align.scene import Scene

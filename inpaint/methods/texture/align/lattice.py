@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box, overlap, whole_box
-from inpaint.methods.kernels.smooth import spread
+from inpaint.methods.kernels.smooth import local_mean, spread
 from inpaint.methods.regions import depth_of
 from inpaint.methods.texture.align.mosaic import NO_SOURCE, Source
 from inpaint.methods.texture.align.settings import LATTICE
@@ -57,15 +57,6 @@ def find_lattice(level: Level) -> Lattice | None:
         for x, y in chosen
     ]
     return Lattice(box, sources, labels, regular, period)
-
-
-def local_mean(picture: np.ndarray, counted: np.ndarray, sigma: float) -> np.ndarray:
-    """The Gaussian mean of the (H, W) pixels ``counted`` of an (H, W) or (H, W, C) ``picture``."""
-    weights = counted.astype(np.float32).reshape(*counted.shape, *[1] * (picture.ndim - 2))
-    sums, totals = (
-        cv2.GaussianBlur(each, (0, 0), sigma).reshape(each.shape) for each in (picture * weights, weights)
-    )
-    return sums / np.maximum(totals, 1e-6)
 
 
 def _pattern(light: np.ndarray, band: np.ndarray, sigma: float) -> np.ndarray:
