@@ -6,10 +6,13 @@ from typing import Any
 from rich.text import Text
 
 from inpaint.cli.display import console, printable, show_warning
+from inpaint.core.options import ENCODER_OPTIONS
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.report import Report
 
 _LISTED = 3  # places of what was found; the report has them all
+_LONG_CLIP, _FEW_FRAMES = 250, 0.25  # frames, and the share of them that changes, for a tip
+_COPYABLE = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".ts", ".m2ts", ".mts")
 _STOPS = {
     "converged": "converged",
     "max_iter": "stopped at the limit",
@@ -36,6 +39,8 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
         yield "Found", describe_found(found)
     yield "Filled", f"{percent(report['missing_fraction'])} of {'×'.join(map(str, report['shape']))}"
     yield "Method", report["method"]
+    if copied := report["details"].get("frames_copied"):
+        yield "Copied", f"{copied} of {report['shape'][0]} frames"
     if report["rank"]:
         yield "Rank", ",".join(map(str, report["rank"]))
     if report["iterations"] is not None:
@@ -55,6 +60,22 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
         note = f" ({estimate['note']})" if "note" in estimate else ""
         yield "Estimate", f"none: {estimate['reason']}" if "reason" in estimate else figure + note
     yield "Time", f"{report['seconds']:.1f} s"
+    if _copying_would_pay(job, report):
+        yield (
+            "Tip",
+            "Few frames changed. --copy-unchanged would copy most of the others, exactly and quickly.",
+        )
+
+
+def _copying_would_pay(job: Job, report: Report) -> bool:
+    details, options = report["details"], job.options
+    if "encoding" not in details or options.flags_among(
+        *ENCODER_OPTIONS, "lossless", "copy_unchanged", "excerpt"
+    ):
+        return False
+    count, suffix = report["shape"][0], job.output.suffix.lower()
+    is_copyable = suffix in _COPYABLE and job.inputs[0].suffix.lower() in _COPYABLE
+    return is_copyable and count >= _LONG_CLIP and details["frames_changed"] <= _FEW_FRAMES * count
 
 
 def describe_found(found: dict[str, Any]) -> str:

@@ -35,6 +35,7 @@ from inpaint.core.spellings import (
 )
 
 COLOR_TOLERANCE = 24  # levels of 255 in each channel: allows for a JPEG's noise on flat paint
+ENCODER_OPTIONS = ("codec", "crf", "bitrate", "encoder_option")
 _TAKE_RANK = (Method.AUTO, Method.TUCKER, Method.IHTR, Method.NWAY)
 
 
@@ -117,11 +118,12 @@ class Options:
         """Whether the input itself is the original, against which the result is measured."""
         return self.sample_ratio is not None or self.tucker_rank is not None
 
-    @property
-    def encoder_flags(self) -> list[str]:
-        """Those that were given of the flags which say how a video is encoded."""
-        names = ("codec", "crf", "bitrate", "encoder_option")
-        return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name) not in (None, ())]
+    def flags_among(self, *names: str) -> list[str]:
+        """The flags of those of the fields ``names`` that were given."""
+        given = (
+            name for name in names if (value := getattr(self, name)) is not False and value not in (None, ())
+        )
+        return [f"--{name.replace('_', '-')}" for name in given]
 
     @property
     def paths(self) -> list[Path]:
@@ -179,7 +181,8 @@ class Options:
         check_apart("--crf", self.crf is not None, "--bitrate", self.bitrate)
         check_apart("--lossless", self.lossless, "--crf", self.crf is not None)
         check_apart("--lossless", self.lossless, "--bitrate", self.bitrate)
-        check_apart("--excerpt", self.excerpt, "a whole-tensor method", self.needs_whole_tensor)
+        for flag in self.flags_among("excerpt", "copy_unchanged"):
+            check_apart(flag, True, "a whole-tensor method", self.needs_whole_tensor)
         check_apart("--pages", self.pages, "--time", self.time)
 
     def _check_method(self) -> None:

@@ -53,6 +53,9 @@ class Checkpoints:
         for entry in list(self.folder.glob(f"*{_UNFINISHED}")):
             remove(entry)
 
+    def entries(self) -> set[Path]:
+        return set(self.folder.glob("*"))
+
     def get(self, name: str) -> Note | None:
         """The note of the entry ``name``, if that is there and sound."""
         entry = self.folder / name

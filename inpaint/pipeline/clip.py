@@ -1,7 +1,7 @@
 """The pipeline's steps for a clip: streamed, or held whole for the solvers that need that."""
 
-from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import repeat
 from pathlib import Path
@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.core.choices import Quality
 from inpaint.core.errors import InputError
+from inpaint.core.options import ENCODER_OPTIONS
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.threads import Mapper
 from inpaint.masks.clip import ClipMasks
 from inpaint.masks.combine import Masks
 from inpaint.media.clip import destination_for, open_clip
+from inpaint.media.clip.frame import Frame
 from inpaint.media.contents import Kind, kind_of
 from inpaint.methods.tensor import check_tensor
 from inpaint.pipeline.checkpoint import kept_folder, passing_folder, remove
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job
-from inpaint.repair.frames import ClipRepair, StreamedRepair, WholeRepair, tensor_shape
+from inpaint.repair.frames import ClipRepair, Pair, StreamedRepair, WholeRepair, tensor_shape
 from inpaint.review.compare import comparison
 from inpaint.review.estimate_clip import estimate_streamed, estimate_whole
 from inpaint.review.reference import clip_reference, frame_like, frames_like
@@ -37,6 +38,8 @@ class ClipInput(Input):
         super().__init__(job, masks)
         self.clip = clip = open_clip(job.inputs, self.options.max_pixels)
         self.path, self.dtype = clip.path, clip.dtype
+        self.shown, self.part = clip, range(len(clip))  # what the output holds, and which frames those are
+        self._versions = _versions_of(clip.files)
         self.outcome.shape = (len(clip), *(clip.shape if clip.shape[2] > 1 else clip.shape[:2]))
         self.outcome.warnings += clip.warnings
 
@@ -47,16 +50,15 @@ class ClipInput(Input):
 
     def check(self) -> None:
         job, options, clip = self.job, self.options, self.clip
-        self.destination = destination_for(
-            clip,
-            job.output,
-            lossless=options.lossless,
-            fast=options.quality is Quality.FAST,
-            own_format=job.keep_format,
-        )
+        self.destination = destination_for(self.shown, job.output, options, own_format=job.keep_format)
+        if (flags := options.flags_among(*ENCODER_OPTIONS)) and not self.destination.is_video:
+            raise InputError(
+                f"{flags[0]} is for a video file, which {job.output} is not. "
+                "Leave it out, or write an .mp4 or .mkv."
+            )
         self.is_folder = self.destination.is_folder
         same_kind = job.keep_format or job.output.suffix.lower() == self.path.suffix.lower()
-        self.can_be_copied = same_kind and self.path.is_file() and not self.is_folder
+        self.can_be_copied = same_kind and self.path.is_file() and not (self.is_folder or flags)
         for file in clip.files:
             if (job.output / file.name if self.is_folder else job.output).resolve() == file.resolve():
                 raise InputError(
@@ -74,7 +76,16 @@ class ClipInput(Input):
     def working(self) -> Iterator[None]:
         self._kept = kept_folder(self.job.output)  # a folder of frames has it elsewhere once it exists
         remove(passing_folder(self.job.output))  # that of a run which was killed
-        yield
+        try:
+            yield
+        finally:  # it is also the cause of whatever else has gone wrong
+            self._check_input()
+
+    def _check_input(self) -> None:
+        """The clip is read several times, and must be the same each time."""
+        for file, version in _versions_of(self._versions).items():
+            if version != self._versions[file]:
+                raise InputError(f"{file} was changed or replaced while it was being read. Run it again.")
 
     def tidy(self) -> None:
         remove(self._kept)
@@ -85,15 +96,36 @@ class ClipInput(Input):
     def find_missing(self, callback: Callback) -> float:
         self.missing = self._search(callback)
         self.outcome.details["frames_repaired"] = np.count_nonzero(self.missing.shares)
+        self.outcome.details["frames_changed"] = np.count_nonzero(self._changes)
         return float(self.missing.shares.mean())
 
+    @property
+    def _changes(self) -> np.ndarray:
+        """For each frame, whether anything may change in it."""
+        return (self.missing.shares > 0) | bool(self.masks.retouches.before)
+
+    def _pairs(self) -> Generator[Pair, None, None]:
+        return self.missing.paired()
+
+    def _rewind(self) -> None:
+        """Let the repaired frames be read once more."""
+        self.work.count = 0
+
+    def _repaired(self) -> Generator[Frame, None, None]:
+        return self.work.frames()
+
     def write(self, path: Path) -> None:
-        with closing(self.work.frames()) as frames:
-            self.destination.write(frames, path)
-        self._note_written(self.work.count, self.work.warnings)
+        while True:
+            with closing(self._repaired()) as frames:
+                self.destination.write(frames, path)
+            if not self.destination.aim_again():
+                break
+            self._rewind()
+        self._note_written(self.work.count, [*self.work.warnings, *self.work.conversions])
 
     def _note_written(self, count: int, warnings: list[str]) -> None:
-        if (spoilt := len(self.clip) - count) > 0 and self.clip.counts_frames:
+        self._check_input()
+        if (spoilt := len(self.part) - count) > 0 and self.clip.counts_frames:
             self.outcome.warnings.append(
                 f"{spoilt} frames of {self.path} cannot be decoded, and are left out."
             )
@@ -108,11 +140,11 @@ class ClipInput(Input):
         """The output is measured as a player decodes it."""
         references = self.references() if self.has_reference else iter(())
         output = open_clip([written], self.options.max_pixels)
-        with closing(self.missing.paired()) as pairs, closing(frames_like(output, self.clip)) as results:
+        with closing(self._pairs()) as pairs, closing(frames_like(output, self.clip)) as results:
             for done, ((frame, missing), after, unrounded) in enumerate(
                 zip(pairs, self.destination.held_over(results), self._unrounded(), strict=False), start=1
             ):
-                callback(Stage.COMPARING.at(done, len(self.clip)))
+                callback(Stage.COMPARING.at(done, len(self.part)))
                 yield View(
                     frame_like(frame, self.clip, self.clip), missing, after, next(references, None), unrounded
                 )
@@ -123,15 +155,23 @@ class ClipInput(Input):
     def write_comparison(self, views: Iterator[View], path: Path) -> None:
         assert self.job.compare is not None
         drawings = (partial(_comparison, view) for view in views)
-        write_sheet(self.job.compare, path, self.clip, drawings, self.missing.shares)
+        shares = self.missing.shares[self.part.start : self.part.stop]
+        write_sheet(self.job.compare, path, self.shown, drawings, shares)
 
 
 class StreamedClip(ClipInput):
     work: StreamedRepair
 
     def repair(self, callback: Callback, mapper: Mapper) -> None:
-        self.work = StreamedRepair(self.clip, self.missing.paired, self.options, self.masks.retouches)
-        self.work.start(callback, mapper)
+        self._callback, self._mapper = callback, mapper
+        self._rewind()
+
+    def _rewind(self) -> None:
+        self.work = self._start()
+        self.work.start(self._callback, self._mapper)
+
+    def _start(self) -> StreamedRepair:
+        return StreamedRepair(self.clip, self.missing.paired, self.options, self.masks.retouches)
 
     def write(self, path: Path) -> None:
         super().write(path)
@@ -164,6 +204,16 @@ class WholeClip(ClipInput):
 
     def _unrounded(self) -> Iterator[np.ndarray | None]:
         return iter(self.work.as_frames(self.work.filled.result.data))
+
+
+def _versions_of(files: Iterable[Path]) -> dict[Path, tuple[int, int, int]]:
+    """A file that cannot be reached is left out: reading it will say why."""
+    versions = {}
+    for file in files:
+        with suppress(OSError):
+            status = file.stat()
+            versions[file] = status.st_ino, status.st_size, status.st_mtime_ns
+    return versions
 
 
 def _comparison(view: View) -> np.ndarray:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.core.errors import InputError
+from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Stage
 from inpaint.media.array import Array, middle_picture, write_array
 from inpaint.media.array_rows import write_rows
@@ -70,7 +71,7 @@ def _check_names(source: Input, output: Path, preview: Path, is_series: bool) ->
             f"{output} could not hold a mask exactly. Use the suffix .png, or .npy for an array."
         )
     if is_series and format_of_suffix(output):
-        destination_for(_as_clip(source), output, lossless=True)
+        destination_for(_as_clip(source), output, Options(lossless=True))
 
 
 def _masks_of(source: Input) -> Iterator[np.ndarray]:
@@ -117,7 +118,7 @@ def _write_series(source: Input, name: Path, path: Path) -> None:
     else:
         clip = _as_clip(source)
         pictures = (_as_picture(each)[..., None] for each in _masks_of(source))
-        destination_for(clip, name, lossless=True).write(timed(pictures, clip.timeline), path)
+        destination_for(clip, name, Options(lossless=True)).write(timed(pictures, clip.timeline), path)
 
 
 def _as_clip(source: Input) -> PlannedClip:

@@ -4,6 +4,7 @@ from enum import Enum, auto
 
 from inpaint.core.choices import Finding, Method
 from inpaint.core.errors import InputError
+from inpaint.core.options import ENCODER_OPTIONS
 from inpaint.masks.combine import Masks
 from inpaint.masks.drawn import Drawn
 from inpaint.media.contents import Kind, kind_of
@@ -30,6 +31,10 @@ def open_input(job: Job, workers: Workers | None = None) -> Input:
     if job.options.extend and route in (Route.CLIP, Route.ARRAY):
         kind = "a clip" if route is Route.CLIP else "an array"
         raise InputError(f"--extend grows still pictures, and {job.inputs[0]} is {kind}. Leave it out.")
+    if route is not Route.CLIP and (
+        flags := job.options.flags_among(*ENCODER_OPTIONS, "copy_unchanged", "excerpt")
+    ):
+        raise InputError(f"{flags[0]} is for a clip, which {job.inputs[0]} is not. Leave it out.")
     match route:
         case Route.STILL:
             from inpaint.pipeline.still import StillInput
@@ -48,7 +53,11 @@ def open_input(job: Job, workers: Workers | None = None) -> Input:
 
             if job.options.needs_whole_tensor:
                 return WholeClip(job, masks)
-            if not job.resume and workers is None:
+            if job.options.excerpt:
+                from inpaint.pipeline.excerpt import ExcerptClip
+
+                return ExcerptClip(job, masks)
+            if not (job.resume or workers or job.options.copy_unchanged):
                 return StreamedClip(job, masks)
             from inpaint.pipeline.pieces.clip import PiecedClip
 
@@ -71,7 +80,13 @@ def _stack_route(job: Job, masks: Masks) -> Route:
     from inpaint.media.formats.tiff.pages import survey
 
     options, stack, format = job.options, survey(job.inputs[0]), job.output_format(Format.TIFF)
-    if format in _ANIMATED or options.method is Method.FLOW or options.time or options.track:
+    if (
+        format in _ANIMATED
+        or options.method is Method.FLOW
+        or options.time
+        or options.track
+        or options.excerpt
+    ):
         return Route.CLIP
     may_be_infrared = stack.count == 2 and Finding.DUST in options.find  # the second page, of a grey scan
     if not stack.alike or may_be_infrared or (options.extend and stack.pictures):

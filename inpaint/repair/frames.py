@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box, whole_box
+from inpaint.core.errors import InputError
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.result import Result
@@ -55,11 +56,13 @@ class ClipRepair(ABC):
         self._read, self._retouches = read, with_alpha(retouches, options)
         self.count = 0  # of the frames that have been given
         self.warnings: list[str] = []
+        self.conversions: dict[str, None] = {}  # warnings too, which hold for the clip if for any part of it
 
     def frames(self) -> Generator[Frame, None, None]:
         is_damaged = shows = False
         with closing(self.pairs()) as pairs, closing(self._fill(pairs)) as filled:
             for frame, missing in filled:
+                self._note_departures(frame)
                 note_change(frame, any_channel(missing))
                 if self.clip.nodata is not None:
                     avoid_nodata(frame.color_in(whole_box(self.clip.shape)), missing, self.clip.nodata)
@@ -69,6 +72,13 @@ class ClipRepair(ABC):
                 self.count += 1
                 yield frame
         self.warnings += [TRANSPARENT_HOLE] * (is_damaged and not shows)
+
+    def _note_departures(self, frame: Frame) -> None:
+        for what in frame.departures:
+            change = f"{self.clip.path} changes its {what} in mid-stream"
+            if self.options.lossless:
+                raise InputError(f"{change}, which --lossless cannot keep. Split it where it does.")
+            self.conversions[f"{change}. The output keeps to the first; split the input to keep both."] = None
 
     def pairs(self) -> Generator[Pair, None, None]:
         """The frames as the fill sees them."""

@@ -8,7 +8,9 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from inpaint.core.choices import Quality
 from inpaint.core.errors import InputError
+from inpaint.core.options import Options
 from inpaint.media.adapt import CAPACITIES
 from inpaint.media.clip import Clip, Destination, destination_for
 from inpaint.media.clip.arrays import PlannedClip
@@ -57,7 +59,8 @@ def _is_picture(name: Path) -> bool:
 
 
 def _destination(name: Path, clip: Clip, shape: tuple[int, ...]) -> Destination:
-    destination = destination_for(PlannedClip.of(clip.path, (*shape[:2], 3), clip.timeline), name, fast=True)
+    planned = PlannedClip.of(clip.path, (*shape[:2], 3), clip.timeline)
+    destination = destination_for(planned, name, Options(quality=Quality.FAST))
     if destination.is_folder:
         raise InputError(f"{name} is not a picture or a clip. Use a suffix such as .png or .mp4.")
     return destination

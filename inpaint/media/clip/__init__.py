@@ -5,6 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from inpaint.core.errors import InputError
+from inpaint.core.options import Options
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.source import Clip
 from inpaint.media.contents import Kind, kind_of
@@ -44,9 +45,7 @@ def _open_file(path: Path, max_pixels: int, version: tuple[int, ...]) -> Clip:
     return open_animation(path, format, max_pixels)
 
 
-def destination_for(
-    clip: Clip, name: Path, *, lossless: bool = False, fast: bool = False, own_format: bool = False
-) -> Destination:
+def destination_for(clip: Clip, name: Path, options: Options, *, own_format: bool = False) -> Destination:
     """How to write ``clip`` as the kind of file that ``name`` asks for, or an error if that cannot be done.
 
     With ``own_format`` the name was made from the input's, whose suffix may be wrong or absent.
@@ -56,7 +55,7 @@ def destination_for(
     from inpaint.media.clip.animation.write import AnimatedPng, AnimatedWebp
     from inpaint.media.clip.folder import Folder, FrameFiles
 
-    suffix = name.suffix.lower()
+    suffix, lossless = name.suffix.lower(), options.lossless
     if own_format and clip.suffixes and suffix not in clip.suffixes:
         suffix = clip.suffixes[0]
     format = SUFFIXES.get(suffix)
@@ -82,4 +81,4 @@ def destination_for(
             f"A clip cannot be written as {name.name}. "
             "Use -o with a suffix such as .mp4, .mkv, .mov, .ts, .gif, .apng or .tif, or a folder of frames."
         )
-    return VideoFile(clip, name, lossless, muxer=MUXERS[suffix], fast=fast)
+    return VideoFile(clip, name, options, MUXERS[suffix])

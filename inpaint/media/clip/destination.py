@@ -20,7 +20,7 @@ PIECE_NOTE = ".note.json"  # the one file in the folder of a piece that `Joinabl
 class Destination(ABC):
     """A checked way to write ``clip`` under the name ``name``. Making one writes nothing."""
 
-    is_folder = False
+    is_folder = is_video = False
 
     def __init__(self, clip: Clip, name: Path, lossless: bool) -> None:
         self.clip, self.name, self.lossless = clip, name, lossless
@@ -32,6 +32,10 @@ class Destination(ABC):
     @abstractmethod
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         """Write all the frames to ``path``, holding only a few at a time."""
+
+    def aim_again(self) -> bool:
+        """After `write`: whether the file has missed its size, and writing it again would come nearer."""
+        return False
 
     def held_over(self, written: Iterator[T]) -> Iterator[T]:
         """The output's frames, one for each of the clip's: for one left out, the one still shown."""
@@ -83,6 +87,10 @@ class Joinable(Destination):
     @abstractmethod
     def write_piece(self, frames: Iterable[Frame], first: int, folder: Path) -> list[str]:
         """Write the frames from the index ``first`` into ``folder``. Return what `join` must be told."""
+
+    def fits(self, folder: Path) -> bool:
+        """Whether a piece can be joined here. Another machine may have made it in another way."""
+        return True
 
     @abstractmethod
     def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:

@@ -21,6 +21,7 @@ class Frame(ABC):
     changed: np.ndarray | None = None  # (H, W): what was filled, for a writer with few colours to spend
     spared: np.ndarray | None = None  # (H, W): damage that is to stay, and that nothing may be filled from
     subsampled: bool = False  # its file holds its colour at a lower resolution than its brightness
+    departures: tuple[str, ...] = ()  # words for the ways in which it is stored unlike the clip's first frame
 
     @abstractmethod
     def pixels(self) -> np.ndarray:

@@ -11,15 +11,16 @@ import numpy as np
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.result import joined_methods
-from inpaint.core.threads import Mapper
 from inpaint.masks.clip import ClipMasks
 from inpaint.masks.combine import Masks
 from inpaint.media.clip.destination import Joinable
-from inpaint.media.clip.seeking import MiscountError, open_reader
+from inpaint.media.clip.seeking import MiscountError, Reader, open_reader
+from inpaint.media.clip.splice.codecs import SpliceError
+from inpaint.media.clip.splice.write import SplicedVideo, spliced
 from inpaint.pipeline.checkpoint import Checkpoints, Note, kept_folder, passing_folder, remove
 from inpaint.pipeline.clip import StreamedClip
 from inpaint.pipeline.job import Job, Workers
-from inpaint.pipeline.pieces.cut import Piece, cut, piece_count
+from inpaint.pipeline.pieces.cut import Piece, cut, cut_span, piece_count
 from inpaint.pipeline.pieces.identity import identity_of
 from inpaint.pipeline.pieces.maker import Maker, Recipe, make_piece
 from inpaint.pipeline.pieces.search import kept_search
@@ -28,11 +29,28 @@ _MISCOUNTED = "miscounted"  # an empty entry: an earlier run found that the vide
 
 
 class PiecedClip(StreamedClip):
-    """For ``--resume``, for ``workers``, or for both."""
+    """For any of ``--resume``, ``workers`` and ``--copy-unchanged``."""
 
     def __init__(self, job: Job, masks: Masks, workers: Workers | None) -> None:
         super().__init__(job, masks)
         self._workers = workers
+        self._spliced: SplicedVideo | None = None
+
+    def check(self) -> None:
+        super().check()
+        if self.options.copy_unchanged:
+            with self._unless_unsafe():
+                self._spliced = spliced(self.destination, self.options)
+
+    @contextmanager
+    def _unless_unsafe(self) -> Iterator[None]:
+        try:
+            yield
+        except SpliceError as reason:
+            self._spliced = None
+            self.outcome.warnings.append(
+                f"--copy-unchanged copied nothing of {self.path}: {reason}. Every frame was encoded."
+            )
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -45,44 +63,50 @@ class PiecedClip(StreamedClip):
                 f"The pieces kept for {job.output} were of another input, other options or another version, "
                 "so the work began again."
             )
-        with super().working():
-            try:
+        self._trusted = self._checkpoints.entries()
+        try:
+            with super().working():
                 self._checkpoints.open()
                 yield
-            except (OSError, InpaintError) as error:
-                if (
-                    not job.resume
-                    or isinstance(error, InputError)
-                    or not any(self._checkpoints.folder.glob("*"))
-                ):
-                    raise
-                cause = (
-                    f"Cannot write {job.output}: {error.strerror}." if isinstance(error, OSError) else error
-                )
-                raise InpaintError(
-                    f"{cause} The finished pieces are kept in {folder}: run the same command to go on."
-                ) from error
-            finally:
-                if not job.resume:
-                    remove(folder)
-                with suppress(OSError):  # they go only if they are empty
-                    self._checkpoints.folder.rmdir()
-                    folder.rmdir()
+        except (OSError, InpaintError) as error:
+            if not job.resume or isinstance(error, InputError) or not self._checkpoints.entries():
+                raise
+            cause = f"Cannot write {job.output}: {error.strerror}." if isinstance(error, OSError) else error
+            raise InpaintError(
+                f"{cause} The finished pieces are kept in {folder}: run the same command to go on."
+            ) from error
+        finally:
+            if not job.resume:
+                remove(folder)
+            with suppress(OSError):  # they go only if they are empty
+                self._checkpoints.folder.rmdir()
+                folder.rmdir()
+
+    def _check_input(self) -> None:
+        """What was kept since the last check may be of the other input, and must not be found again."""
+        entries = self._checkpoints.entries()
+        try:
+            super()._check_input()
+        except InputError:
+            for entry in entries - self._trusted:
+                remove(entry)
+            raise
+        self._trusted = entries
 
     def _search(self, callback: Callback) -> ClipMasks:
         if self.job.resume and (self.options.find or self.options.track):
             return kept_search(self.clip, self.masks, self._checkpoints, callback)
         return super()._search(callback)
 
-    def repair(self, callback: Callback, mapper: Mapper) -> None:
-        super().repair(callback, mapper)
-        self._callback, self._mapper = callback, mapper
-
     def write(self, path: Path) -> None:
         if self._workers and not self._workers.can_see(
             [self.clip.files[0].absolute(), self._checkpoints.folder]
         ):
             self._workers = None  # they can still be sent the chunks
+        if self._spliced:
+            with self._unless_unsafe():
+                self._write_in_pieces(self._spliced, path)
+                return
         if piece_count(len(self.clip)) < 2 or not (self.job.resume or self._workers):
             super().write(path)
         elif isinstance(self.destination, Joinable):
@@ -107,6 +131,9 @@ class PiecedClip(StreamedClip):
                 yield self._checkpoints.folder / recipe.name_of(piece), note["written"]
 
         destination.join(entries(), path)
+        if self._spliced:
+            self._spliced.verify(path, recipe.reader, self._callback)
+        self.destination = destination
         # That no fill will show is true of the clip only if it is true of every piece that has one.
         filled = [note["warnings"] for note in notes.values() if note["method"] != "none"] or [[]]
         self._note_written(
@@ -122,24 +149,47 @@ class PiecedClip(StreamedClip):
         recipe = Recipe(
             reader, self.missing, self.masks.retouches, self.options, destination, self._checkpoints
         )
-        damaged = self.missing.shares.take(np.arange(len(reader.timeline)), mode="clip") > 0
-        pieces = cut(damaged, math.ceil(len(self.clip) / piece_count(len(self.clip), skips=reader.skips)))
+        pieces = self._cut(reader)
         notes: dict[Piece, Note] = {}
-        for piece in pieces:
-            if (note := self._checkpoints.get(recipe.name_of(piece))) is not None:
+
+        def keep(piece: Piece, note: Note | None) -> None:
+            entry = self._checkpoints.folder / recipe.name_of(piece)
+            if note is not None and destination.fits(entry):
                 notes[piece] = note
+            else:
+                remove(entry)
+
+        def progress(under_way: int = 0) -> None:
+            done, total = (sum(len(piece.frames) for piece in each) for each in (notes, pieces))
+            self._callback(Stage.FILLING_FRAMES.at(done + under_way, total))
+
+        for piece in pieces:
+            keep(piece, self._checkpoints.get(recipe.name_of(piece)))
             self._callback(Stage.READING.at())
         self.outcome.details |= {"pieces": len(pieces), "pieces_reused": len(notes)}
-        wanted, done = [each for each in pieces if each not in notes], sum(len(each.frames) for each in notes)
         if self._workers:
-            self._callback(Stage.FILLING_FRAMES.at(done, len(damaged)))
+            progress()
             sent = replace(recipe, reader=reader.from_anywhere())
-            with closing(self._workers.each(make_piece, sent, wanted)) as results:
+            with closing(
+                self._workers.each(make_piece, sent, [each for each in pieces if each not in notes])
+            ) as results:
                 for piece, note in results:
-                    notes[piece], done = note, done + len(piece.frames)
-                    self._callback(Stage.FILLING_FRAMES.at(done, len(damaged)))
-        else:
-            with closing(Maker(recipe, self._callback, self._mapper)) as maker:
-                maker.done = done
-                notes |= {piece: maker.make(piece) for piece in wanted}
+                    self._check_input()
+                    keep(piece, note)
+                    progress()
+        # After the workers, only a piece that does not fit is left.
+        with closing(Maker(recipe, progress, self._mapper)) as maker:
+            for piece in (each for each in pieces if each not in notes):
+                notes[piece] = maker.make(piece)
+                self._check_input()
         return recipe, {piece: notes[piece] for piece in pieces}
+
+    def _cut(self, reader: Reader) -> list[Piece]:
+        count, indices = len(self.clip), np.arange(len(reader.timeline))
+        damaged = self.missing.shares.take(indices, mode="clip") > 0
+        length = math.ceil(count / piece_count(count, skips=reader.skips))
+        if not self._spliced:
+            return cut(damaged, length)
+        spans = self._spliced.plan(reader, self._changes.take(indices, mode="clip"))
+        length = length if self.job.resume or self._workers else count
+        return [piece for span in spans for piece in cut_span(span, damaged, length)]

@@ -26,7 +26,7 @@ SETTINGS = _Settings()
 @dataclass(frozen=True)
 class Piece:
     frames: range  # those that it holds
-    filled: range  # the same, after those of the piece before over which its fill fades in
+    filled: range  # the same, with those around them that its fill sees or fades in over
     following: range | None  # the next piece's ``filled``, if the two overlap
 
 
@@ -54,4 +54,18 @@ def cut(damaged: np.ndarray, length: int) -> list[Piece]:
     return [
         Piece(part, own, after if after and after.start < part.stop else None)
         for part, own, after in zip(parts, filled, [*filled[1:], None], strict=True)
+    ]
+
+
+def cut_span(span: range, damaged: np.ndarray, length: int) -> list[Piece]:
+    """`cut`, for a ``span`` of the clip. Its first and last fills also see the frames next to it."""
+
+    def placed(part: range, margin: int = SETTINGS.clean) -> range:
+        start = span.start + part.start - (margin if part.start == 0 else 0)
+        stop = span.start + part.stop + (margin if part.stop == len(span) else 0)
+        return range(max(start, 0), min(stop, len(damaged)))
+
+    return [
+        Piece(placed(piece.frames, 0), placed(piece.filled), piece.following and placed(piece.following))
+        for piece in cut(damaged[span.start : span.stop], length)
     ]

@@ -5,7 +5,8 @@ one begins, from the same frames to the same values, and dissolves into that ove
 """
 
 import zlib
-from collections.abc import Generator, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -43,14 +44,17 @@ class Recipe:
     def name_of(self, piece: Piece) -> str:
         """The times are part of it, since counting a damaged video may give its frames other numbers."""
         ticks = self.reader.timeline.ticks[piece.filled.start : (piece.following or piece.filled).stop + 1]
-        return f"{piece.frames.start:08}-{zlib.crc32(repr((piece, ticks.tolist())).encode()):08x}"
+        facts = piece, ticks.tolist(), self.destination.details.get("encoding")
+        return f"{piece.frames.start:08}-{zlib.crc32(repr(facts).encode()):08x}"
 
     def pairs(self, part: range) -> Generator[Pair, None, None]:
         return self.missing.along(self.reader.frames(part), part.start, self.reader.timeline.time(0))
 
 
 def make_piece(recipe: Recipe, piece: Piece, callback: Callback) -> Note:
-    with closing(Maker(recipe, callback)) as maker:
+    with closing(
+        Maker(recipe, lambda done: callback(Stage.FILLING_FRAMES.at(done, len(piece.frames))))
+    ) as maker:
         return maker.make(piece)
 
 
@@ -63,14 +67,17 @@ class _Run:
 
 
 class Maker:
-    """Given pieces that follow each other, it goes on with the repair that it has begun for the dissolve."""
+    """Given pieces that follow each other, it goes on with the repair that it has begun for the dissolve.
 
-    def __init__(self, recipe: Recipe, callback: Callback, mapper: Mapper = map) -> None:
-        self._recipe, self._callback, self._mapper = recipe, callback, mapper
+    ``report`` is told how many frames of the piece under way are done.
+    """
+
+    def __init__(self, recipe: Recipe, report: Callable[[int], None], mapper: Mapper = map) -> None:
+        self._recipe, self._report, self._mapper = recipe, report, mapper
         self._following: _Run | None = None
-        self.done = 0  # frames, for the progress
 
     def make(self, piece: Piece) -> Note:
+        self._done = 0
         return self._recipe.checkpoints.put(self._recipe.name_of(piece), partial(self._write, piece))
 
     def close(self) -> None:
@@ -85,13 +92,14 @@ class Maker:
             self.close()
             run, passed = self._start(piece.filled), piece.frames.start - piece.filled.start
         with closing(run.frames):
-            frames = self._finished(piece, islice(run.frames, passed, None))
+            frames = self._finished(piece, islice(run.frames, passed, passed + len(piece.frames)))
             written = self._recipe.destination.write_piece(frames, piece.frames.start, folder)
+            deque(run.frames, maxlen=0)  # only at its end has the repair made all its checks
         return {
             "written": written,
             "method": run.repair.stream.method,
             "warnings": run.repair.warnings,
-            "fill_warnings": list(run.repair.stream.warnings),
+            "fill_warnings": [*run.repair.stream.warnings, *run.repair.conversions],
         }
 
     def _start(self, part: range) -> _Run:
@@ -99,7 +107,7 @@ class Maker:
         repair = StreamedRepair(
             recipe.reader.clip, partial(recipe.pairs, part), recipe.options, recipe.retouches, part
         )
-        repair.start(lambda _: self._report(), self._mapper)
+        repair.start(lambda _: self._report(self._done), self._mapper)
         return _Run(repair, repair.frames())
 
     def _finished(self, piece: Piece, frames: Iterable[Frame]) -> Iterator[Frame]:
@@ -111,12 +119,9 @@ class Maker:
                 missing = recipe.missing.at(index, frame.time - recipe.reader.timeline.time(0))
                 share = (index - overlap.start + 1) / len(overlap)
                 _dissolve(frame, next(self._following.frames), missing, share, exact=recipe.options.lossless)
-            self.done += 1
-            self._report()
+            self._done += 1
+            self._report(self._done)
             yield frame
-
-    def _report(self) -> None:
-        self._callback(Stage.FILLING_FRAMES.at(self.done, len(self._recipe.reader.timeline)))
 
 
 def _dissolve(frame: Frame, other: Frame, missing: np.ndarray, share: float, *, exact: bool) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.core.errors import InputError
+from inpaint.core.options import Options
 from inpaint.media.array import read_array, write_array
 from inpaint.media.clip import destination_for, open_clip
 from inpaint.media.contents import Kind, kind_of
@@ -92,5 +93,5 @@ def _clip(source, output, choice):
     clip = open_clip([source], MAX_PIXELS)
     output = output.with_name(CLIP_OUTPUTS[choice % len(CLIP_OUTPUTS)] or "out" + clip.suffixes[0])
     with closing(clip.frames()) as frames:
-        destination_for(clip, output, fast=True).write(frames, output)
+        destination_for(clip, output, Options.of(quality="fast")).write(frames, output)
     return lambda: open_clip([output], MAX_PIXELS)

@@ -36,7 +36,9 @@ class Carrier:
         """For the muxer."""
         return {"write_crc32": "0"} if self._elements else {}
 
-    def begin(self, source: InputContainer, output: OutputContainer, stream: av.VideoStream) -> None:
+    def begin(
+        self, source: InputContainer, output: OutputContainer, stream: av.VideoStream, *, is_excerpt: bool
+    ) -> None:
         """Copy tags and chapters, and leave room in the header for `finish`."""
         old = source.streams[self._video.stream_index]
         output.metadata.update(lasting_tags(source.metadata))
@@ -49,7 +51,10 @@ class Carrier:
                 max(0, chapter["start"] + ticks),
                 max(0, chapter["end"] + ticks),
             )
-        output.set_chapters(chapters)
+            if is_excerpt:
+                end = round(self._video.timeline.time(-1) / (chapter["time_base"] or 1))
+                chapter["end"] = min(chapter["end"], end)
+        output.set_chapters([each for each in chapters if not is_excerpt or each["start"] < each["end"]])
         if self._elements:
             stream.metadata["title"] = stream.metadata.get("title", "") + matroska.room_for(self._elements)
         if self._boxes.room:

@@ -108,8 +108,10 @@ class TrackLog:
     tick: Fraction
     rows: array = field(default_factory=lambda: array("d"))
     headers: set[bytes] = field(default_factory=set)  # of AAC in a stream: its rates and channel layouts
+    size: int = 0  # bytes in all
 
     def add(self, packet: av.Packet) -> None:
+        self.size += packet.size
         known = (packet.pts, packet.dts, packet.duration or None, packet.pos)
         self.rows.extend([_UNKNOWN if value is None else value for value in known])
         self.rows.extend([packet.is_keyframe, packet.is_discard, packet.is_corrupt])

@@ -1,6 +1,6 @@
 """Which encoders and pixel formats could store a clip, the best first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import av
@@ -18,58 +18,71 @@ _FINEST_STEP = {
     "bt": "1000M",
 }  # the quantiser, not the rate, is to limit
 _VP9 = {"b": "0", "row-mt": "1", "cpu-used": "4"}
-_QUIET_X265 = "log-level=none:frame-threads=2"
+# Its note on itself names the processor, and would make the headers of two machines' pieces differ.
+_QUIET_X265 = "log-level=none:frame-threads=2:info=0"
 
 
 @dataclass(frozen=True)
-class _Encoder:
+class Encoder:
     codec: str
     muxers: str  # where players expect it
     lossy: dict[str, str] | None  # options for a visually lossless result; None where it is always exact
     exact: dict[str, str] | None = None  # options for a lossless one; None where there is none
     fast: dict[str, str] | None = None  # what `--quality fast` adds
     smallest_side: int = 1  # pixels
+    highest_crf: int = 0  # 0 where it has no such scale
+    takes_bitrate: bool = True
 
 
-_X264 = _Encoder(
+_X264 = Encoder(
     "h264",
     "mp4 mov 3gp matroska avi mpegts flv nut",
     {"crf": "16", "preset": "medium"},
     {"qp": "0", "preset": "medium"},
     {"preset": "veryfast"},
+    highest_crf=51,
 )
-_ENCODERS = {
+ENCODERS = {
     "libx264": _X264,
     "libx264rgb": _X264,
-    "libx265": _Encoder(
+    "libx265": Encoder(
         "hevc",
         "mp4 mov matroska mpegts",
         {"crf": "17", "preset": "fast", "a53cc": "1", "x265-params": _QUIET_X265},
         {"preset": "fast", "a53cc": "1", "x265-params": f"{_QUIET_X265}:lossless=1"},
         {"preset": "superfast"},
+        highest_crf=51,
     ),
-    "libvpx-vp9": _Encoder("vp9", "mp4 matroska webm", {"crf": "15", **_VP9}, {"lossless": "1", **_VP9}),
-    "libvpx": _Encoder(
-        "vp8", "matroska webm ivf", {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"}
+    "libvpx-vp9": Encoder(
+        "vp9", "mp4 matroska webm", {"crf": "15", **_VP9}, {"lossless": "1", **_VP9}, highest_crf=63
+    ),
+    "libvpx": Encoder(
+        "vp8",
+        "matroska webm ivf",
+        {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"},
+        highest_crf=63,
     ),
     # It accepts frames of a few pixels, and then writes past its buffers.
-    "libsvtav1": _Encoder(
-        "av1", "mp4 matroska webm", {"crf": "16", "preset": "8"}, fast={"preset": "10"}, smallest_side=32
+    "libsvtav1": Encoder(
+        "av1",
+        "mp4 matroska webm",
+        {"crf": "16", "preset": "8"},
+        fast={"preset": "10"},
+        smallest_side=32,
+        highest_crf=63,
     ),
-    "prores_ks": _Encoder("prores", "mov matroska", {}),
-    "dnxhd": _Encoder("dnxhd", "mov", {"profile": "dnxhr_hq"}),
-    "mpeg4": _Encoder("mpeg4", "mp4 mov matroska avi", _FINEST_STEP),
-    "mjpeg": _Encoder("mjpeg", "mov matroska avi", _FINEST_STEP),
-    "mpeg2video": _Encoder("mpeg2video", "mpegts", _FINEST_STEP),
+    "prores_ks": Encoder("prores", "mov matroska", {}, takes_bitrate=False),
+    "dnxhd": Encoder("dnxhd", "mov", {"profile": "dnxhr_hq"}, takes_bitrate=False),
+    "mpeg4": Encoder("mpeg4", "mp4 mov matroska avi", _FINEST_STEP),
+    "mjpeg": Encoder("mjpeg", "mov matroska avi", _FINEST_STEP),
+    "mpeg2video": Encoder("mpeg2video", "mpegts", _FINEST_STEP),
+    **{name: Encoder(name, "", _FINEST_STEP) for name in ("mpeg1video", "h263", "msmpeg4v2", "wmv1", "wmv2")},
+    "flv": Encoder("flv1", "", _FINEST_STEP),
+    "msmpeg4": Encoder("msmpeg4v3", "", _FINEST_STEP),
+    "ffv1": Encoder("ffv1", "matroska avi", None, {}, takes_bitrate=False),
+    "png": Encoder("png", "mov", None, {}, takes_bitrate=False),
     **{
-        name: _Encoder(name, "", _FINEST_STEP) for name in ("mpeg1video", "h263", "msmpeg4v2", "wmv1", "wmv2")
-    },
-    "flv": _Encoder("flv1", "", _FINEST_STEP),
-    "msmpeg4": _Encoder("msmpeg4v3", "", _FINEST_STEP),
-    "ffv1": _Encoder("ffv1", "matroska avi", None, {}),
-    "png": _Encoder("png", "mov", None, {}),
-    **{
-        name: _Encoder(name, "", None, {})
+        name: Encoder(name, "", None, {}, takes_bitrate=False)
         for name in ("rawvideo", "qtrle", "huffyuv", "ffvhuff", "utvideo", "magicyuv")
     },
 }
@@ -85,7 +98,26 @@ class Encoding:
 
     @property
     def codec(self) -> str:
-        return _ENCODERS[self.encoder].codec
+        return encoder_named(self.encoder).codec
+
+    def with_options(self, more: dict[str, str]) -> "Encoding":
+        """A list of options such as ``x265-params`` is added to. Any other option is replaced."""
+        lists = {
+            key: f"{self.options[key]}:{value}"
+            for key, value in more.items()
+            if key.endswith("-params") and key in self.options
+        }
+        return replace(self, options=self.options | more | lists)
+
+
+def encoder_named(name: str) -> Encoder:
+    """One that is not in the table is left to its own defaults."""
+    if name in ENCODERS:
+        return ENCODERS[name]
+    codec = av.Codec(name, "w")
+    return Encoder(
+        codec.canonical_name, "", *([{}] if codec.lossy else [None, {}]), takes_bitrate=codec.lossy
+    )
 
 
 def layout_of(clip: Clip) -> Layout:
@@ -97,11 +129,21 @@ def layout_of(clip: Clip) -> Layout:
     )
 
 
-def encodings(clip: Clip, muxer: Muxer, *, lossless: bool, fast: bool) -> list[Encoding]:
-    """Every way worth trying to store ``clip``. With ``lossless``, only those that keep every sample."""
+def encodings(
+    clip: Clip, muxer: Muxer, *, lossless: bool, fast: bool, only: list[str] | None = None
+) -> list[Encoding]:
+    """Every way worth trying to store ``clip``, or ``only`` those of some encoders.
+
+    With ``lossless``, only those that keep every sample.
+    """
     source, own = layout_of(clip), _own_encoders(clip, muxer)
     usual = (muxer.exact_encoders if lossless else muxer.encoders).split()
     names = [name for name in (*own, *usual) if name in av.codecs_available]
+    if only is not None:
+        own = [name for name in own if name in only] + [
+            name for name in only if not av.Codec(name, "w").lossy
+        ]
+        names = [*own, *only]
     ranked = []
     for order, name in enumerate(names):
         # What players can be relied on to show is 4:2:0, unless the source itself was something else.
@@ -138,14 +180,15 @@ def _own_encoders(clip: Clip, muxer: Muxer) -> list[str]:
     same_container = MUXERS.get(clip.path.suffix.lower()) == muxer and clip.demuxer == muxer.demuxer
     names = [
         name
-        for name, encoder in _ENCODERS.items()
+        for name, encoder in ENCODERS.items()
         if encoder.codec == clip.codec and (same_container or muxer.name in encoder.muxers.split())
     ]
     return names[::-1] if layout_of(clip).family == "rgb" else names
 
 
 def _formats(name: str, clip: Clip) -> list[str]:
-    formats = [format.name for format in av.Codec(name, "w").video_formats or ()]
+    listed = av.Codec(name, "w").video_formats or ()
+    formats = [format.name for format in listed if format.components]  # a graphics card's have none
     if not formats:  # raw video takes any
         formats = [clip.stored_format] if isinstance(clip, Video) else []
         formats += ["yuv420p", "yuv444p", "yuv444p16le"]
@@ -156,7 +199,7 @@ def _formats(name: str, clip: Clip) -> list[str]:
 
 def _options(name: str, clip: Clip, lossless: bool, fast: bool) -> list[dict[str, str]]:
     """The encoder's options, in a list that is empty if it cannot do what is asked."""
-    encoder = _ENCODERS[name]
+    encoder = encoder_named(name)
     options = encoder.exact if lossless or encoder.lossy is None else encoder.lossy
     if options is None or min(clip.shape[:2]) < encoder.smallest_side:
         return []

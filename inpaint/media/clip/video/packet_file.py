@@ -8,15 +8,13 @@ from typing import Any, BinaryIO
 import av
 from av.packet import PacketSideData, packet_sidedata_type_from_literal
 
-from inpaint.core.errors import InpaintError
-
 _PACKET = struct.Struct("<3q?B")  # pts, dts, duration, whether it is a key, and how many kinds of side data
 _LENGTH = struct.Struct("<I")
 
 
 def write_packets(path: Path, packets: Iterable[av.Packet], stream: av.VideoStream) -> None:
     with path.open("wb") as file:
-        _write_field(file, _header_of(stream))
+        _write_field(file, header_of(stream))
         for packet in packets:
             extras = list(packet.iter_sidedata())  # such as a WebM's alpha
             stamps = packet.pts, packet.pts if packet.dts is None else packet.dts, packet.duration or 0
@@ -28,10 +26,10 @@ def write_packets(path: Path, packets: Iterable[av.Packet], stream: av.VideoStre
 
 
 def joined_packets(paths: Iterable[Path], stream: av.VideoStream) -> Generator[av.Packet, None, None]:
-    """The files' packets for ``stream``, whose encoder has the settings of those that made them."""
+    """The files' packets for ``stream``, whose encoder has the header of those that made them."""
     tick, latest = stream.codec_context.time_base, None
     for path in paths:
-        for packet in _read_packets(path, _header_of(stream)):
+        for packet in _read_packets(path):
             # An encoder guesses how long before its first frame decoding begins, and uneven times mislead it.
             latest = packet.dts if latest is None else max(packet.dts, latest + 1)
             packet.pts, packet.dts = max(packet.pts, latest), latest
@@ -39,27 +37,37 @@ def joined_packets(paths: Iterable[Path], stream: av.VideoStream) -> Generator[a
             yield packet
 
 
-def _header_of(stream: av.VideoStream) -> bytes:
+def header_of(stream: av.VideoStream) -> bytes:
     """What a container stores once, and all the packets are decoded by."""
     return bytes(stream.codec_context.extradata or b"")
 
 
-def _read_packets(path: Path, header: bytes) -> Iterator[Any]:
+def header_in(path: Path) -> bytes:
     with path.open("rb") as file:
-        if _read_field(file) != header:
-            raise InpaintError(f"{path} is from another encoder. Install the same PyAV on every machine.")
+        return _read_field(file)
+
+
+def _read_packets(path: Path) -> Iterator[Any]:
+    with path.open("rb") as file:
+        _read_field(file)
         while fields := file.read(_PACKET.size):
-            data = _read_field(file)
-            packet: Any = av.Packet(len(data))  # made by size, it has the padding that FFmpeg reads into
-            packet.update(data)
+            packet = packet_of(_read_field(file))
             packet.pts, packet.dts, packet.duration, packet.is_keyframe, extras = _PACKET.unpack(fields)
             for _ in range(extras):
-                kind: Any = _read_field(file).decode()
-                data = _read_field(file)
-                extra = PacketSideData(packet_sidedata_type_from_literal(kind), len(data))  # type: ignore[call-arg]
-                extra.update(data)
-                packet.set_sidedata(extra, move=True)
+                add_side_data(packet, _read_field(file).decode(), _read_field(file))
             yield packet
+
+
+def packet_of(data: bytes) -> Any:
+    packet: Any = av.Packet(len(data))  # made by size, it has the padding that FFmpeg reads into
+    packet.update(data)
+    return packet
+
+
+def add_side_data(packet: av.Packet, kind: Any, data: bytes) -> None:
+    extra = PacketSideData(packet_sidedata_type_from_literal(kind), len(data))  # type: ignore[call-arg]
+    extra.update(data)
+    packet.set_sidedata(extra, move=True)
 
 
 def _write_field(file: BinaryIO, data: bytes) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import dropwhile, islice
+from itertools import chain, dropwhile, islice
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -30,6 +31,7 @@ from inpaint.media.clip.video.demux import (
 from inpaint.media.clip.video.inventory import inventory, side_data_of, tags_of
 from inpaint.media.clip.video.muxers import suffixes_read_by
 from inpaint.media.clip.video.planes import Layout, Orientation, PlanarFrame, is_full_range
+from inpaint.media.clip.video.signal import Signal
 from inpaint.media.clip.video.soundness import recording_warnings
 from inpaint.media.clip.video.timing import Timing, first_key, timing_of
 from inpaint.media.clip.video.truncation import is_cut_short
@@ -61,9 +63,11 @@ class Video(Clip):
     stored_format: str
     pixel_format: str  # the planar one that frames are given in
     rate: Fraction
+    bitrate: int  # of the picture alone, in bits a second
     aspect: Fraction  # of a stored pixel
     display_matrix: tuple[int, ...] | None
     colour_tags: dict[str, int]  # by the names of the encoder's attributes
+    signal: Signal  # of the first frame
     field_order: int
     is_interlaced: bool
     other_tracks: tuple[OtherTrack, ...]
@@ -97,11 +101,17 @@ class Video(Clip):
         return self._frames(None)
 
     def frames_from(self, start: int) -> Generator[Frame, None, None]:
+        """A packet that is marked as a key may only begin a gradual refresh, or be no key at all."""
         if not start or not self.is_stamped:
             yield from super().frames_from(start)
             return
-        with closing(self._frames(int(self.timeline.ticks[start]))) as frames:
-            yield from dropwhile(lambda frame: frame.time < self.timeline.time(start), frames)
+        wanted = self.timeline.time(start)
+        for near in (int(self.timeline.ticks[start]), None):
+            with closing(self._frames(near)) as frames:
+                first = next(frames, None)
+                if first and (near is None or (first.is_key and first.time <= wanted)):
+                    yield from dropwhile(lambda frame: frame.time < wanted, chain([first], frames))
+                    return
 
     def _frames(self, near: int | None) -> Generator[PlanarFrame, None, None]:
         """From the start, or from the last key frame at or before the timestamp ``near``."""
@@ -113,6 +123,7 @@ class Video(Clip):
     def frames_of(self, container: InputContainer, packets: Iterator[av.Packet]) -> Iterator[PlanarFrame]:
         """Decode ``packets`` of the picture, which are on the mended clock."""
         tick, held = self.timeline.tick, None
+        decoder: Any = container.streams[self.stream_index].codec_context
         usual = max(tick, round(1 / self.rate / tick) * tick)
         for index, picture in enumerate(decoded(container, self.stream_index, packets, self.max_pixels)):
             stamp = picture.best_effort_timestamp
@@ -132,6 +143,7 @@ class Video(Clip):
                 subsampled=Layout.of(self.pixel_format).block != (1, 1),
                 orientation=self.orientation,
                 extras=tuple(side_data_of(picture)),
+                departures=self.signal.unlike(Signal.of(picture, decoder)),
                 is_key=bool(picture.key_frame),
             )
         if held is not None:
@@ -145,8 +157,7 @@ class Video(Clip):
                 f"{self.path} changes size from {size[0]}×{size[1]} to {picture.width}×{picture.height}. "
                 "Split it where it does."
             )
-        levels = picture.color_range
-        return picture.reformat(format=self.pixel_format, src_color_range=levels, dst_color_range=levels)
+        return self.signal.converted(picture, self.pixel_format)
 
 
 def open_video(path: Path, max_pixels: int) -> Video:
@@ -235,9 +246,11 @@ def _describe(
         stored_format=name,
         pixel_format=pixel_format,
         rate=rate,
+        bitrate=round(8 * logs[stream.index].size / timing.timeline.duration),
         aspect=Fraction(stream.sample_aspect_ratio or 1),
         display_matrix=matrix,
         colour_tags=tags,
+        signal=Signal.of(first, stream.codec_context),
         field_order=stream.codec_context.field_order,
         is_interlaced=first.interlaced_frame,
         max_pixels=max_pixels,

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ from av.codec.context import Flags, ThreadType
 from av.container import InputContainer, OutputContainer
 from av.video.frame import PictureType
 
+from inpaint.core.choices import Quality
 from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.options import Options
 from inpaint.core.threads import map_behind
 from inpaint.media.clip.destination import Joinable
 from inpaint.media.clip.frame import Frame
@@ -26,10 +29,18 @@ from inpaint.media.clip.video.conversion import colour_tags, picture_for
 from inpaint.media.clip.video.demux import location, open_container
 from inpaint.media.clip.video.encoders import Encoding, encodings, layout_of
 from inpaint.media.clip.video.muxers import Muxer
-from inpaint.media.clip.video.packet_file import joined_packets, write_packets
+from inpaint.media.clip.video.packet_file import header_in, header_of, joined_packets, write_packets
 from inpaint.media.clip.video.planes import Layout, Orientation, PlanarFrame
 from inpaint.media.clip.video.quicktime import movie_timescale
 from inpaint.media.clip.video.read import Video
+from inpaint.media.clip.video.request import (
+    as_requested,
+    bitrate_for,
+    encoders_for,
+    in_pixel_format,
+    options_checked,
+    what_fits,
+)
 from inpaint.media.clip.video.tracks import Track, Tracks, plan_tracks
 
 _ROWS_PER_THREAD = 128  # the encoder's threads follow the picture, not the machine: they change the pixels
@@ -39,6 +50,8 @@ _WAITING_FRAMES, _WAITING_PIXELS = 32, 50_000_000
 _FINEST_AVI_TICK = Fraction(1, 1000)  # seconds; every tick costs an entry in the file
 _LONGEST_AVI_GAP = 60_000  # ticks; FFmpeg refuses more
 _FINEST_OLD_TICK = Fraction(1, 60_000)  # seconds; MPEG-4 and its like count ticks in 16 bits
+_NEAR_RATE, _MISSED_RATE = 0.08, 0.15  # shares of a bit rate: near enough, and worth a warning
+_MOST_AIMS, _MOST_AIMED_FRAMES = 4, 2000  # a longer clip is not worth writing again
 _PACKETS = "packets"  # the file in the folder of a piece
 _INTERLACING = ("h264", "mpeg2video", "mpeg4", "prores", "dnxhd")
 
@@ -46,10 +59,12 @@ Packets = Generator[av.Packet, None, None]
 
 
 class VideoFile(Joinable):
-    def __init__(self, clip: Clip, name: Path, lossless: bool, *, muxer: Muxer, fast: bool) -> None:
-        super().__init__(clip, name, lossless)
+    is_video = True
+
+    def __init__(self, clip: Clip, name: Path, options: Options, muxer: Muxer) -> None:
+        super().__init__(clip, name, options.lossless)
         os.environ.setdefault("SVT_LOG", "0")  # or the AV1 encoder prints a page of its own
-        self._muxer = muxer
+        self.muxer, self._options, self._fast = muxer, options, options.quality is Quality.FAST
         self._video = clip if isinstance(clip, Video) else None
         self._dtype = self.picture_type(np.uint16)
         orientation = self._video.orientation if self._video else Orientation()
@@ -57,14 +72,18 @@ class VideoFile(Joinable):
         self._size = clip.shape[:2] if orientation.transposed and not self._turns else clip.shape[1::-1]
         aspect = self._video.aspect if self._video else Fraction(1)
         self._aspect = 1 / aspect if orientation.transposed and self._turns else aspect
-        self._encoding = self._first_that_works(encodings(clip, self._muxer, lossless=lossless, fast=fast))
+        self._bitrate = bitrate_for(clip, options)
+        self._encoding = self._as_requested(self._choose())
+        self._rates: list[
+            tuple[int, float]
+        ] = []  # for each writing: the bit rate asked for, and that reached
         self._tracks: list[Track] = []
         self._extras: dict[str, None] = {}  # words for what came with the frames, in order
         self._note_losses()
         if muxer.name == "avi":
             self._check_avi_timing()
         if self._video:
-            self._tracks, warnings = plan_tracks(self._video, self._muxer, name)
+            self._tracks, warnings = plan_tracks(self._video, self.muxer, name)
             self.warnings += warnings
         self._carrier = Carrier(self._video, muxer, self._size, self._aspect) if self._video else None
         self.details = {"encoding": vars(self._encoding)}
@@ -72,14 +91,42 @@ class VideoFile(Joinable):
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         self._mux(lambda stream: self._encoded(frames, stream), path)
 
+    def aim_again(self) -> bool:
+        """An encoder needs many seconds to settle on a rate, so a short clip can end far from it."""
+        if not self._bitrate or len(self.clip) > _MOST_AIMED_FRAMES or len(self._rates) >= _MOST_AIMS:
+            return False
+        asked, reached = self._rates[-1]
+        if abs(reached / self._bitrate - 1) < _NEAR_RATE:
+            return False
+        rate = min(max(round(asked * self._bitrate / reached), 1000), 2**31 - 1)
+        self._encoding = self._encoding.with_options(dict.fromkeys(("b", "bt"), str(rate)))
+        self.details = {"encoding": vars(self._encoding)}
+        return True
+
     def write_piece(self, frames: Iterable[Frame], first: int, folder: Path) -> list[str]:
-        # The container is never written. It only makes the encoder choose as it does for the whole file.
-        with self._writing(), av.open(io.BytesIO(), "w", format=self._muxer.name) as unwritten:
-            stream = self._add_stream(unwritten, self._encoding)
-            stream.codec_context.open()
-            with closing(self._encoded(frames, stream, first)) as packets:
-                write_packets(folder / _PACKETS, packets, stream)
+        with (
+            self._writing(),
+            self._opened(self._encoding) as stream,
+            closing(self._encoded(frames, stream, first)) as packets,
+        ):
+            write_packets(folder / _PACKETS, packets, stream)
         return list(self._extras)
+
+    def fits(self, folder: Path) -> bool:
+        return header_in(folder / _PACKETS) == self._header
+
+    @cached_property
+    def _header(self) -> bytes:
+        with self._writing(), self._opened(self._encoding) as stream:
+            return header_of(stream)
+
+    @contextmanager
+    def _opened(self, encoding: Encoding) -> Iterator[av.VideoStream]:
+        # The container is never written. It only makes the encoder choose as it does for the whole file.
+        with av.open(io.BytesIO(), "w", format=self.muxer.name) as unwritten:
+            stream = self._add_stream(unwritten, encoding)
+            stream.codec_context.open()
+            yield stream
 
     def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
         def files() -> Iterator[Path]:
@@ -88,7 +135,11 @@ class VideoFile(Joinable):
                 self._extras |= dict.fromkeys(extras)
                 yield folder / _PACKETS
 
-        self._mux(lambda stream: joined_packets(files(), stream), path)
+        self._mux(lambda stream: self._joined(stream, joined_packets(files(), stream)), path)
+
+    def _joined(self, stream: av.VideoStream, new: Packets) -> Packets:
+        """The output's packets, given those of the pieces. It is called before the header is written."""
+        return new
 
     def _mux(self, packets_for: Callable[[av.VideoStream], Packets], path: Path) -> None:
         with ExitStack() as stack:
@@ -97,15 +148,19 @@ class VideoFile(Joinable):
             stream = self._add_stream(output, self._encoding)
             tracks = None
             if self._video and self._carrier and source:
-                self._carrier.begin(source, output, stream)
-                tracks = Tracks(self._video, source, output, self._tracks, self._muxer)
+                self._carrier.begin(source, output, stream, is_excerpt=bool(self._options.excerpt))
+                tracks = Tracks(self._video, source, output, self._tracks, self.muxer)
+            stream.codec_context.open()
+            packets, size = stack.enter_context(closing(packets_for(stream))), 0
             output.start_encoding()
-            for packet in stack.enter_context(closing(packets_for(stream))):
+            for packet in packets:
+                size += packet.size
                 if tracks:
                     tracks.copy_until(packet.time_base * (packet.dts or 0))
                 output.mux(packet)
             if tracks:
                 tracks.copy_until(math.inf)
+        self._note_rate(8 * size / float(self.clip.timeline.duration))
         if tracks and tracks.spoilt:
             self.warnings.append(
                 f"Damaged packets of sound or data are left out of {self.name}: {tracks.spoilt}."
@@ -115,24 +170,62 @@ class VideoFile(Joinable):
             carried = [each.index for each in self._tracks]
             self.note_lost(self._carrier.lost(path, self._encoding.codec, carried, self._extras))
 
-    def _first_that_works(self, candidates: list[Encoding]) -> Encoding:
-        for encoding in candidates:
-            with (
-                suppress(av.FFmpegError, ValueError),
-                av.open(
-                    io.BytesIO(), "w", format=self._muxer.name, container_options=self._muxer.options
-                ) as trial,
-            ):
-                stream = self._add_stream(trial, encoding)
-                trial.start_encoding()
-                if self._muxer.name == "mxf":  # it writes its header, or objects, when it sees a frame
-                    blank = av.VideoFrame(self._size[0], self._size[1], encoding.pixel_format)
-                    trial.mux(stream.encode(blank) + stream.encode(None))
+    def _note_rate(self, reached: float) -> None:
+        if not self._bitrate:
+            return
+        self._rates.append((int(self._encoding.options["b"]), reached))
+        opening = f"{self.name} misses the bit rate of {self._bitrate / 1000:,.0f}k"
+        self.warnings = [each for each in self.warnings if not each.startswith(opening)]
+        if abs(reached / self._bitrate - 1) > _MISSED_RATE:
+            self.warnings.append(f"{opening}: {self._encoding.codec} came to {reached / 1000:,.0f}k.")
+
+    def _choose(self) -> Encoding:
+        """The best encoding that works, before the user's quality and options are applied."""
+        codec = self._options.codec
+        only = encoders_for(codec) if codec else None
+        candidates = encodings(self.clip, self.muxer, lossless=self.lossless, fast=self._fast, only=only)
+        for encoding in in_pixel_format(candidates, self._options):
+            with suppress(av.FFmpegError, ValueError):
+                # A container may take any codec that it is asked to, and then not say which it holds.
+                self._round_trip(encoding) if codec else self._trial(encoding, self.muxer.name == "mxf")
                 return encoding
-        raise InputError(
-            f"{self.name} cannot hold the {self._size[0]}×{self._size[1]} frames of {self.clip.path}"
-            f"{' without loss' if self.lossless else ''}. Write a .mkv or a folder of frames instead."
-        )
+        frames = f"the {self._size[0]}×{self._size[1]} frames of {self.clip.path}"
+        how = (f" as {codec}" if codec else "") + (" without loss" if self.lossless else "")
+        advice = "Write a .mkv or a folder of frames instead."
+        if only:
+            advice = what_fits(only[0], self.muxer) if candidates else "Leave out --codec."
+        raise InputError(f"{self.name} cannot hold {frames}{how}. {advice}")
+
+    def _as_requested(self, encoding: Encoding) -> Encoding:
+        if (requested := as_requested(encoding, self._options, self._bitrate)) != encoding:
+            with options_checked(encoding.encoder), self._opened(requested) as stream:
+                if unknown := ", ".join(stream.codec_context.options):  # it takes out those that it knows
+                    raise ValueError(f"it has no {unknown}")
+        return requested
+
+    def _trial(self, encoding: Encoding, with_frame: bool) -> tuple[io.BytesIO, bytes]:
+        """A file in memory, and the encoder's header. MXF writes its own, or objects, on seeing a frame."""
+        file = io.BytesIO()
+        with av.open(file, "w", format=self.muxer.name, container_options=self.muxer.options) as trial:
+            stream = self._add_stream(trial, encoding)
+            trial.start_encoding()
+            if with_frame:
+                blank = av.VideoFrame(self._size[0], self._size[1], encoding.pixel_format)
+                for plane in blank.planes:
+                    plane.update(bytes(plane.buffer_size))
+                trial.mux(stream.encode(blank) + stream.encode(None))
+            return file, header_of(stream)
+
+    def _round_trip(self, encoding: Encoding) -> tuple[bytes, av.VideoFrame, str | None]:
+        """The encoder's header, and one frame and its profile as they are read back."""
+        file, header = self._trial(encoding, with_frame=True)
+        file.seek(0)
+        with av.open(file, "r", self.muxer.demuxer) as trial:
+            for stream in trial.streams.video:
+                if stream.codec_context and stream.codec_context.codec.canonical_name == encoding.codec:
+                    for picture in trial.decode(stream):
+                        return header, picture, stream.profile
+        raise ValueError("it cannot be read back")
 
     def _check_avi_timing(self) -> None:
         timeline, tick = self.clip.timeline, self._tick(self._encoding)
@@ -150,21 +243,21 @@ class VideoFile(Joinable):
         if source.bits > written.bits:
             self.lose(f"all {source.bits} bits")
         # A video's extras are looked for in the finished file.
-        kept = ("extras", *["xmp"] * (self._muxer.demuxer in xmp.HOLDERS)) if self._video else ()
-        self.note_unkept(kept=kept, timed=self._muxer.times_frames or self.clip.timeline.is_steady)
-        if self._video and self._encoding.codec != self._video.codec:
+        kept = ("extras", *["xmp"] * (self.muxer.demuxer in xmp.HOLDERS)) if self._video else ()
+        self.note_unkept(kept=kept, timed=self.muxer.times_frames or self.clip.timeline.is_steady)
+        if self._video and self._encoding.codec != self._video.codec and not self._options.codec:
             self.warnings.append(
                 f"{self.name} is written in {self._encoding.codec}, not {self._video.codec}."
             )
 
     @contextmanager
     def _output(self, path: Path, source: InputContainer | None) -> Iterator[OutputContainer]:
-        options = self._muxer.options | (self._carrier.options if self._carrier else {})
-        if self._muxer.demuxer == "mov":
+        options = self.muxer.options | (self._carrier.options if self._carrier else {})
+        if self.muxer.demuxer == "mov":
             has_own_keys = source is not None and any("." in key for key in source.metadata)
             options["movflags"] = "+faststart" + "+use_metadata_tags" * has_own_keys
             options["movie_timescale"] = str(self._movie_timescale())
-        output = av.open(location(path), "w", format=self._muxer.name, container_options=options)
+        output = av.open(location(path), "w", format=self.muxer.name, container_options=options)
         try:
             with self._writing():
                 yield output
@@ -197,11 +290,11 @@ class VideoFile(Joinable):
         encoder.pix_fmt, encoder.sample_aspect_ratio = encoding.pixel_format, self._aspect
         encoder.thread_type = ThreadType.AUTO
         encoder.thread_count = min(max(1, self._size[1] // _ROWS_PER_THREAD), _MOST_THREADS)
-        if self._muxer.name in ("avi", "asf") or not timeline.is_steady:
+        if self.muxer.name in ("avi", "asf") or not timeline.is_steady:
             encoder.max_b_frames = 0  # reordered frames would take each other's durations
         for tag, value in colour_tags(self.clip, Layout.of(encoding.pixel_format)).items():
             setattr(encoder, tag, value)
-        if encoding.codec == "hevc" and self._muxer.demuxer == "mov":
+        if encoding.codec == "hevc" and self.muxer.demuxer == "mov":
             encoder.codec_tag = "hvc1"  # Apple's players take no other
         if self._video and not self._turns:
             stream.set_display_matrix(self._video.display_matrix)
@@ -217,9 +310,9 @@ class VideoFile(Joinable):
     def _tick(self, encoding: Encoding) -> Fraction:
         """The time base. AVI stores one frame, or a gap, for every tick, and old codecs count few ticks."""
         timeline, step = self.clip.timeline, 1 / self._rate
-        if not self._muxer.times_frames:
+        if not self.muxer.times_frames:
             return step
-        if self._muxer.name not in ("avi", "ogg"):
+        if self.muxer.name not in ("avi", "ogg"):
             return (
                 max(timeline.coarsest_tick, _FINEST_OLD_TICK) if "qmin" in encoding.options else timeline.tick
             )
@@ -241,9 +334,9 @@ class VideoFile(Joinable):
             for number, frame in enumerate(frames, first):
                 self._extras |= dict.fromkeys(frame.extras if isinstance(frame, PlanarFrame) else ())
                 picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._turns)
-                stamp = round(frame.time / tick) if self._muxer.times_frames else number
+                stamp = round(frame.time / tick) if self.muxer.times_frames else number
                 latest = stamp if latest is None else max(stamp, latest + 1)
-                length = round(self.clip.shown_for(frame.duration) / tick) if self._muxer.times_frames else 1
+                length = round(self.clip.shown_for(frame.duration) / tick) if self.muxer.times_frames else 1
                 durations[latest] = max(1, length)
                 picture.pts, picture.time_base, picture.duration = latest, tick, durations[latest]
                 picture.pict_type = PictureType.NONE  # or the encoder would copy the source's choice
