@@ -1,9 +1,9 @@
 """Video repair beside per-frame Telea, per-frame biharmonic and FFmpeg's ``delogo``.
 
-    python -m benchmarks.video --data FOLDER [holes overlays scattered flicker speed length]
+    python -m benchmarks.video --data FOLDER [holes lettering overlays scattered flicker speed length]
 
-FOLDER holds ``video/NAME/{frames/, moving/, logo.png}``, ``overlays/`` and ``clips/bigbuckbunny.mp4``.
-The ``delogo`` rows need ``ffmpeg`` on the path, and are left out without it.
+FOLDER holds ``video/NAME/{frames/, moving/, logo.png}``, ``text/``, ``overlays/`` and
+``clips/bigbuckbunny.mp4``. The ``delogo`` rows need ``ffmpeg`` on the path, and are left out without it.
 """
 
 import json
@@ -24,8 +24,9 @@ from skimage.restoration import inpaint_biharmonic
 
 from benchmarks.parts import chosen_parts
 from benchmarks.tables import print_table
-from inpaint import fill_video
+from inpaint import fill, fill_video
 from inpaint.core.metrics import psnr
+from inpaint.core.morphology import dilate
 
 Filler = Callable[[np.ndarray, np.ndarray], np.ndarray]  # (T, H, W, 3) uint8 and (T, H, W) missing
 
@@ -94,12 +95,12 @@ def print_titled(title: str, header: Sequence[str], rows: Iterable[Sequence[str]
     print_table(header, rows)
 
 
-def scored(name: str, fill: Filler, cases: Iterable[tuple[np.ndarray, np.ndarray]]) -> list[str]:
+def scored(name: str, filler: Filler, cases: Iterable[tuple[np.ndarray, np.ndarray]]) -> list[str]:
     """A row: the hole PSNR of each case, their mean, and the seconds of them all."""
     scores, seconds = [], 0.0
     for frames, missing in cases:
         damaged, started = frames * ~missing[..., None], time.perf_counter()
-        filled = fill(damaged, missing)
+        filled = filler(damaged, missing)
         seconds += time.perf_counter() - started
         scores.append(psnr(filled, frames, 255, missing))
     return [name, *(f"{score:.1f}" for score in scores), f"{np.mean(scores):.2f}", f"{seconds:.1f}"]
@@ -112,8 +113,42 @@ def holes(data: Path, _: Path) -> None:
         frames = read_pictures((folder / "frames").iterdir())
         cases[f"{clip} logo"] = frames, read_pictures([folder / "logo.png"] * len(frames))[..., 0] > 127
         cases[f"{clip} moving"] = frames, read_pictures((folder / "moving").iterdir())[..., 0] > 127
-    rows = (scored(name, fill, cases.values()) for name, fill in fillers("fast", "balanced", "best").items())
+    rows = (scored(name, tool, cases.values()) for name, tool in fillers("fast", "balanced", "best").items())
     print_titled("Hole PSNR in dB", ["Method", *cases, "Mean", "Seconds"], rows)
+
+
+def each_frame_alone(frames: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    pairs = zip(frames, missing, strict=True)
+    return np.stack([fill(*pair, method="patch", quality="fast").data for pair in pairs])
+
+
+def change_where_still(filled: np.ndarray, frames: np.ndarray, missing: np.ndarray) -> list[float]:
+    """Each frame's mean change in the hole, where nothing moves within 3 pixels in the true ``frames``."""
+    changes, true_changes = (np.abs(np.diff(each.astype(np.float32), axis=0)) for each in (filled, frames))
+    moves = np.stack([dilate(cv2.blur(each.mean(axis=2), (3, 3)) > 4, 3) for each in true_changes])
+    return [each[at].mean() for each, at in zip(changes, missing[1:] & missing[:-1] & ~moves, strict=True)]
+
+
+def lettering(data: Path, _: Path) -> None:
+    """A clock's strokes, grown by 1, before a still camera and before others."""
+    stamp = np.stack([dilate(each, 1) for each in np.load(data / "text/stamp.npz")["missing"]])
+    walkers = read_clip(data / "text/walkers.mp4")
+    cases = {"walkers": (walkers, stamp)}
+    for clip in ("bmx-trees", "foreman", "tennis"):
+        frames = read_pictures((data / "video" / clip / "frames").iterdir())
+        count, height, width = frames.shape[:3]
+        cases[clip] = frames, np.roll(stamp[:count], (-40, -100), axis=(1, 2))[:, :height, :width]
+    tools: dict[str, Filler] = {
+        "`patch` at `fast`, per frame": each_frame_alone,
+        "`flow` alone": lambda frames, missing: fill_video(frames, missing, method="flow").data,
+    } | {f"inpaint, `{quality}`": partial(ours, quality) for quality in ("fast", "balanced")}
+    rows = []
+    for name, tool in tools.items():
+        changes = change_where_still(tool(walkers * ~stamp[..., None], stamp), walkers, stamp)
+        rows.append([*scored(name, tool, cases.values()), f"{np.mean(changes):.2f}", f"{max(changes):.2f}"])
+    print_titled("Hole PSNR in dB", ["Method", *cases, "Mean", "Seconds", "Flicker", "Worst frame"], rows)
+    changes = change_where_still(walkers, walkers, stamp)
+    print(f"The true frames change by {np.mean(changes):.2f}, and by {max(changes):.2f} at worst.")
 
 
 def overlays(data: Path, scratch: Path) -> None:
@@ -145,7 +180,7 @@ def scattered(data: Path, _: Path) -> None:
         frames = read_pictures((data / "video" / clip / "frames").iterdir())
         cases[clip] = frames, random.random(frames.shape[:3]) < 0.8
     rows = (
-        scored(name, fill, cases.values()) for name, fill in fillers("fast", "balanced", boxes=False).items()
+        scored(name, tool, cases.values()) for name, tool in fillers("fast", "balanced", boxes=False).items()
     )
     print_titled(
         "Hole PSNR in dB with 80% of the pixels missing", ["Method", *cases, "Mean", "Seconds"], rows
@@ -166,8 +201,8 @@ def flicker(*_: Path) -> None:
         return [name, f"{changes.mean():.2f}", f"{changes.max():.2f}"]
 
     rows = [row("The surroundings", frames[:, around])] + [
-        row(name, fill(frames * ~missing[..., None], missing)[:, hole])
-        for name, fill in fillers("balanced").items()
+        row(name, tool(frames * ~missing[..., None], missing)[:, hole])
+        for name, tool in fillers("balanced").items()
     ]
     print_titled("Change from frame to frame, in levels", ["Where", "Mean", "Worst frame"], rows)
 
@@ -303,7 +338,7 @@ def compile_kernels() -> None:
     ours("balanced", np.stack([scene] * 2), hole)
 
 
-PARTS = {part.__name__: part for part in (holes, overlays, scattered, flicker, speed, length)}
+PARTS = {part.__name__: part for part in (holes, lettering, overlays, scattered, flicker, speed, length)}
 
 
 def main() -> None:

@@ -47,6 +47,12 @@ def blend(piece: Piece, past: Layer, future: Future, reach: int, settings: FlowS
     return picture
 
 
+def real_doubt(past: Layer, future: Future, settings: FlowSettings) -> np.ndarray:
+    """The least doubt of anything really seen, and infinity where nothing was."""
+    behind = np.where(past.trace[..., AGE] < settings.invented_age / 2, past.trace[..., DOUBT], np.inf)
+    return np.minimum(behind, np.where(np.isinf(future.age), np.inf, future.doubt))
+
+
 def _drift(piece: Piece, past: Layer, future: Future, both: np.ndarray, settings: FlowSettings) -> np.ndarray:
     """The flow from the past's picture to the future's, where ``both`` show the hole."""
     unshown, largest = piece.hole & ~both, settings.align_share * settings.flow_size(both.size)

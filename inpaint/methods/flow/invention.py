@@ -12,7 +12,7 @@ from enum import IntEnum
 import numpy as np
 
 from inpaint.core.boxes import Box, overlap
-from inpaint.methods.flow.blend import Future, blend
+from inpaint.methods.flow.blend import Future, blend, real_doubt
 from inpaint.methods.flow.bridge import bridge
 from inpaint.methods.flow.layers import AGE, DOUBT, HERE, LOST, Layer, Piece
 from inpaint.methods.flow.quads import from_quads, to_quads
@@ -43,13 +43,13 @@ class Inventor:
     """Completes one frame after another."""
 
     def __init__(self, invent: Invent, settings: FlowSettings) -> None:
-        self._invent, self._settings = invent, settings
+        self._invent, self.settings = invent, settings
         self._recent: list[_Invention] = []
 
     def next_frame(self) -> None:
         for invention in self._recent:
             invention.age += 1
-            if invention.age >= self._settings.dissolve - 1:
+            if invention.age >= self.settings.dissolve - 1:
                 invention.difference = None
         self._recent = [invention for invention in self._recent if invention.age < invention.rest]
 
@@ -69,10 +69,10 @@ class Inventor:
         elif nearby or not lasts:  # the most work is spent only after a rest
             life = Life.SHOT
         has_invented = self._fill_lost(piece, past, future, life if may_invent else None)
-        picture = blend(piece, past, future, reach, self._settings)
+        picture = blend(piece, past, future, reach, self.settings)
         if may_invent and lasts and not has_invented and (stale := self._stale(piece, past, future)).any():
             invention = self._make_up(piece, past, future, picture, stale, life)
-            renewed = blend(piece, past, future, reach, self._settings)
+            renewed = blend(piece, past, future, reach, self.settings)
             invention.difference, picture = picture - renewed, renewed
         return self._dissolved(piece, picture)
 
@@ -99,13 +99,13 @@ class Inventor:
         self, piece: Piece, past: Layer, future: Future, picture: np.ndarray, wanted: np.ndarray, life: Life
     ) -> _Invention:
         # What is doubtful would mislead a fill that took it for known.
-        doubtful = piece.hole & (self._real_doubt(past, future) > self._settings.trusted_doubt)
+        doubtful = piece.hole & (real_doubt(past, future, self.settings) > self.settings.trusted_doubt)
         invented = self._invent_in(piece, from_quads(picture, piece.channels), wanted | doubtful, life)
         past.picture[wanted] = to_quads(invented)[wanted]
         self._mark(past, np.nonzero(wanted), 0)
-        rest = np.count_nonzero(wanted | doubtful) / self._settings.invention_rate
+        rest = np.count_nonzero(wanted | doubtful) / self.settings.invention_rate
         self._recent.append(
-            _Invention(piece.box, min(max(rest, self._settings.dissolve), self._settings.longest_rest))
+            _Invention(piece.box, min(max(rest, self.settings.dissolve), self.settings.longest_rest))
         )
         return self._recent[-1]
 
@@ -118,22 +118,17 @@ class Inventor:
 
     def _mark(self, past: Layer, where: tuple[np.ndarray, ...], doubt: np.ndarray | float) -> None:
         past.source[where] = HERE
-        past.trace[..., AGE][where], past.trace[..., DOUBT][where] = self._settings.invented_age, doubt
-
-    def _real_doubt(self, past: Layer, future: Future) -> np.ndarray:
-        """The least doubt of anything really seen, and infinity where nothing was."""
-        behind = np.where(
-            past.trace[..., AGE] < self._settings.invented_age / 2, past.trace[..., DOUBT], np.inf
-        )
-        return np.minimum(behind, np.where(np.isinf(future.age), np.inf, future.doubt))
+        past.trace[..., AGE][where], past.trace[..., DOUBT][where] = self.settings.invented_age, doubt
 
     def _is_much(self, piece: Piece, part: np.ndarray) -> bool:
-        return bool(np.count_nonzero(part) > self._settings.worth_inventing * np.count_nonzero(piece.hole))
+        return bool(np.count_nonzero(part) > self.settings.worth_inventing * np.count_nonzero(piece.hole))
 
     def _stale(self, piece: Piece, past: Layer, future: Future) -> np.ndarray:
         """What has nothing better to show than a made-up fill, if that is much and has been disturbed."""
-        settings = self._settings
-        stale = piece.hole & np.isinf(future.age) & (self._real_doubt(past, future) > settings.hopeless_doubt)
+        settings = self.settings
+        stale = (
+            piece.hole & np.isinf(future.age) & (real_doubt(past, future, settings) > settings.hopeless_doubt)
+        )
         return stale & (
             self._is_much(piece, stale) and past.trace[stale, DOUBT].mean() > settings.stale_doubt
         )
@@ -141,7 +136,7 @@ class Inventor:
     def _dissolved(self, piece: Piece, picture: np.ndarray) -> np.ndarray:
         for invention in self._recent:
             if invention.difference is not None and (shared := overlap(invention.box, piece.box)).area:
-                left = np.float32(1 - (invention.age + 1) / self._settings.dissolve)
+                left = np.float32(1 - (invention.age + 1) / self.settings.dissolve)
                 own = shared.within(piece.box).slices
                 picture[own] += (left * piece.hole[own])[..., None] * invention.difference[
                     shared.within(invention.box).slices

@@ -47,6 +47,7 @@ class Piece:
     surroundings: Surroundings | None = None  # only on a key frame
     back: np.ndarray | None = None  # (h, w, 2) flow to the frame before; None at a cut or an end
     ahead: np.ndarray | None = None
+    strokes: Box | None = None  # inside the box and around the hole, if that is as thin as lettering
 
 
 class Layer(NamedTuple):

@@ -6,10 +6,11 @@ as it comes within reach, so the place where one stretch ends cannot be seen.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.methods.flow.blend import Future
+from inpaint.methods.flow.blend import Future, real_doubt
 from inpaint.methods.flow.invention import Invent, Inventor, Life
 from inpaint.methods.flow.layers import Carrier, Piece
 from inpaint.methods.flow.quads import from_quads
@@ -18,10 +19,16 @@ from inpaint.methods.flow.settings import FlowSettings
 _PIXELS_HELD = 9_000_000  # in the waiting pieces, at about 40 bytes each; large holes shorten the reach
 
 
+class FilledPiece(NamedTuple):
+    piece: Piece
+    values: np.ndarray  # (h, w, C)
+    doubt: np.ndarray | None  # (h, w), in a piece with strokes; infinite where no frame showed the place
+
+
 def sweep(
     frames: Iterable[list[Piece]], settings: FlowSettings, invent: Invent
-) -> Iterator[list[np.ndarray]]:
-    """For each frame's pieces, yield their pictures with the holes filled."""
+) -> Iterator[list[FilledPiece]]:
+    """Yield each frame's pieces with their holes filled."""
     past, inventor = Carrier(settings), Inventor(invent, settings)
     for stretch, count in _stretches(frames, settings.reach):
         reach = len(stretch) - count if count < len(stretch) else settings.reach
@@ -80,13 +87,18 @@ def _from_the_future(stretch: list[list[Piece]], count: int, settings: FlowSetti
 
 def _fill_frame(
     pieces: list[Piece], futures: list[Future], past: Carrier, inventor: Inventor, reach: int, life: Life
-) -> list[np.ndarray]:
+) -> list[FilledPiece]:
     layers = [past.carry(piece, piece.back) for piece in pieces if piece.linked]
-    both = zip(layers, futures, strict=True)
-    pictures = [
-        inventor.complete(piece, *next(both), reach, life) if piece.linked else piece.pixels
-        for piece in pieces
-    ]
+    sources = zip(layers, futures, strict=True)
+
+    def fill(piece: Piece) -> FilledPiece:
+        if not piece.linked:
+            return FilledPiece(piece, from_quads(piece.pixels, piece.channels), None)
+        layer, future = next(sources)
+        values = from_quads(inventor.complete(piece, layer, future, reach, life), piece.channels)
+        return FilledPiece(piece, values, piece.strokes and real_doubt(layer, future, inventor.settings))
+
+    filled = [fill(piece) for piece in pieces]
     past.keep(layers)
     inventor.next_frame()
-    return [from_quads(picture, piece.channels) for picture, piece in zip(pictures, pieces, strict=True)]
+    return filled

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from inpaint.core.choices import Quality
 from inpaint.core.jit import announce_compilation
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.threads import Tick, parallel_map, run_tasks
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch.rounds import refine
 from inpaint.methods.patch.search import Motion
-from inpaint.methods.patch.settings import CLIP
+from inpaint.methods.patch.settings import Schedule
 from inpaint.methods.tiles import Tile, cut_tiles
 
 _TILE_VOLUME = 3_000_000  # pixels of all of a tile's frames, which bounds the memory
@@ -19,7 +18,7 @@ _CONTEXT = 24  # pixels around a tile, for a patch and its motion
 def fill_patch_clip(
     frames: np.ndarray,
     missing: np.ndarray,
-    quality: Quality,
+    schedule: Schedule,
     seed: int,
     callback: Callback,
     *,
@@ -44,7 +43,7 @@ def fill_patch_clip(
             wanted = np.zeros_like(anywhere[crop])
             wanted[kept] = anywhere[crop][kept]
             flows = None if motion is None else (motion[0][crop], motion[1][crop])
-            return refine(first[crop], holes[crop], wanted, CLIP[quality], seed, tick, flows)[kept]
+            return refine(first[crop], holes[crop], wanted, schedule, seed, tick, flows)[kept]
 
         tiles = cut_tiles(anywhere.any(axis=0), max(64, int(np.sqrt(_TILE_VOLUME / len(frames)))), _CONTEXT)
         costs = [tile.kept.area for tile in tiles]

@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from inpaint.core.boxes import Box, bounds, whole_box
+from inpaint.core.boxes import Box, bounds, enclosing, whole_box
+from inpaint.core.choices import Method
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress, ignore
 from inpaint.core.threads import parallel_map
@@ -21,6 +22,7 @@ from inpaint.methods.flow.quads import from_quads, to_quads
 from inpaint.methods.flow.settings import SETTINGS, FlowSettings
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.stream.scatter import fill_scattered, solid_part
+from inpaint.methods.stream.strokes import box_of_strokes
 from inpaint.methods.table import METHODS
 
 _RIM = 6  # pixels kept around a hole: its rim, and what interpolation reads beyond that
@@ -79,7 +81,9 @@ def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[Piece | 
     links = link_frames(frames, solid, damaged, linked, chunk.margin, _flow_settings(chunk, holes))
     if needs_patch:
         fill_scattered(frames, scattered, links, options.level, options.seed, callback)
-    return parallel_map(partial(_piece, chunk, crop, frames, holes, links), chunk.core)
+    core = holes[chunk.core.start : chunk.core.stop]
+    strokes = box_of_strokes(core, chunk.frame_area) if options.method is Method.AUTO else None
+    return parallel_map(partial(_piece, chunk, crop, frames, holes, links, strokes), chunk.core)
 
 
 def _flow_settings(chunk: Chunk, holes: np.ndarray) -> FlowSettings:
@@ -109,7 +113,13 @@ def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
 
 
 def _piece(
-    chunk: Chunk, crop: Crop, frames: np.ndarray, holes: np.ndarray, links: Links, index: int
+    chunk: Chunk,
+    crop: Crop,
+    frames: np.ndarray,
+    holes: np.ndarray,
+    links: Links,
+    strokes: Box | None,
+    index: int,
 ) -> Piece | None:
     """Cut out of one frame its own damage, and all that its neighbours' holes may be filled from."""
     whole, missing = whole_box(holes.shape[1:]), crop.missing[index]
@@ -121,8 +131,10 @@ def _piece(
     step = max((link.longest for link in (back, ahead) if link), default=0)
     is_key = back is None or (chunk.start + index) % SETTINGS[chunk.options.level].key_every == 0
     box, surroundings = extent.grown(_RIM + int(step), whole.shape), None
+    if strokes := strokes if holes[index].any() else None:
+        box = enclosing([box, strokes])
     if is_key and linked:
-        outer = extent.grown(max(_RIM + int(step), chunk.margin), whole.shape)
+        outer = enclosing([box, extent.grown(chunk.margin, whole.shape)])
         values = frames[index][outer.slices].copy()
         surroundings = Surroundings(outer.moved(crop.box.top, crop.box.left), values)
     pixels, missing, hole = to_quads(frames[index][box.slices]), missing[box.slices], holes[index][box.slices]
@@ -137,4 +149,5 @@ def _piece(
         surroundings,
         flow_back,
         flow_ahead,
+        strokes and strokes.moved(crop.box.top, crop.box.left),
     )

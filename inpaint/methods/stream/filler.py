@@ -1,6 +1,5 @@
 """Filling a clip of any length as its frames go by."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -22,6 +21,7 @@ from inpaint.methods.flow.sweep import sweep
 from inpaint.methods.scale import Scale
 from inpaint.methods.stream.chunk import Chunk, Crop, prepare
 from inpaint.methods.stream.regions import regions
+from inpaint.methods.stream.strokes import refine_strokes
 from inpaint.methods.table import METHODS
 
 _CHUNK_FRAMES = (4, 24)  # fewest and most; more spreads the cost of the context, fewer holds less memory
@@ -79,15 +79,16 @@ class Stream:
     def fill(self, frames: Iterable[DamagedFrame]) -> Iterator[list[Fill]]:
         """Yield each frame's fills. They do not depend on the mapper."""
         self._report()
-        boxes: deque[list[Box]] = deque()
-        for pictures in sweep(self._pieces(frames, boxes), SETTINGS[self._options.level], self._invent):
+        swept = sweep(self._pieces(frames), SETTINGS[self._options.level], self._invent)
+        for filled in refine_strokes(swept, self._options, partial(self._used.add, Method.PATCH)):
             self._finished += 1
             self._report()
-            is_scaled = self.scale != Scale()
-            values = (self.scale.from_work(each, np.dtype(float)) if is_scaled else each for each in pictures)
-            yield [Fill(*pair) for pair in zip(boxes.popleft(), values, strict=True)]
+            yield [Fill(each.piece.box, self._on_own_scale(each.values)) for each in filled]
 
-    def _pieces(self, frames: Iterable[DamagedFrame], boxes: deque[list[Box]]) -> Iterator[list[Piece]]:
+    def _on_own_scale(self, values: np.ndarray) -> np.ndarray:
+        return values if self.scale == Scale() else self.scale.from_work(values, np.dtype(float))
+
+    def _pieces(self, frames: Iterable[DamagedFrame]) -> Iterator[list[Piece]]:
         # A callback cannot travel to another process.
         work = partial(prepare, callback=self._within_chunk) if self._mapper is map else prepare
         for chunk in self._mapper(work, self._chunks(frames)):
@@ -97,7 +98,6 @@ class Stream:
                 pieces = chunk.pop(0)
                 for piece in pieces:
                     self._note(piece)
-                boxes.append([piece.box for piece in pieces])
                 yield pieces
 
     def _chunks(self, frames: Iterable[DamagedFrame]) -> Iterator[Chunk]:
@@ -129,7 +129,7 @@ class Stream:
         options = self._options
         method = options.method if METHODS[options.method].invents else Method.AUTO
         frames = max(self._count, _FEW_FRAMES) if life is Life.LONG else _SHORT_SHOT
-        is_repaid = np.count_nonzero(unseen) <= SETTINGS[options.level].invention_rate * frames
+        is_repaid = int(np.count_nonzero(unseen)) <= SETTINGS[options.level].invention_rate * frames
         is_fleeting = life is Life.BRIEF or (life is Life.SHOT and not is_repaid)
         if is_fleeting and options.level is Quality.BALANCED:
             options = replace(options, quality=Quality.FAST)

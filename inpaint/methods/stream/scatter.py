@@ -10,6 +10,7 @@ from inpaint.core.boxes import Box, whole_box
 from inpaint.core.choices import Quality
 from inpaint.core.progress import Callback, Progress
 from inpaint.methods.flow.links import Link, Links
+from inpaint.methods.patch.settings import CLIP
 
 _BY_CHANCE = 1e-9  # a square is a hole if random loss of this density would empty it this rarely
 _NARROWEST_HOLE = 7  # pixels; `patch` sees across anything narrower
@@ -58,7 +59,7 @@ def fill_scattered(
         box = tile.grown(_TILE_MARGIN, whole.shape)
         start, unknown = (np.ascontiguousarray(array[shot, *box.slices]) for array in (frames, missing))
         motion = _stacked(links.ahead[shot], box), _stacked(links.back[shot], box)
-        result = fill_patch_clip(start, unknown, quality, seed, report, start=start, motion=motion)
+        result = fill_patch_clip(start, unknown, CLIP[quality], seed, report, start=start, motion=motion)
         frames[shot, *tile.slices] = result[:, *tile.within(box).slices]
 
 
