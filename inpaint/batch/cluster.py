@@ -7,6 +7,7 @@ import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -15,7 +16,7 @@ from typing import Any
 from uuid import uuid4
 
 from inpaint.batch.attempt import Attempt, attempt
-from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.errors import InpaintError, InputError, UntidyInterrupt
 from inpaint.core.failure import describe
 from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import limit_threads
@@ -29,12 +30,14 @@ _WORKER_SECONDS = 120  # with no worker at all; long enough for a batch queue or
 _SILENCE_SECONDS = 60  # from a scheduler that was there, before it counts as gone
 _POLL_SECONDS = 1
 _TASKS_PER_THREAD = 2  # in flight: one being filled, one on its way
+_MISTAKES = (TypeError, ValueError, AttributeError, NameError, LookupError, ArithmeticError, AssertionError)
 _GIVEN_UP: set[str] = set()  # on a worker: the runs that were interrupted
 
 
 class Cluster:
     def __init__(self, client: Any, address: str, callback: Callback) -> None:
         self.client, self.address, self.callback = client, address, callback
+        self.is_tidy = True  # no task that was asked to stop is unaccounted for
         self._name = uuid4().hex  # by which the workers know this run's tasks
         self._jobs: list[Any] = []  # the futures that write files
 
@@ -81,8 +84,7 @@ class Cluster:
             for item, future in self._as_finished(submit, items, 1):
                 yield item, self._result(future)
         finally:
-            with suppress(Exception):
-                self.stop()
+            self.stop()
 
     def _as_finished(
         self, submit: Callable[[Any], Any], items: list[Any], per_thread: int
@@ -115,13 +117,21 @@ class Cluster:
 
     def stop(self) -> None:
         """Dask cannot stop a running task, so ask ours to, and wait until they have removed their files."""
-        from distributed import wait
-
-        if running := [future for future in self._jobs if not future.done()]:
-            self.callback(Stage.STOPPING.at())
-            name, self._name, self._jobs = self._name, uuid4().hex, []  # a batch goes on to its next clip
-            self.client.run(_give_up, name, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
-            wait(running, _SILENCE_SECONDS)
+        if not (running := [future for future in self._jobs if not future.done()]):
+            return
+        name, self._name, self._jobs = self._name, uuid4().hex, []  # a batch goes on to its next clip
+        was_tidy, self.is_tidy = self.is_tidy, False
+        self.callback(Stage.STOPPING.at())
+        deadline = time.monotonic() + _SILENCE_SECONDS
+        with suppress(InpaintError), self._reaching():
+            # It is asked again and again, since a task may move to a worker that has only just come.
+            while (
+                (running := [future for future in running if not future.done()])
+                and time.monotonic() < deadline
+                and self.client.run(_give_up, name, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
+            ):
+                self._wait(running)
+            self.is_tidy = was_tidy and not running and self.client.status == "running"
 
     def _submit_job(self, function: Callable[..., Any], job: Job) -> Any:
         return self._submit_stoppable(function, _for_worker(job))
@@ -137,16 +147,19 @@ class Cluster:
             return self.client.submit(_Task(function, item), *needed, pure=False)
 
     def _finished(self, futures: list[Any]) -> list[Any]:
+        while not (done := [future for future in futures if future.done()]):
+            if not self._wait(futures):
+                self.threads()  # raises if the scheduler or all the workers are gone
+        return done
+
+    def _wait(self, futures: list[Any]) -> bool:
+        """A short while, for any of them to end. Returns whether one did."""
         from distributed import wait
 
-        while not (done := [future for future in futures if future.done()]):
-            try:
-                wait(futures, _POLL_SECONDS, return_when="FIRST_COMPLETED")
-            except TimeoutError:
-                self.threads()  # raises if the scheduler or all the workers are gone
-            except Exception:
-                return futures  # their results say what went wrong
-        return done
+        # Dask's `wait` looks for the process's default client, which ours is not.
+        with self._reaching(), self.client.as_current(), suppress(TimeoutError, CancelledError):
+            wait(futures, _POLL_SECONDS, return_when="FIRST_COMPLETED")
+        return any(future.done() for future in futures)
 
     def _result(self, future: Any) -> Any:
         self._finished([future])
@@ -160,6 +173,8 @@ class Cluster:
         except (InpaintError, MemoryError):
             raise
         except Exception as error:
+            if isinstance(error, _MISTAKES) and self.client.status == "running":
+                raise  # a closed client raises these too
             cause = f"{type(error).__name__}: {' '.join(str(error).split())[:160]}"
             advice = "Check that it is running, and that its workers have inpaint and enough memory."
             raise InpaintError(f"The cluster at {self.address} failed ({cause}). {advice}") from error
@@ -179,19 +194,24 @@ def connect(address: str, callback: Callback) -> Iterator[Cluster]:
     try:
         asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
-    except Exception:
+    except Exception as error:  # what answers on a wrong port can cause any
         raise InputError(
             f"No Dask scheduler answers at {address}. Check the address, and that it runs."
-        ) from None
+        ) from error
     cluster = Cluster(client, address, callback)
     try:
         yield cluster
     except (KeyboardInterrupt, GeneratorExit):
-        with suppress(Exception):
+        with suppress(KeyboardInterrupt):  # a second Ctrl-C ends the wait
             cluster.stop()
+        if not cluster.is_tidy:
+            raise UntidyInterrupt(
+                "Interrupted, but not every task on the cluster was seen to stop. They may still finish, or "
+                "leave hidden .inpaint-* files, which the next run for the same outputs removes."
+            ) from None
         raise
     finally:
-        with suppress(Exception):
+        with suppress(OSError, CancelledError):
             client.close(timeout=_CONNECT_SECONDS)
 
 

@@ -147,11 +147,12 @@ def test_the_map_is_ordered_and_lazy_and_nothing_listens(address):
 
 
 def test_a_request_to_stop_reaches_the_running_task(address):
-    run = start("run", save("a.png", noise((48, 64, 3))), *ENDLESS, "--scheduler", address)
+    run = start("run", save("a.png", noise((48, 64, 3))), *ENDLESS, "-q", "--scheduler", address)
     wait_until(partial_files)
-    run.send_signal(signal.SIGTERM)
+    run.send_signal(signal.SIGINT)
+    assert "No partial output" in run.stderr.readline() and names() == ["a.png"]
     run.communicate(timeout=120)
-    assert run.returncode == 130 and names() == ["a.png"]
+    assert run.returncode == 130
 
 
 def test_a_worker_killed_in_mid_run(address, tmp_path_factory):
@@ -173,6 +174,64 @@ def test_a_worker_killed_in_mid_run(address, tmp_path_factory):
     assert run.returncode == 0, message
     invoke("run", "in", *options, "-o", "here")
     assert contents("there") == contents("here")
+
+
+def test_a_short_task_does_not_wait_for_a_long_one(address, tmp_path_factory):
+    def task(_, name, __):
+        import time
+        from pathlib import Path
+
+        deadline = time.monotonic() + 20
+        while (
+            name.endswith("long") and time.monotonic() < deadline and not Path(name).with_name("4").exists()
+        ):
+            time.sleep(0.01)
+        Path(name).touch()
+
+    items = [str(Path(name).absolute()) for name in ("long", *"1234")]
+    with worker(tmp_path_factory.mktemp("second"), address), cluster.connect(address, ignore) as connected:
+        wait_until(lambda: connected.threads() == 2)
+        ended = [Path(item).name for item, _ in connected.each(task, None, items)]
+    assert ended[:3] == list("123")
+
+
+def test_a_mistake_in_a_task_is_not_blamed_on_the_cluster(address):
+    with cluster.connect(address, ignore) as connected, pytest.raises(TypeError):
+        list(connected.map(abs, ["text"]))
+
+
+def test_a_task_that_does_not_stop_is_reported(address, photo, monkeypatch):
+    def interrupted(connected, _):
+        def deaf(path, _):
+            import time
+
+            path.touch()
+            while path.exists():
+                time.sleep(0.01)
+
+        connected._submit_stoppable(deaf, Path("busy").absolute())
+        wait_until(Path("busy").exists)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(cluster.Cluster, "run", interrupted)
+    monkeypatch.setattr(cluster, "_POLL_SECONDS", 0.1)
+    monkeypatch.setattr(cluster, "_SILENCE_SECONDS", 0.2)
+    run = invoke("run", photo, "--box", BOX, "--scheduler", address)
+    Path("busy").unlink()
+    assert run.code == 130 and "not every task" in run.stderr and "No partial" not in run.stderr
+
+
+def test_the_death_of_the_last_worker_ends_the_run(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("alone")
+    with (
+        scheduler(folder) as (address, _),
+        worker(folder, address),
+        cluster.connect(address, ignore) as connected,
+    ):
+        connected.threads()
+        monkeypatch.setattr(cluster, "_WORKER_SECONDS", 0)
+        with pytest.raises(InpaintError, match="no workers"):
+            list(connected.map(os._exit, [1]))
 
 
 def test_no_workers_and_then_no_scheduler(tmp_path, monkeypatch):
