@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from inpaint.core.errors import InputError
 from inpaint.core.memory import free_memory
 from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import thread_count
 from inpaint.media.contents import Kind, kind_of
-from inpaint.media.kinds import Format, format_of
+from inpaint.media.kinds import Format, format_of, unless_damaged
 from inpaint.pipeline.job import Job
 
 
@@ -86,7 +87,7 @@ def _memory_for(job: Job) -> float:
     """A generous guess in bytes, from the header alone. Infinite where that does not tell."""
     path, options = job.inputs[0], job.options
     is_whole = options.needs_whole_tensor
-    with suppress(Exception):  # the job itself will say what is wrong with its file
+    with suppress(InputError), unless_damaged():  # the job itself will say what is wrong with its file
         format, kind, size = format_of(path), kind_of(path), path.stat().st_size
         if format is Format.NPY:
             return size * _SETTINGS.per_entry

@@ -105,9 +105,7 @@ _PLAYLIST = rb"(?i)(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|\[playlist\]|file\s+\S|(<
 HEAD_BYTES = 1024
 _COMPILER = ("numba", "llvmlite")
 # These use a header's values without checking them.
-_TRUSTING_LIBRARIES = ("tifffile", "PIL", "numpy.lib", "astropy")
-# These index raw bytes.
-_OWN_PARSERS = ("inpaint.media.formats", "inpaint.media.exif", "inpaint.media.palette")
+_TRUSTING_LIBRARIES = ("tifffile", "PIL", "numpy", "astropy")
 
 # These log remarks on odd files, which Python would print. What matters reaches us as an exception.
 for _library in ("imagecodecs", "tifffile", "PIL"):
@@ -178,19 +176,28 @@ def check_entries(path: Path, entries: int, max_pixels: int) -> None:
         )
 
 
-def is_fault_of_file(error: Exception) -> bool:
-    """Whether a file's content explains ``error``, going by its type and by the module that raised it."""
+def is_fault_of_file(error: Exception, *, parses_bytes: bool = True) -> bool:
+    """Whether a file's content explains ``error``, going by its type and by whose code raised it.
+
+    Where our own code ``parses_bytes``, a bad index or a division by zero comes from the file too.
+    """
     *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    module = frame.f_globals.get("__name__", "")
-    if isinstance(error, InpaintError | MemoryError | NameError | ImportError) or module.startswith(
-        _COMPILER
-    ):
+    package = frame.f_globals.get("__name__", "").partition(".")[0]
+    if isinstance(error, InpaintError | MemoryError | NameError | ImportError) or package in _COMPILER:
         return False
     if isinstance(error, TypeError | AttributeError | AssertionError):
-        return module.startswith(_TRUSTING_LIBRARIES)
-    if isinstance(error, LookupError | ArithmeticError) and module.startswith("inpaint."):
-        return module.startswith(_OWN_PARSERS)
-    return True
+        return package in _TRUSTING_LIBRARIES
+    return parses_bytes or package != "inpaint" or not isinstance(error, LookupError | ArithmeticError)
+
+
+@contextmanager
+def unless_damaged() -> Iterator[None]:
+    """Leave the block if what it reads is damaged. A bug is left as it is."""
+    try:
+        yield
+    except Exception as error:
+        if not is_fault_of_file(error):
+            raise
 
 
 @contextmanager
@@ -199,7 +206,7 @@ def decoding(path: Path, format: Format) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if not is_fault_of_file(error):
+        if not is_fault_of_file(error, parses_bytes=format is not Format.VIDEO):  # FFmpeg parses those
             raise
         cause = " ".join(str(error).split())[:120] or type(error).__name__
         raise InputError(

@@ -1,13 +1,13 @@
 """EXIF inside a TIFF. tifffile does not write its directories, so they are appended to the finished file."""
 
 import struct
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tifffile
 
 from inpaint.media.exif import clean_exif
+from inpaint.media.kinds import unless_damaged
 
 _CAMERA, _GPS, _INTEROPERABILITY = 34665, 34853, 40965
 DESCRIPTIVE = (271, 272, 274, 306, 315, 33432)  # make, model, orientation, date, artist, copyright
@@ -25,7 +25,7 @@ def read(handle: Any, page: tifffile.TiffPage) -> bytes | None:
     from inpaint.media.formats.pillow import Image
 
     stored, exif = Image.Exif(), Image.Exif()
-    with suppress(Exception):
+    with unless_damaged():
         stored.bigtiff, stored.endian = page.parent.is_bigtiff, page.parent.byteorder
         stored.load_from_fp(handle, page.offset)
         exif.update({code: stored[code] for code in DESCRIPTIVE if code in stored})
@@ -41,7 +41,7 @@ def descriptive_tags(exif: bytes | None) -> list[tuple[int, str, int, bytes, boo
 
 
 def directories(exif: bytes | None) -> Directories:
-    with suppress(Exception):
+    with unless_damaged():
         return _directories_of(_parsed(exif)) if exif else {}
     return {}
 
@@ -72,7 +72,7 @@ def _parsed(exif: bytes) -> Any:
     from inpaint.media.formats.pillow import Image
 
     parsed = Image.Exif()
-    with suppress(Exception):
+    with unless_damaged():
         parsed.load(exif)
     return parsed
 
