@@ -14,7 +14,7 @@ from typing import Any
 
 from inpaint.batch.attempt import Attempt, attempt
 from inpaint.core.failure import library_warnings_hidden
-from inpaint.core.interrupts import signal_main_thread, unwinding_on
+from inpaint.core.interrupts import ignoring_ctrl_c, signal_main_thread, unwinding_on
 from inpaint.core.progress import Callback, Progress, Stage
 from inpaint.core.threads import limit_threads, thread_count
 from inpaint.pipeline.job import Job
@@ -103,8 +103,10 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
         watched, self.lifeline = context.Pipe(duplex=False)
-        process = context.Process(target=_serve, args=(theirs, watched, self.threads), daemon=True)
-        # Ctrl-C reaches the whole group. Only we act on it: a new process inherits that it is ignored.
+        process = context.Process(
+            target=ignoring_ctrl_c, args=(f"{__name__}:_serve", theirs, watched, self.threads), daemon=True
+        )
+        # Ctrl-C reaches the whole group. Only we act on it: on Unix, a worker inherits this.
         previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             process.start()

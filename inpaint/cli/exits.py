@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import typer
 
 from inpaint.cli.app import app
-from inpaint.core.errors import InpaintError
+from inpaint.core.errors import InpaintError, UntidyInterrupt
 from inpaint.core.failure import describe, is_debugging, library_warnings_hidden
 from inpaint.core.interrupts import unwinding_on
 
@@ -24,9 +24,15 @@ def exit_code_of(arguments: Sequence[str] | None) -> int:
     heeded = [number for number in _STOP_SIGNALS if signal.getsignal(number) is not signal.SIG_IGN]  # nohup
     try:
         with unwinding_on(heeded, _Interrupt) as received, library_warnings_hidden():
-            code = app(args=arguments, prog_name="inpaint", standalone_mode=False) or 0
+            code = (
+                app(args=arguments, prog_name="inpaint", standalone_mode=False, windows_expand_args=False)
+                or 0
+            )
     except KeyboardInterrupt:
         code = INTERRUPTED
+    except UntidyInterrupt as error:
+        print(error, file=sys.stderr)
+        return error.exit_code
     except Exception as error:
         if is_debugging():
             raise

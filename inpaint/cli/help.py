@@ -1,10 +1,13 @@
 """Grouped help. Typer's own loads a Markdown parser and a highlighter, which doubles the time to start."""
 
+import sys
 from collections import defaultdict
 from typing import Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
+
+from inpaint.cli.windows import with_home, with_matches
 
 FILES, HOLE, METHOD, REPORT = "Files", "What to fill (sources add up)", "Method", "Report"
 VIDEO, BATCH, SOLVER, EXPERIMENT = "Writing video", "Batches", "Whole-tensor solvers", "Experiments"
@@ -14,6 +17,14 @@ _FLAG_COLUMN = 28  # characters
 
 
 class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if sys.platform != "win32":
+            return super().parse_args(ctx, args)
+        rest = super().parse_args(ctx, list(map(with_home, args)))
+        if ctx.params.get("inputs"):
+            ctx.params["inputs"] = with_matches(ctx.params["inputs"])
+        return rest
+
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         """With each argument as its metavar spells it, and no brackets added."""
         arguments = [each for each in self.get_params(ctx) if each.param_type_name == "argument"]
@@ -39,7 +50,7 @@ class Command(TyperCommand):
 class Group(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if args and args[0] in self.commands:
-            # None of our own options is given, and even a default would load Typer's validation library.
+            # None of our own options is given. Their defaults would load Pydantic, even for help.
             self.params, self.add_help_option = [], False
         return super().parse_args(ctx, args)
 

@@ -2,17 +2,20 @@
 
 import ctypes
 import gc
+import os
 import sys
-import threading
 import traceback
 from collections.abc import Sequence
 
-_START = 1.5  # seconds in which the libraries are loaded
+_OBJECTS_PER_COLLECTION = 50_000  # loading makes many and little garbage, so Python's 700 waste time
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # as glibc's malloc.h numbers them
 
 
 class _NoBlasForNumba:
-    """Numba loads SciPy's linear algebra only to see that it is there. No kernel of ours uses it."""
+    """Numba loads SciPy's linear algebra only to see that it is there. No kernel of ours uses it.
+
+    Without this, a small run takes a tenth to a quarter more CPU time.
+    """
 
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None, target: object = None) -> None:
@@ -29,15 +32,12 @@ def _keep_freed_memory() -> None:
         configure(_TRIM_THRESHOLD, 2**27)
 
 
-def _collect_later() -> None:
-    """Loading makes many objects and little garbage, and looking for that takes a sixth of its time."""
-    gc.disable()
-    timer = threading.Timer(_START, gc.enable)
-    timer.daemon = True
-    timer.start()
-
-
 def start_quickly() -> None:
     sys.meta_path.insert(0, _NoBlasForNumba)
     _keep_freed_memory()
-    _collect_later()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    # Libraries read these only as they load, and workers inherit them.
+    os.environ.pop(
+        "NUMBA_DISABLE_JIT", None
+    )  # it is meant for other programs: our kernels cannot run without
+    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")  # Apple's BLAS, which threadpoolctl cannot limit

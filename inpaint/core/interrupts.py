@@ -60,6 +60,14 @@ def unwinding_on(numbers: Iterable[int], error: type[BaseException]) -> Iterator
             signal.signal(number, handler)
 
 
+def ignoring_ctrl_c(function: str, *arguments: Any) -> None:
+    """A new process's start. ``function`` comes by name, so that its slow imports are covered too."""
+    from pkgutil import resolve_name
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows this is not inherited
+    resolve_name(function)(*arguments)
+
+
 def signal_main_thread(number: int) -> None:
     if sys.platform == "win32":  # where a real signal would end the process at once
         _thread.interrupt_main(signal.Signals(number))

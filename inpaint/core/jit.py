@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from inpaint.core.errors import InputError
 from inpaint.core.kernel_cache import clear_if_damaged, folders_for, seal
 from inpaint.core.progress import Callback, Stage
 
@@ -26,6 +27,8 @@ def kernel(function: Callable[..., Any], **settings: Any) -> Any:
     Kernels are serial and release the GIL: threads run them side by side (see ``core.threads``).
     ``settings`` are Numba's, and hold while it is compiled.
     """
+    if numba.config.DISABLE_JIT:
+        return _refuse
     folder: Path | None
     for folder in folders_for(function):
         with suppress(RuntimeError), _with_settings(CACHE_DIR=str(folder)):
@@ -36,6 +39,10 @@ def kernel(function: Callable[..., Any], **settings: Any) -> Any:
         compiled, folder = numba.njit(nogil=True, **_OPTIONS)(function), None
     compiled.compile = partial(_compile, compiled, compiled.compile, folder, settings)
     return compiled
+
+
+def _refuse(*_: Any, **__: Any) -> NoReturn:
+    raise InputError("NUMBA_DISABLE_JIT is set, but inpaint's kernels run only when compiled. Unset it.")
 
 
 def vector_kernel(function: Callable[..., Any]) -> Any:

@@ -20,16 +20,23 @@ from typing import Any
 import numba
 
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(rb"^from inpaint\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
+_IMPORT = re.compile(rb"^[ \t]*(?:from (\.*[\w.]*) )?import (\([^)]*|(?:.*\\\n)*.*)", re.MULTILINE)
 _CHECKSUM = "checksum"
+_LONGEST_ON_WINDOWS = 259  # characters in a path, by default
+_ADDED_BY_NUMBA = 85  # a digest, a line number, Python's version and a temporary suffix
 
 
 def folders_for(function: Callable[..., Any]) -> Iterator[Path]:
     """Where the kernel could be kept, the best place first."""
+    file, name = Path(function.__code__.co_filename), function.__qualname__
+    added = _ADDED_BY_NUMBA + len(file.parent.name + file.stem + name)
     for root in _roots():
         with suppress(OSError):
-            folder = _module_folder(root, Path(function.__code__.co_filename))
-            yield folder / f"{function.__name__}-{function.__code__.co_firstlineno}"
+            folder = _module_folder(root, file) / _digest(
+                f"{name}-{function.__code__.co_firstlineno}".encode()
+            )
+            if sys.platform != "win32" or len(str(folder.absolute())) + added <= _LONGEST_ON_WINDOWS:
+                yield folder
 
 
 def clear_if_damaged(folder: Path) -> None:
@@ -85,10 +92,10 @@ def _module_folder(root: Path, file: Path) -> Path:
     """Making it clears away those of this file's earlier versions."""
     place = _digest(os.fsencode(file), sys.version.encode())
     sources = (_source(each) for each in sorted(_seen_from(file, set())))
-    folder = root / "inpaint-kernels" / f"{file.stem}-{place}-{_digest(numba.__version__.encode(), *sources)}"
+    folder = root / "inpaint-kernels" / f"{place}-{_digest(numba.__version__.encode(), *sources)}"
     if not folder.is_dir():
         folder.mkdir(parents=True, exist_ok=True)
-        for other in set(folder.parent.glob(f"{file.stem}-{place}-*")) - {folder}:
+        for other in set(folder.parent.glob(f"{place}-*")) - {folder}:
             shutil.rmtree(other, ignore_errors=True)
     return folder
 
@@ -104,12 +111,17 @@ def _seen_from(file: Path, seen: set[Path]) -> set[Path]:
 
 @cache
 def _imported_by(file: Path) -> list[Path]:
+    """Any imported name may be a module, and the package around one has code too."""
     files = []
     for module, names in _IMPORT.findall(_source(file)):
-        path = _PACKAGE.joinpath(*module.decode().split("."))
-        members = ["__init__", *re.findall(r"\w+", names.decode())]
-        files += [path / f"{name}.py" for name in members] if path.is_dir() else [path.with_suffix(".py")]
-    return [each for each in files if each.is_file()]
+        level = len(module) - len(module.lstrip(b"."))
+        for name in re.findall(r"\w[\w.]*", names.decode(errors="ignore")):
+            parts = f"{module.decode()}.{name}".strip(".").split(".")
+            if level or parts[0] == _PACKAGE.name:
+                path = file.parents[level - 1].joinpath(*parts) if level else _PACKAGE.parent.joinpath(*parts)
+                for each in (path, path.parent):
+                    files += [each.with_suffix(".py"), each / "__init__.py"]
+    return [each for each in dict.fromkeys(files) if each.is_file()]
 
 
 @cache
@@ -118,4 +130,4 @@ def _source(file: Path) -> bytes:
 
 
 def _digest(*parts: bytes) -> str:
-    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:8]

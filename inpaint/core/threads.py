@@ -41,7 +41,13 @@ def limit_threads(count: int) -> None:
     from threadpoolctl import threadpool_limits
 
     # The variables reach the libraries that are loaded later, the calls those that already are.
-    for name in (_LIMIT, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
+    for name in (
+        _LIMIT,
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+        "OPENCV_FOR_THREADS_NUM",
+    ):
         os.environ[name] = str(count)
     threadpool_limits(count)
     if "cv2" in sys.modules:

@@ -7,11 +7,13 @@ writing, and clears it away. Where locks do not work, two runs may both go ahead
 
 import hashlib
 import io
+import itertools
 import os
 import re
 import secrets
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -23,6 +25,7 @@ shelter(__name__)  # or Ctrl-C could strike between making a file and arranging 
 
 _LONGEST_NAME = 255  # bytes
 _TRIES = 5
+_PATIENCE_SECONDS = 3
 
 
 class CheckedFile(io.BufferedWriter):
@@ -71,7 +74,7 @@ def atomic_output(path: Path, overwrite: bool) -> Iterator[Path]:
         _flush(temporary)
         with suppress(OSError):  # a private file that is replaced stays private
             shutil.copymode(path, temporary)
-        temporary.replace(path)
+        _put_in_place({temporary: path})
 
 
 @contextmanager
@@ -89,8 +92,33 @@ def atomic_folder(path: Path, overwrite: bool) -> Iterator[Path]:
         if not path.exists():
             temporary.rename(path)
             return
-        for entry in sorted(temporary.iterdir()):
-            entry.replace(path / entry.name)
+        _put_in_place({entry: path / entry.name for entry in sorted(temporary.iterdir())})
+
+
+def _put_in_place(names: dict[Path, Path]) -> None:
+    """Windows cannot replace a file that a player or a virus scanner has open. The work is never lost."""
+    deadline, kept = time.monotonic() + _PATIENCE_SECONDS, {}
+    for finished, path in names.items():
+        while not _has_replaced(finished, path):
+            if time.monotonic() > deadline:
+                others = (path.with_stem(f"{path.stem} ({number})") for number in itertools.count(2))
+                kept[path] = finished.rename(next(each for each in others if not os.path.lexists(each)))
+                break
+            time.sleep(_PATIENCE_SECONDS / 20)
+    if kept:
+        path, other = next(iter(kept.items()))
+        more = f" So it is with {len(kept) - 1} more files." if len(kept) > 1 else ""
+        raise InpaintError(
+            f"{path} could not be replaced, perhaps as it is open. The result is in {other}.{more}"
+        )
+
+
+def _has_replaced(finished: Path, path: Path) -> bool:
+    try:
+        finished.replace(path)
+    except PermissionError:
+        return False
+    return True
 
 
 def hidden_beside(path: Path) -> Path:

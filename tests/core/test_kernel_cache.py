@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import inpaint
+from inpaint.core import kernel_cache
 
 INNER = "from inpaint.core.jit import kernel\n@kernel\ndef inner():\n    return {}\n"
 OUTER = """\
@@ -53,3 +54,22 @@ def test_damage_is_mended_and_an_upgrade_is_noticed():
 def test_a_full_cache_disk():
     assert call(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))) == "2 compiled"
     assert call() == "2 compiled"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "import inpaint.inner",
+        "import os, inpaint.inner as other",
+        "from inpaint import inner",
+        "from . import inner",
+        "from .inner import inner",
+        "if True:\n    from inpaint.inner import inner",
+        "from inpaint import (\n    core,\n    inner,\n)",
+    ],
+)
+def test_every_way_to_import_a_file_is_seen(monkeypatch, line):
+    folder = Path("inpaint").absolute()
+    monkeypatch.setattr(kernel_cache, "_PACKAGE", folder)
+    (folder / "outer.py").write_text(line)
+    assert folder / "inner.py" in kernel_cache._seen_from(folder / "outer.py", set())

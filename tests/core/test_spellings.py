@@ -67,14 +67,24 @@ def test_a_doubtful_box_is_refused_with_the_reason(text, why):
         parse_box("--box", text)
 
 
-@given(st.text("0123456789,.:;%x+-=()wh yto", max_size=24))
+NEARLY_RIGHT = st.from_regex(r"(-?[0-9]{1,2}%?,){3}[0-9]{1,2}|[0-9:.]{0,4}-[0-9:.]{0,4}", fullmatch=True)
+
+
+@given(st.one_of(st.text("0123456789,.:;%x+-=()wh yto", max_size=24), NEARLY_RIGHT))
 def test_any_text_is_understood_or_refused(text):
-    for parse in (
-        lambda: parse_box("--box", text).slices((48, 64), "a"),
-        lambda: parse_time(text).holds(1, 25),
-    ):
+    def check_box():
+        box = parse_box("--box", text)
+        rows, columns = box.slices((48, 64), "a")
+        assert 0 <= rows.start < rows.stop <= 48 and 0 <= columns.start < columns.stop <= 64
+        assert parse_box("--box", str(box)) == box
+
+    def check_time():
+        _, start, end = parse_time(text)
+        assert start is None or end is None or start.at_rate(25) < end.at_rate(25)
+
+    for check in (check_box, check_time):
         try:
-            assert parse() is not None
+            check()
         except InputError as error:
             assert "\n" not in str(error)
 

@@ -1,5 +1,9 @@
 """Each kernel against plain NumPy."""
 
+import os
+import subprocess
+import sys
+
 import cv2
 import numba
 import numpy as np
@@ -36,11 +40,24 @@ def patches_at(canvas, plane, corners):
     return plane[corners[..., None] + (lines[:, None] * canvas.width + lines).ravel()].astype(float)
 
 
-def test_multiply(random):
+@pytest.mark.parametrize("block", [4, 8])
+def test_multiply(random, monkeypatch, block):
+    monkeypatch.setattr(matrices, "BLOCK", block)  # a processor takes only one of the two branches
     left, right = random.normal(size=(11, 24)).astype("f4"), random.normal(size=(11, 32)).astype("f4")
     out = np.zeros((24, 32), "f4")
     numba.njit(matrices.multiply)(left, right, 24, 11, 32, out)
     assert_allclose(out, left.T @ right, atol=1e-5)
+
+
+def test_vectors_also_run_in_the_narrowest_registers():
+    check = """
+import numba, numpy as np
+from inpaint.methods.patch import matrices
+left, out = np.arange(11 * 16, dtype="f4").reshape(11, 16) % 7, np.zeros((16, 16), "f4")
+numba.njit(matrices.multiply)(left, left, 16, 11, 16, out)
+assert matrices.BLOCK == 4 and np.array_equal(out, left.T @ left)
+"""
+    subprocess.run([sys.executable, "-c", check], env=os.environ | {"NUMBA_CPU_NAME": "generic"}, check=True)
 
 
 def test_invert(random):

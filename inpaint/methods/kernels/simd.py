@@ -12,14 +12,17 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
 QUAD = 4  # lanes that hold one pixel, for kernels that cannot work on neighbours together
 # Whether a vector is one register, of which there are 32. Otherwise, eight vectors would not fit in them.
-HAS_WIDE_REGISTERS = bool(binding.get_host_cpu_features().get("avx512f"))
+# It follows the processor that Numba compiles for, which NUMBA_CPU_NAME=generic makes a narrow one.
+HAS_WIDE_REGISTERS = "+avx512f" in (
+    binding.get_host_cpu_features().flatten() if config.CPU_FEATURES is None else config.CPU_FEATURES
+)
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _QUAD = ir.VectorType(ir.FloatType(), QUAD)
