@@ -187,12 +187,12 @@ def test_a_short_task_does_not_wait_for_a_long_one(address, tmp_path_factory):
         ):
             time.sleep(0.01)
         Path(name).touch()
+        return time.monotonic() < deadline
 
     items = [str(Path(name).absolute()) for name in ("long", *"1234")]
     with worker(tmp_path_factory.mktemp("second"), address), cluster.connect(address, ignore) as connected:
         wait_until(lambda: connected.threads() == 2)
-        ended = [Path(item).name for item, _ in connected.each(task, None, items)]
-    assert ended[:3] == list("123")
+        assert dict(connected.each(task, None, items)) == dict.fromkeys(items, True)
 
 
 def test_a_mistake_in_a_task_is_not_blamed_on_the_cluster(address):
