@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box, whole_box
@@ -21,8 +20,6 @@ from inpaint.media.clip import Clip
 from inpaint.media.clip.frame import Frame
 from inpaint.media.picture import full_scale
 from inpaint.methods.clip import fill_frames
-from inpaint.methods.flow.quads import from_quads
-from inpaint.methods.flow.spread import spread_inward
 from inpaint.methods.scale import Scale
 from inpaint.methods.stream.filler import DamagedFrame, Fill, Stream, scale_of
 from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
@@ -34,10 +31,9 @@ from inpaint.repair.values import repair_values
 Pair = tuple[Frame, np.ndarray]  # a frame, and what is missing in it
 
 _FRAMES_FOR_SCALE = 16  # enough to get past a few lost or black frames at the start
-# Scattered loss taints nearly every pixel, and those are then still the best there is.
-_MOST_TAINTED = 2.0  # times the damage
+# Between letters, and in scattered loss, the tainted pixels are the best evidence that there is.
+_MOST_TAINTED = 0.45  # times the damage: a logo's box has a third of this, and lettering twice as much
 _MOST_GIVEN_UP = 0.3  # share of what is known
-_LETTERING = 0.15  # pixels next to a hole, for each in it: a logo's box has a third of this
 
 
 class ClipRepair(ABC):
@@ -118,27 +114,8 @@ class StreamedRepair(ClipRepair):
             ):
                 for box, values in fills:
                     if (chosen := missing[box.slices]).any():
-                        fitted = self._between_strokes(frame, box, values, any_channel(chosen))
-                        frame.paste(box, fitted, chosen, exact=self.options.lossless)
+                        frame.paste(box, values, chosen, exact=self.options.lossless)
                 yield frame, missing
-
-    def _between_strokes(self, frame: Frame, box: Box, values: np.ndarray, hole: np.ndarray) -> np.ndarray:
-        """Fit a fill to the brightness of the tainted pixels, which it did not see, and which stay.
-
-        Around a box they hold little but the logo's halo. Between letters they are the best evidence.
-        """
-        if (
-            not frame.subsampled
-            or values.shape[2] != 3
-            or self.clip.has_alpha
-            or self.clip.nodata is not None
-        ):
-            return values
-        rim = cv2.dilate(hole.view(np.uint8), np.ones((3, 3), np.uint8)).view(bool) & ~hole
-        if np.count_nonzero(rim) < _LETTERING * np.count_nonzero(hole):
-            return values
-        error = cv2.cvtColor(np.subtract(frame.color_in(box), values, dtype=np.float32), cv2.COLOR_RGB2GRAY)
-        return values + from_quads(spread_inward(cv2.cvtColor(error, cv2.COLOR_GRAY2RGBA), ~hole), 3)
 
     def _damaged_frames(self, pairs: Iterable[Pair]) -> Iterator[DamagedFrame]:
         latest, tainted = None, None

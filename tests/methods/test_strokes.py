@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 import pytest
 
-from inpaint import fill, fill_video
+from inpaint import fill, fill_file, fill_video
 from inpaint.core.metrics import psnr
 from inpaint.methods.stream.strokes import box_of_strokes
-from tests.support.clips import error, texture
+from tests.support.clips import error, rgb, texture, write_video
 
 SHAPE = 56, 112
 
@@ -65,3 +65,14 @@ def test_a_wide_hole_and_dust_are_left_to_flow(side, step, is_lettering):
     for index, hole in enumerate(holes):
         hole[10 : 10 + side, 10 + step * index :][:, :side] = True
     assert (box_of_strokes(holes, holes[0].size) is not None) == is_lettering
+
+
+def test_the_gaps_between_coloured_letters_still_count_in_subsampled_video(tmp_path):
+    clean = walker(10)
+    frames = np.where(strokes()[..., None], np.uint8([255, 220, 0]), clean)
+    write_video(tmp_path / "in.mp4", frames)
+    np.save(tmp_path / "mask.npy", strokes())
+    fill_file(tmp_path / "in.mp4", tmp_path / "out.mkv", mask=tmp_path / "mask.npy", dilate=1, lossless=True)
+    filled = rgb(tmp_path / "out.mkv")
+    assert error(filled[:, strokes()], clean[:, strokes()]) < 10
+    assert filled[strokes() & (clean[..., 0] < 50)].mean() < 80
