@@ -38,16 +38,13 @@ benchmark: $(PEERS)/installed
 	$(if $(PHOTOS),,$(error Name a folder of photos: make benchmark PHOTOS=folder))
 	$(PEERS)/$(SCRIPTS)/python -m benchmarks.photos "$(PHOTOS)"
 
-# Downloads its pictures and fonts with apt-get, so it needs Debian 12.
+# These download their pictures and fonts with apt-get, so they need Debian 12. One that is stopped goes on from its checkpoint.
 subtitles-model: $(VENV)/installed-train
-	$(BIN)/python -m training.subtitles.train build/subtitles inpaint/find/subtitles/weights.onnx
+	$(BIN)/python -m training subtitles build/subtitles inpaint/find/subtitles/weights.onnx
 
-# Likewise. If it is stopped, it goes on from its checkpoint.
 dust-model: $(VENV)/installed-train
-	$(BIN)/python -m training.dust.train build/dust inpaint/find/dust/weights.onnx
-	$(BIN)/python -m training.dust.train build/dust inpaint/find/dust/cracks.onnx \
-		--cracks-from inpaint/find/dust/weights.onnx
-	rm build/dust/*.pt
+	$(BIN)/python -m training dust build/dust inpaint/find/dust/weights.onnx
+	$(BIN)/python -m training cracks build/dust inpaint/find/dust/cracks.onnx
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

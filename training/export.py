@@ -1,5 +1,6 @@
 """Writing a network as the ONNX file that OpenCV runs."""
 
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ def export(network: torch.nn.Module, channels: int, path: Path) -> None:
     """Write ``network`` for pictures of any size, with its weights rounded to half precision."""
     sizes = {0: "count", 2: "height", 3: "width"}
     torch.onnx.export(
-        network,
+        deepcopy(network),  # exporting may change its mode and its layout in memory
         (torch.zeros(1, channels, 64, 64),),
         path,
         input_names=["features"],

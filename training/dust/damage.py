@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from training.dust.chance import Chance
+from training.chance import Chance
 from training.dust.drawing import Stencil, heading, wander
 
 

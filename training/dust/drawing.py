@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from training.dust.chance import SIDE, Chance
+from training.chance import SIDE, Chance
 
 _FINE = 4  # shapes are drawn this many times larger, and then averaged down
 

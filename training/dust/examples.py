@@ -6,12 +6,12 @@ from functools import cache
 import cv2
 import numpy as np
 
-from training.dust.chance import SIDE, Chance
+from training.chance import SIDE, Chance
 from training.dust.damage import cracks, damage
 from training.dust.drawing import blur, overlay
 from training.dust.heavy import creased, in_the_open, tangled
 from training.dust.scenes import highlights, scene, sky
-from training.dust.sources import Sources
+from training.sources import Sources
 
 _LEVEL = np.float32(1 / 255)
 _DYES = np.array([[1, 0.9, 0.6], [1, 0.8, 0.75], [0.7, 0.95, 1]], np.float32)

@@ -7,7 +7,7 @@ Each function takes a scene, and returns it as it should be, the same under the 
 import cv2
 import numpy as np
 
-from training.dust.chance import SIDE, Chance
+from training.chance import SIDE, Chance
 from training.dust.damage import cracks, damage, hairs
 from training.dust.drawing import Stencil, blur, heading, overlay, wander
 

@@ -3,13 +3,13 @@
 import cv2
 import numpy as np
 
-from training.dust.chance import SIDE, Chance
+from training.chance import SIDE, Chance
 from training.dust.damage import damage
 from training.dust.drawing import Stencil, blur, heading, overlay, wander
 from training.dust.examples import Example, scanned, sheet_of_grain
 from training.dust.ornaments import adorned
 from training.dust.scenes import behind, scene, sky
-from training.dust.sources import Sources
+from training.sources import Sources
 
 _SEPIA = np.array([1, 0.92, 0.8], np.float32)
 _YELLOWED = np.array([1, 0.95, 0.78], np.float32)
@@ -94,7 +94,8 @@ def _worn(picture: np.ndarray, white: np.ndarray, chance: Chance) -> np.ndarray:
 
 def _web(chance: Chance, widest: float, kink: float) -> np.ndarray:
     """Cracks that swell, thin out and branch."""
-    stencil, paths = Stencil(), []
+    stencil = Stencil()
+    paths: list[np.ndarray] = []
     for branch in range(round(chance.scale(1, 9))):
         path = wander(
             chance, chance.point(), chance.scale(20 if branch else 50, 220), chance.scale(0.004, 0.05), kink

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from training.dust.chance import SIDE, Chance
+from training.chance import SIDE, Chance
 from training.dust.drawing import Stencil, blur, heading, overlay, wander
-from training.dust.sources import Sources
+from training.sources import Sources
 
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
@@ -214,7 +214,7 @@ def _glints(picture: np.ndarray, chance: Chance) -> np.ndarray:
 def _lattice(picture: np.ndarray, chance: Chance) -> np.ndarray:
     """Beams, joints or glazing bars: evenly spaced, in one direction or two."""
     stencil, angle = Stencil(), chance.choice([chance.angle(), chance.gauss(0, 0.03)])
-    for turn in chance.choice([[0], [np.pi / 2], [0, np.pi / 2], [0, chance.uniform(0.6, 1.5)]]):
+    for turn in chance.choice([[0.0], [np.pi / 2], [0.0, np.pi / 2], [0.0, chance.uniform(0.6, 1.5)]]):
         along, gap, middle = heading(angle + turn), chance.scale(6, 45), chance.point()
         width = chance.scale(0.6, min(gap / 2, 9))
         for place in np.arange(-SIDE, SIDE, gap):

@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from training.dust.chance import Chance
-from training.dust.sources import Sources
+from training.chance import Chance
+from training.sources import Sources
 from training.subtitles.lines import SIZE
 
 HEIGHT, WIDTH = 64, 112  # pixels of an example

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from training.dust.chance import Chance
+from training.chance import Chance
 
 SIZE = 56  # pixels to the em, at which every line is drawn
 FONT_PACKAGES = (

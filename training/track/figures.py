@@ -1,14 +1,14 @@
 """Things that move and change shape: cut-out photos that bend, and puppets with limbs and wheels."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
 
 from inpaint.vision.warp import pulled
-from training.dust.chance import Chance
-from training.dust.sources import Sources
+from training.chance import Chance
+from training.sources import Sources
 
 SIDE = 144  # pixels of the canvas, in whose middle a figure is about half as large
 Drawing = Callable[[int], np.ndarray]  # a frame's number → (SIDE, SIDE, 4) bytes, multiplied by their alpha
@@ -25,7 +25,7 @@ class Wave(NamedTuple):
     def of(cls, chance: Chance, middle: float, swing: float, pace: float) -> "Wave":
         return cls(middle, swing * chance.random(), pace * chance.uniform(0.5, 1.5), chance.angle())
 
-    def __call__(self, time: float) -> float:
+    def __call__(self, time: float | np.ndarray) -> Any:
         return self.middle + self.swing * np.sin(self.pace * time + self.phase)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.vision.warp import pulled, shift
-from training.dust.chance import Chance
-from training.dust.sources import Sources
+from training.chance import Chance
+from training.sources import Sources
 from training.track.figures import SIDE, Drawing, Wave, cutout, figure, over, patch
 
 HEIGHT, WIDTH = 208, 304

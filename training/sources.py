@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from training.dust.chance import Chance
+from training.chance import Chance
 
 # Debian 12 package → the files that are taken from it, under usr/share.
 PHOTOS = {

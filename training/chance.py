@@ -2,6 +2,7 @@
 
 import math
 import random
+from typing import Any
 
 import cv2
 import numpy as np
@@ -15,6 +16,16 @@ class Chance(random.Random):
     def __init__(self, seed: int) -> None:
         super().__init__(seed)
         self.arrays = np.random.default_rng(seed)
+
+    @property
+    def state(self) -> tuple[Any, Any]:
+        """Of both generators, in plain values."""
+        return self.getstate(), self.arrays.bit_generator.state
+
+    @state.setter
+    def state(self, state: tuple[Any, Any]) -> None:
+        self.setstate(state[0])
+        self.arrays.bit_generator.state = state[1]
 
     def happens(self, probability: float) -> bool:
         return self.random() < probability
