@@ -15,11 +15,11 @@ class Splicing:
     """For a codec that begins anew at every key frame. It is shown all the source's packets first."""
 
     ending = b""  # follows the last packet before each join
-    has_one_profile = True  # the new frames must have the source's very profile, not just fit into it
+    mismatch = ""  # why an encoder may not be accepted, if there is more to say than that
 
     def __init__(self, decoder: Any, container: str) -> None:
         self.header, self.container = bytes(decoder.extradata or b""), container
-        self.profile, self.level = decoder.profile or "", decoder.level
+        self.profile, self.level, self.delay = decoder.profile or "", decoder.level, decoder.reorder_depth
         self.tag: str | None = None  # the codec's name in MP4 and MOV, if the encoder's will not do
 
     def survey(self, packet: Any) -> bool:
@@ -30,9 +30,9 @@ class Splicing:
         """Options for the encoder, to be tried in order."""
         return [{}]
 
-    def accepts(self, own_header: bytes) -> bool:
-        """Whether an encoder with this header can be joined to the source."""
-        return own_header in (b"", self.header)
+    def accepts(self, own_header: bytes, profile: str | None) -> bool:
+        """Whether the packets of an encoder with this header and profile can be joined to the source's."""
+        return own_header in (b"", self.header) and (profile or "") == self.profile
 
     def joined_header(self, own_header: bytes) -> bytes:
         return self.header
@@ -52,11 +52,15 @@ class Splicing:
 class _Av1(Splicing):
     """Matroska allows a track one sequence header. MP4 allows several, each in a description of its own."""
 
+    mismatch = (
+        "no encoder here matches its AV1 header. An .mp4 can hold two headers, and other files only one"
+    )
+
     def settings(self) -> list[dict[str, str]]:
         return [{}, {"preset": "8"}, {"preset": "9"}]  # from preset 9 on, SVT-AV1 writes another header
 
-    def accepts(self, own_header: bytes) -> bool:
-        return self.container == "mov" or own_header in self.header
+    def accepts(self, own_header: bytes, profile: str | None) -> bool:
+        return profile == self.profile and (self.container == "mov" or own_header in self.header)
 
     def header_at_join(self, own_header: bytes, is_new: bool) -> bytes | None:
         return None if own_header in self.header else own_header if is_new else self.header
@@ -66,7 +70,6 @@ class _Mpeg2(Splicing):
     """Each stretch is a sequence of its own, with its own header."""
 
     ending = b"\0\0\1\xb7"
-    has_one_profile = False
     _GROUP, _PICTURE = b"\0\0\1\xb8", re.compile(b"(?<=\0\0\1\0)..", re.DOTALL)
     _left_out = 0  # pictures at the start of the current group
 
@@ -97,7 +100,6 @@ class _H264(Splicing):
     Copying resumes only at an IDR frame, since no other may bring the source's sets back into use.
     """
 
-    has_one_profile = False
     _IS_HEVC, _SETS, _PPS, _RESUMES, _TAGS = False, range(7, 9), 8, range(5, 6), ("avc1", "avc3")
 
     def __init__(self, decoder: Any, container: str) -> None:
@@ -131,8 +133,8 @@ class _H264(Splicing):
                 return number
         raise SpliceError("its parameter sets leave no number free")
 
-    def accepts(self, own_header: bytes) -> bool:
-        return True
+    def accepts(self, own_header: bytes, profile: str | None) -> bool:
+        return True  # the encoder names a lower profile if it needs no more
 
     def joined_header(self, own_header: bytes) -> bytes:
         own = [self._as_own(unit) for unit in nal.split(own_header) if self._kind(unit) in self._SETS]

@@ -29,7 +29,7 @@ def joined_packets(paths: Iterable[Path], stream: av.VideoStream) -> Generator[a
     """The files' packets for ``stream``, whose encoder has the header of those that made them."""
     tick, latest = stream.codec_context.time_base, None
     for path in paths:
-        for packet in _read_packets(path):
+        for packet in read_packets(path):
             # An encoder guesses how long before its first frame decoding begins, and uneven times mislead it.
             latest = packet.dts if latest is None else max(packet.dts, latest + 1)
             packet.pts, packet.dts = max(packet.pts, latest), latest
@@ -47,7 +47,7 @@ def header_in(path: Path) -> bytes:
         return _read_field(file)
 
 
-def _read_packets(path: Path) -> Iterator[Any]:
+def read_packets(path: Path) -> Iterator[Any]:
     with path.open("rb") as file:
         _read_field(file)
         while fields := file.read(_PACKET.size):

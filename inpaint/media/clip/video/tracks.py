@@ -171,29 +171,24 @@ def _add(output: OutputContainer, stream: Stream, track: Track, video: Video, mu
     return convert
 
 
-def _copier(target: Stream, earliest: float) -> Convert:
-    latest = None
+def _copier(target: Any, earliest: float) -> Convert:
+    # Matroska allows two packets of sound at one time, MP4 and AVI do not. None allows a step back.
+    is_strict = not target.container.format.flags & av.format.Flags.ts_nonstrict.value
+    latest, apart = None, int(is_strict and target.type == "audio")
 
     def copy(packet: av.Packet | None) -> Iterator[av.Packet]:
         nonlocal latest
         if packet is None or (packet.pts is not None and packet.pts * packet.time_base < earliest):
             return
-        if packet.dts is not None and latest is not None:
-            # Matroska allows two packets of sound at one time, MP4 does not. None allows a step back.
-            due = latest + _ticks_apart(packet, target) * (target.type == "audio")
-            if packet.dts < due:
-                packet.pts = packet.dts = due
         _trim(packet)
+        # The output's ticks may be too coarse to tell two packets apart.
+        packet.rescale_ts(av.AVRational(target.time_base.numerator, target.time_base.denominator))
+        if packet.dts is not None and latest is not None and packet.dts < latest + apart:
+            packet.pts = packet.dts = latest + apart
         latest, packet.stream = latest if packet.dts is None else packet.dts, target
         yield packet
 
     return copy
-
-
-def _ticks_apart(packet: av.Packet, target: Stream) -> int:
-    """The fewest ticks of the source that the output still tells apart, where it has to."""
-    is_strict = target.container.format.name in ("mp4", "mov", "3gp")
-    return math.ceil((target.time_base or 0) / packet.time_base) if is_strict else 1
 
 
 def _trim(packet: Any) -> None:

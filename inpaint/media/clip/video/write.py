@@ -1,18 +1,14 @@
 """Writing a video file with PyAV."""
 
-import io
 import math
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import av
 import numpy as np
-from av.codec.context import Flags, ThreadType
 from av.container import InputContainer, OutputContainer
 from av.video.frame import PictureType
 
@@ -25,12 +21,13 @@ from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.source import Clip
 from inpaint.media.clip.video import xmp
 from inpaint.media.clip.video.carry import Carrier
-from inpaint.media.clip.video.conversion import colour_tags, picture_for
+from inpaint.media.clip.video.conversion import picture_for
 from inpaint.media.clip.video.demux import location, open_container
 from inpaint.media.clip.video.encoders import Encoding, encodings, layout_of
 from inpaint.media.clip.video.muxers import Muxer
 from inpaint.media.clip.video.packet_file import header_in, header_of, joined_packets, write_packets
-from inpaint.media.clip.video.planes import Layout, Orientation, PlanarFrame
+from inpaint.media.clip.video.picture_track import FINEST_AVI_TICK, PictureTrack
+from inpaint.media.clip.video.planes import Layout, PlanarFrame
 from inpaint.media.clip.video.quicktime import movie_timescale
 from inpaint.media.clip.video.read import Video
 from inpaint.media.clip.video.request import (
@@ -43,17 +40,12 @@ from inpaint.media.clip.video.request import (
 )
 from inpaint.media.clip.video.tracks import Track, Tracks, plan_tracks
 
-_ROWS_PER_THREAD = 128  # the encoder's threads follow the picture, not the machine: they change the pixels
-_MOST_THREADS = 8
 # Repaired frames come in bursts. This many may wait for the encoder, so that it works between the bursts.
 _WAITING_FRAMES, _WAITING_PIXELS = 32, 50_000_000
-_FINEST_AVI_TICK = Fraction(1, 1000)  # seconds; every tick costs an entry in the file
 _LONGEST_AVI_GAP = 60_000  # ticks; FFmpeg refuses more
-_FINEST_OLD_TICK = Fraction(1, 60_000)  # seconds; MPEG-4 and its like count ticks in 16 bits
 _NEAR_RATE, _MISSED_RATE = 0.08, 0.15  # shares of a bit rate: near enough, and worth a warning
 _MOST_AIMS, _MOST_AIMED_FRAMES = 4, 2000  # a longer clip is not worth writing again
 _PACKETS = "packets"  # the file in the folder of a piece
-_INTERLACING = ("h264", "mpeg2video", "mpeg4", "prores", "dnxhd")
 
 Packets = Generator[av.Packet, None, None]
 
@@ -67,16 +59,10 @@ class VideoFile(Joinable):
         self.muxer, self._options, self._fast = muxer, options, options.quality is Quality.FAST
         self._video = clip if isinstance(clip, Video) else None
         self._dtype = self.picture_type(np.uint16)
-        orientation = self._video.orientation if self._video else Orientation()
-        self._turns = not muxer.rotates and orientation != Orientation()
-        self._size = clip.shape[:2] if orientation.transposed and not self._turns else clip.shape[1::-1]
-        aspect = self._video.aspect if self._video else Fraction(1)
-        self._aspect = 1 / aspect if orientation.transposed and self._turns else aspect
+        self._track = PictureTrack(clip, muxer, may_round=bool(options.codec))
+        self._reached: list[float] = []  # the bit rate of each writing
         self._bitrate = bitrate_for(clip, options)
         self._encoding = self._as_requested(self._choose())
-        self._rates: list[
-            tuple[int, float]
-        ] = []  # for each writing: the bit rate asked for, and that reached
         self._tracks: list[Track] = []
         self._extras: dict[str, None] = {}  # words for what came with the frames, in order
         self._note_losses()
@@ -85,7 +71,9 @@ class VideoFile(Joinable):
         if self._video:
             self._tracks, warnings = plan_tracks(self._video, self.muxer, name)
             self.warnings += warnings
-        self._carrier = Carrier(self._video, muxer, self._size, self._aspect) if self._video else None
+        self._carrier = (
+            Carrier(self._video, muxer, self._track.size, self._track.aspect) if self._video else None
+        )
         self.details = {"encoding": vars(self._encoding)}
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
@@ -93,9 +81,9 @@ class VideoFile(Joinable):
 
     def aim_again(self) -> bool:
         """An encoder needs many seconds to settle on a rate, so a short clip can end far from it."""
-        if not self._bitrate or len(self.clip) > _MOST_AIMED_FRAMES or len(self._rates) >= _MOST_AIMS:
+        if not self._bitrate or len(self.clip) > _MOST_AIMED_FRAMES or len(self._reached) >= _MOST_AIMS:
             return False
-        asked, reached = self._rates[-1]
+        asked, reached = int(self._encoding.options["b"]), self._reached[-1]
         if abs(reached / self._bitrate - 1) < _NEAR_RATE:
             return False
         rate = min(max(round(asked * self._bitrate / reached), 1000), 2**31 - 1)
@@ -106,7 +94,7 @@ class VideoFile(Joinable):
     def write_piece(self, frames: Iterable[Frame], first: int, folder: Path) -> list[str]:
         with (
             self._writing(),
-            self._opened(self._encoding) as stream,
+            self._track.opened(self._encoding) as stream,
             closing(self._encoded(frames, stream, first)) as packets,
         ):
             write_packets(folder / _PACKETS, packets, stream)
@@ -117,16 +105,8 @@ class VideoFile(Joinable):
 
     @cached_property
     def _header(self) -> bytes:
-        with self._writing(), self._opened(self._encoding) as stream:
+        with self._writing(), self._track.opened(self._encoding) as stream:
             return header_of(stream)
-
-    @contextmanager
-    def _opened(self, encoding: Encoding) -> Iterator[av.VideoStream]:
-        # The container is never written. It only makes the encoder choose as it does for the whole file.
-        with av.open(io.BytesIO(), "w", format=self.muxer.name) as unwritten:
-            stream = self._add_stream(unwritten, encoding)
-            stream.codec_context.open()
-            yield stream
 
     def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
         def files() -> Iterator[Path]:
@@ -135,17 +115,17 @@ class VideoFile(Joinable):
                 self._extras |= dict.fromkeys(extras)
                 yield folder / _PACKETS
 
-        self._mux(lambda stream: self._joined(stream, joined_packets(files(), stream)), path)
+        self._mux(lambda stream: self._joined(files(), stream), path)
 
-    def _joined(self, stream: av.VideoStream, new: Packets) -> Packets:
-        """The output's packets, given those of the pieces. It is called before the header is written."""
-        return new
+    def _joined(self, files: Iterable[Path], stream: av.VideoStream) -> Packets:
+        """The output's packets, from the pieces' ``files``. It is called before the header is written."""
+        return joined_packets(files, stream)
 
     def _mux(self, packets_for: Callable[[av.VideoStream], Packets], path: Path) -> None:
         with ExitStack() as stack:
             source = stack.enter_context(open_container(self._video.path)) if self._video else None
             output = stack.enter_context(self._output(path, source))
-            stream = self._add_stream(output, self._encoding)
+            stream = self._track.add_stream(output, self._encoding)
             tracks = None
             if self._video and self._carrier and source:
                 self._carrier.begin(source, output, stream, is_excerpt=bool(self._options.excerpt))
@@ -173,7 +153,7 @@ class VideoFile(Joinable):
     def _note_rate(self, reached: float) -> None:
         if not self._bitrate:
             return
-        self._rates.append((int(self._encoding.options["b"]), reached))
+        self._reached.append(reached)
         opening = f"{self.name} misses the bit rate of {self._bitrate / 1000:,.0f}k"
         self.warnings = [each for each in self.warnings if not each.startswith(opening)]
         if abs(reached / self._bitrate - 1) > _MISSED_RATE:
@@ -186,10 +166,12 @@ class VideoFile(Joinable):
         candidates = encodings(self.clip, self.muxer, lossless=self.lossless, fast=self._fast, only=only)
         for encoding in in_pixel_format(candidates, self._options):
             with suppress(av.FFmpegError, ValueError):
-                # A container may take any codec that it is asked to, and then not say which it holds.
-                self._round_trip(encoding) if codec else self._trial(encoding, self.muxer.name == "mxf")
+                if codec:  # a container may take any that it is asked to, and then not say which it holds
+                    self._track.round_trip(encoding)
+                else:
+                    self._track.trial(encoding, with_frame=self.muxer.name == "mxf")
                 return encoding
-        frames = f"the {self._size[0]}×{self._size[1]} frames of {self.clip.path}"
+        frames = f"the {self._track.size[0]}×{self._track.size[1]} frames of {self.clip.path}"
         how = (f" as {codec}" if codec else "") + (" without loss" if self.lossless else "")
         advice = "Write a .mkv or a folder of frames instead."
         if only:
@@ -198,42 +180,18 @@ class VideoFile(Joinable):
 
     def _as_requested(self, encoding: Encoding) -> Encoding:
         if (requested := as_requested(encoding, self._options, self._bitrate)) != encoding:
-            with options_checked(encoding.encoder), self._opened(requested) as stream:
+            with options_checked(encoding.encoder), self._track.opened(requested) as stream:
                 if unknown := ", ".join(stream.codec_context.options):  # it takes out those that it knows
                     raise ValueError(f"it has no {unknown}")
         return requested
 
-    def _trial(self, encoding: Encoding, with_frame: bool) -> tuple[io.BytesIO, bytes]:
-        """A file in memory, and the encoder's header. MXF writes its own, or objects, on seeing a frame."""
-        file = io.BytesIO()
-        with av.open(file, "w", format=self.muxer.name, container_options=self.muxer.options) as trial:
-            stream = self._add_stream(trial, encoding)
-            trial.start_encoding()
-            if with_frame:
-                blank = av.VideoFrame(self._size[0], self._size[1], encoding.pixel_format)
-                for plane in blank.planes:
-                    plane.update(bytes(plane.buffer_size))
-                trial.mux(stream.encode(blank) + stream.encode(None))
-            return file, header_of(stream)
-
-    def _round_trip(self, encoding: Encoding) -> tuple[bytes, av.VideoFrame, str | None]:
-        """The encoder's header, and one frame and its profile as they are read back."""
-        file, header = self._trial(encoding, with_frame=True)
-        file.seek(0)
-        with av.open(file, "r", self.muxer.demuxer) as trial:
-            for stream in trial.streams.video:
-                if stream.codec_context and stream.codec_context.codec.canonical_name == encoding.codec:
-                    for picture in trial.decode(stream):
-                        return header, picture, stream.profile
-        raise ValueError("it cannot be read back")
-
     def _check_avi_timing(self) -> None:
-        timeline, tick = self.clip.timeline, self._tick(self._encoding)
+        timeline, tick = self.clip.timeline, self._track.tick(self._encoding)
         if int(np.diff(timeline.ticks, prepend=0).max()) * timeline.tick > _LONGEST_AVI_GAP * tick:
             raise InputError(
                 f"{self.name} cannot hold the long pause in {self.clip.path}. Write a .mkv instead."
             )
-        if tick == _FINEST_AVI_TICK > timeline.coarsest_tick:
+        if tick == FINEST_AVI_TICK > timeline.coarsest_tick:
             self.warnings.append(f"The timestamps in {self.name} are rounded to thousandths of a second.")
 
     def _note_losses(self) -> None:
@@ -282,44 +240,6 @@ class VideoFile(Joinable):
         timeline = self.clip.timeline
         return own if (timeline.time(0) * own).denominator == 1 else timeline.tick.denominator
 
-    def _add_stream(self, output: OutputContainer, encoding: Encoding) -> av.VideoStream:
-        timeline, tick = self.clip.timeline, self._tick(encoding)
-        stream: Any = output.add_stream(encoding.encoder, self._rate, dict(encoding.options), time_base=tick)
-        encoder = stream.codec_context
-        encoder.width, encoder.height = self._size
-        encoder.pix_fmt, encoder.sample_aspect_ratio = encoding.pixel_format, self._aspect
-        encoder.thread_type = ThreadType.AUTO
-        encoder.thread_count = min(max(1, self._size[1] // _ROWS_PER_THREAD), _MOST_THREADS)
-        if self.muxer.name in ("avi", "asf") or not timeline.is_steady:
-            encoder.max_b_frames = 0  # reordered frames would take each other's durations
-        for tag, value in colour_tags(self.clip, Layout.of(encoding.pixel_format)).items():
-            setattr(encoder, tag, value)
-        if encoding.codec == "hevc" and self.muxer.demuxer == "mov":
-            encoder.codec_tag = "hvc1"  # Apple's players take no other
-        if self._video and not self._turns:
-            stream.set_display_matrix(self._video.display_matrix)
-            encoder.field_order = self._video.field_order
-            if self._video.is_interlaced and encoding.codec in _INTERLACING:
-                encoder.flags |= Flags.interlaced_dct | Flags.interlaced_me
-        return stream
-
-    @property
-    def _rate(self) -> Fraction:
-        return self._video.rate if self._video else self.clip.timeline.rate.limit_denominator(1001)
-
-    def _tick(self, encoding: Encoding) -> Fraction:
-        """The time base. AVI stores one frame, or a gap, for every tick, and old codecs count few ticks."""
-        timeline, step = self.clip.timeline, 1 / self._rate
-        if not self.muxer.times_frames:
-            return step
-        if self.muxer.name not in ("avi", "ogg"):
-            return (
-                max(timeline.coarsest_tick, _FINEST_OLD_TICK) if "qmin" in encoding.options else timeline.tick
-            )
-        if self._video and timeline.is_steady and abs(len(timeline) * step - timeline.duration) < step / 2:
-            return step
-        return max(timeline.coarsest_tick, _FINEST_AVI_TICK)
-
     def _encoded(self, frames: Iterable[Frame], stream: av.VideoStream, first: int = 0) -> Packets:
         tick, count = stream.codec_context.time_base, 0
         durations: dict[int | None, int] = {}  # not every encoder hands them on to its packets
@@ -333,16 +253,16 @@ class VideoFile(Joinable):
             latest = None
             for number, frame in enumerate(frames, first):
                 self._extras |= dict.fromkeys(frame.extras if isinstance(frame, PlanarFrame) else ())
-                picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._turns)
-                stamp = round(frame.time / tick) if self.muxer.times_frames else number
+                picture = picture_for(stream.codec_context, frame, self._dtype, upright=self._track.turns)
+                stamp = round(frame.time / tick) if self._track.times_frames else number
                 latest = stamp if latest is None else max(stamp, latest + 1)
-                length = round(self.clip.shown_for(frame.duration) / tick) if self.muxer.times_frames else 1
+                length = round(self.clip.shown_for(frame.duration) / tick) if self._track.times_frames else 1
                 durations[latest] = max(1, length)
                 picture.pts, picture.time_base, picture.duration = latest, tick, durations[latest]
                 picture.pict_type = PictureType.NONE  # or the encoder would copy the source's choice
                 yield picture
 
-        depth = min(_WAITING_PIXELS // math.prod(self._size), _WAITING_FRAMES)
+        depth = min(_WAITING_PIXELS // math.prod(self._track.size), _WAITING_FRAMES)
         with closing(map_behind(stream.encode, pictures(), depth)) as encoded:
             for packets in encoded:
                 yield from timed(packets)
