@@ -1,5 +1,6 @@
 """Which encoders and pixel formats could store a clip, the best first."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -30,7 +31,7 @@ class Encoder:
     exact: dict[str, str] | None = None  # options for a lossless one; None where there is none
     fast: dict[str, str] | None = None  # what `--quality fast` adds
     smallest_side: int = 1  # pixels
-    highest_crf: int = 0  # 0 where it has no such scale
+    crfs: tuple[int, int] | None = None  # the ends of its scale of quality, if it has one
     takes_bitrate: bool = True
 
 
@@ -40,7 +41,7 @@ _X264 = Encoder(
     {"crf": "16", "preset": "medium"},
     {"qp": "0", "preset": "medium"},
     {"preset": "veryfast"},
-    highest_crf=51,
+    crfs=(0, 51),
 )
 ENCODERS = {
     "libx264": _X264,
@@ -51,16 +52,16 @@ ENCODERS = {
         {"crf": "17", "preset": "fast", "a53cc": "1", "x265-params": _QUIET_X265},
         {"preset": "fast", "a53cc": "1", "x265-params": f"{_QUIET_X265}:lossless=1"},
         {"preset": "superfast"},
-        highest_crf=51,
+        crfs=(0, 51),
     ),
     "libvpx-vp9": Encoder(
-        "vp9", "mp4 matroska webm", {"crf": "15", **_VP9}, {"lossless": "1", **_VP9}, highest_crf=63
+        "vp9", "mp4 matroska webm", {"crf": "15", **_VP9}, {"lossless": "1", **_VP9}, crfs=(0, 63)
     ),
     "libvpx": Encoder(
         "vp8",
         "matroska webm ivf",
         {"crf": "4", "qmax": "12", "b": "200M", "auto-alt-ref": "0"},
-        highest_crf=63,
+        crfs=(0, 63),
     ),
     # It accepts frames of a few pixels, and then writes past its buffers.
     "libsvtav1": Encoder(
@@ -69,7 +70,7 @@ ENCODERS = {
         {"crf": "16", "preset": "8"},
         fast={"preset": "10"},
         smallest_side=32,
-        highest_crf=63,
+        crfs=(1, 63),
     ),
     "prores_ks": Encoder("prores", "mov matroska", {}, takes_bitrate=False),
     "dnxhd": Encoder("dnxhd", "mov", {"profile": "dnxhr_hq"}, takes_bitrate=False),
@@ -162,7 +163,10 @@ def encodings(
                     *lost,
                     lossless and any(changed),
                     order,
-                    *changed,
+                    *changed[:3],
+                    # Of a codec that is named, 4:2:2 is expected where it has no 4:2:0.
+                    abs(math.prod(common.block) - math.prod(layout.block)) if only else 0,
+                    *changed[3:],
                     other_name,
                     format.startswith("yuvj"),
                 )

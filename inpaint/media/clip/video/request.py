@@ -7,7 +7,7 @@ from dataclasses import replace
 import av
 
 from inpaint.core.errors import InputError
-from inpaint.core.options import Options
+from inpaint.core.options import Options, check_apart
 from inpaint.media.clip.source import Clip
 from inpaint.media.clip.video.encoders import ENCODERS, Encoding, encoder_named
 from inpaint.media.clip.video.muxers import MUXERS, Muxer
@@ -38,17 +38,20 @@ def encoders_for(codec: str) -> list[str]:
     )
 
 
-def what_fits(encoder: str, muxer: Muxer) -> str:
-    """Advice for an encoder that the container has turned down."""
+def what_fits(name: str, muxer: Muxer) -> str:
+    """Advice for an encoder that has not worked in the container."""
     usual = muxer.encoders.split()
-    codecs = [
-        each.codec for name, each in ENCODERS.items() if name in usual or muxer.name in each.muxers.split()
-    ]
-    homes = [name for name in encoder_named(encoder).muxers.split() or ["matroska"] if name != muxer.name]
-    suffixes = [next(suffix for suffix, each in MUXERS.items() if each.name == name) for name in homes]
-    others = [codec for codec in dict.fromkeys(codecs) if codec != encoder_named(encoder).codec]
-    ways = {"a file that ends in": suffixes, "--codec": others}
-    return "Choose " + "; or ".join(f"{way} {', '.join(names)}" for way, names in ways.items() if names) + "."
+    others = (each for other, each in ENCODERS.items() if other in usual or muxer.name in each.muxers.split())
+    codecs = ", ".join(dict.fromkeys(each.codec for each in others))
+    if name not in ENCODERS:
+        return (
+            f"That encoder may need another container, or a graphics card. This one takes --codec {codecs}."
+        )
+    homes = ENCODERS[name].muxers.split() or ["avi"]
+    if muxer.name in homes:
+        return "The encoder turns them down. Give another --codec."
+    suffixes = [next(suffix for suffix, each in MUXERS.items() if each.name == home) for home in homes]
+    return f"That codec goes in {', '.join(suffixes)}, and this container takes --codec {codecs}."
 
 
 def bitrate_for(clip: Clip, options: Options) -> int | None:
@@ -65,31 +68,34 @@ def in_pixel_format(candidates: list[Encoding], options: Options) -> list[Encodi
     if chosen := [each for each in candidates if each.pixel_format == wanted]:
         return chosen
     formats = ", ".join(dict.fromkeys(each.pixel_format for each in candidates))
-    raise InputError(f"{candidates[0].encoder} cannot write {wanted} here. Give one of {formats}.")
+    raise InputError(f"No encoder here writes the pix_fmt {wanted}. Give one of {formats}.")
 
 
 def as_requested(encoding: Encoding, options: Options, bitrate: int | None) -> Encoding:
-    encoder, given = encoder_named(encoding.encoder), _pairs(options)
-    given.pop(_PIXEL_FORMAT, None)
-    rate = {}
-    if options.crf is not None:
-        if options.crf > encoder.highest_crf > 0:
-            raise InputError(
-                f"--crf is {options.crf:g}. For {encoder.codec}, give 0 to {encoder.highest_crf}."
-            )
-        if not encoder.highest_crf and encoding.encoder in ENCODERS:
-            other = "--bitrate, or " if encoder.takes_bitrate else ""
-            raise InputError(f"{encoder.codec} has no --crf. Give {other}--codec h264, hevc, av1 or vp9.")
-        rate = {"crf": f"{options.crf:g}"} | {
-            key: value for key, value in encoding.options.items() if key == "b"
-        }
-    elif bitrate:
-        if not encoder.takes_bitrate:
-            raise InputError(f"{encoder.codec} has no --bitrate. Give --codec h264, hevc, av1 or vp9.")
-        rate = dict.fromkeys(("b", "bt"), str(bitrate))
+    given = {key: value for key, value in _pairs(options).items() if key != _PIXEL_FORMAT}
+    rate = _rate_options(encoding, options.crf, bitrate)
+    if rate and (twice := sorted({"crf", "b", "qp"} & given.keys())):
+        check_apart(options.flags_among("crf", "bitrate")[0], True, f"--encoder-option {twice[0]}", True)
     replaced = _RATE_OPTIONS if rate or _RATE_OPTIONS & given.keys() else ()
     kept = {key: value for key, value in encoding.options.items() if key not in replaced}
     return replace(encoding, options=kept | rate).with_options(given)
+
+
+def _rate_options(encoding: Encoding, crf: float | None, bitrate: int | None) -> dict[str, str]:
+    encoder, others = encoder_named(encoding.encoder), "--codec h264, hevc, av1 or vp9"
+    if bitrate and not encoder.takes_bitrate:
+        raise InputError(f"{encoder.codec} has no --bitrate. Give {others}.")
+    if crf is None:
+        return dict.fromkeys(("b", "bt"), str(bitrate)) if bitrate else {}
+    if encoder.crfs is None:
+        other_way = "--bitrate, or " if encoder.takes_bitrate else ""
+        raise InputError(f"{encoding.encoder} has no --crf. Give {other_way}{others}.")
+    if not encoder.crfs[0] <= crf <= encoder.crfs[1]:
+        raise InputError(
+            f"--crf is {crf:g}. For {encoder.codec}, give {encoder.crfs[0]} to {encoder.crfs[1]}."
+        )
+    # libvpx takes its bit rate for a ceiling.
+    return {"crf": f"{crf:g}"} | {key: value for key, value in encoding.options.items() if key == "b"}
 
 
 @contextmanager
