@@ -6,17 +6,16 @@ import resource
 import signal
 import socket
 import time
+from itertools import product
 
 import av
 import numpy as np
 import pytest
 import tifffile
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.media.clip.video.demux import open_container
-from tests.support.clips import before_any_filling, decoded, pan, repair, write_animation, write_video
+from tests.support.clips import before_any_filling, decoded, pan, read, repair, write_animation, write_video
 from tests.support.pictures import start
 
 KINDS = ["a.mp4", "fast.mp4", "a.mkv", "a.webm", "a.avi", "a.gif", "a.apng", "a.webp", "a.tif"]
@@ -46,22 +45,24 @@ def test_a_truncated_clip_is_an_early_error(samples, tmp_path, name, share):
         repair(source, tmp_path / "out.mkv", callback=before_any_filling)
 
 
-@settings(max_examples=20)
-@given(st.sampled_from(KINDS), st.integers(0, 2**32), st.sampled_from([200, 2000, 10**6]))
-def test_an_altered_clip_gives_a_result_or_a_clear_error(samples, tmp_path_factory, name, seed, reach):
-    random, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("altered")
-    data = np.fromfile(samples / name, np.uint8)
-    data[random.integers(min(reach, len(data)), size=4) * random.choice([1, -1])] = random.integers(
-        256, size=4
-    )
-    data.tofile(source := folder / name)
-    try:
-        repair(source, output := source.with_stem("out"), max_pixels=10**6)
-    except InpaintError as error:
-        assert "\n" not in str(error)
-        assert list(folder.iterdir()) == [source]
-    else:
-        assert set(folder.iterdir()) == {source, output}
+def test_an_altered_clip_gives_a_result_or_a_clear_error(samples, tmp_path_factory):
+    random, results = np.random.default_rng(0), []
+    for name, reach in product(KINDS, [200, 10**6]):
+        data, folder = np.fromfile(samples / name, np.uint8), tmp_path_factory.mktemp("altered")
+        places = random.integers(min(reach, len(data)), size=4) * random.choice([1, -1])
+        data[places] = random.integers(256, size=4)
+        data.tofile(source := folder / name)
+        try:
+            report = repair(source, output := source.with_stem("out"), max_pixels=10**6)
+        except InputError as error:
+            assert "\n" not in str(error)
+            assert list(folder.iterdir()) == [source]
+        else:
+            assert set(folder.iterdir()) == {source, output}
+            results.append((name, report.shape[0], len(read(output))))
+    # A few wrong bytes seldom spoil a whole video, and none of these formats may refuse them all.
+    assert {name for name, *_ in results} >= {"a.mp4", "a.mkv", "a.webm", "a.avi"}
+    assert all(told == written for _, told, written in results)
 
 
 @pytest.mark.parametrize("name", KINDS)

@@ -19,6 +19,7 @@ from inpaint import InpaintError
 from inpaint.core.options import Options
 from inpaint.core.progress import Stage, ignore
 from inpaint.find.dust.finder import DustFinder
+from inpaint.media.clip.video import packet_file
 from inpaint.media.clip.video import write as video_out
 from inpaint.media.clip.video.inventory import tags_of
 from inpaint.pipeline.job import Job
@@ -300,3 +301,34 @@ def test_pieces_cover_the_clip_and_overlap_wherever_a_cut_meets_damage(runs, run
         assert piece.following == (following.filled if following.filled.start < seam else None)
         assert following.filled.start >= piece.frames.start
         assert bool(piece.following) == damaged[max(seam - 3, 0) : seam + 3].any()
+
+
+def test_an_hevc_header_does_not_name_the_processor():
+    repair(clip("in.mp4", "libx265"), "out.mp4", resume=True)
+    assert b"cpuid" in Path("in.mp4").read_bytes() and b"cpuid" not in Path("out.mp4").read_bytes()
+
+
+def test_a_piece_with_another_header_is_made_again(monkeypatch):
+    source = clip()
+    with monkeypatch.context() as patch:
+        patch.setattr(packet_file, "header_of", lambda _: b"another encoder's")
+        interrupt(source, "out.mp4")
+    assert repair(source, "out.mp4", resume=True).details["pieces_reused"] == 0
+    assert times("out.mp4") == times(source)
+
+
+@pytest.mark.parametrize("resume", [False, True])
+def test_an_input_that_is_replaced_during_the_run_is_an_error(resume):
+    source, other = clip(), write_video(Path("other.mp4"), pan(COUNT, seed=1), tags={"gop_size": 7})
+    first = source.read_bytes()
+
+    def swap(progress):
+        if progress.kind is Stage.FILLING_FRAMES and progress.done >= 15 and other.exists():
+            other.replace(source)
+
+    with pytest.raises(InpaintError, match=r"in\.mp4 was changed or replaced"):
+        repair(source, "out.mp4", resume=resume, callback=swap, report="out.json")
+    assert not Path("out.mp4").exists() and not Path("out.json").exists()
+    source.write_bytes(first)
+    assert repair(source, "out.mp4", resume=True).details["pieces_reused"] == resume
+    assert error(read(Path("out.mp4"))[:, 30:], read(source)[:, 30:]) < 4

@@ -1,6 +1,7 @@
 """Small clips made on the spot, and ways to look inside what was written."""
 
 from fractions import Fraction
+from pathlib import Path
 from types import SimpleNamespace
 
 import av
@@ -164,3 +165,26 @@ def played(path):
     frames = np.stack([pixels for pixels, _ in shown])
     frames[frames[..., 3] == 0] = 0
     return frames, [delay for _, delay in shown], loop
+
+
+def encoding_with(**options):
+    """For ``extra``: further options for the encoder. A list such as x265-params is added to."""
+
+    def configure(_, stream):
+        own = stream.codec_context.options
+        for key, value in options.items():
+            key = key.replace("_", "-")
+            own[key] = f"{own[key]}:{value}" if key.endswith("-params") and key in own else value
+
+    return configure
+
+
+def remux(source, target, change=lambda packet: [packet]):
+    """Copy a file's packets. ``change`` gives those to write in place of each."""
+    with av.open(str(source)) as old, av.open(str(target), "w") as new:
+        streams = [new.add_stream_from_template(each, opaque=True) for each in old.streams]
+        for packet in filter(lambda each: each.size, old.demux()):
+            for each in change(packet):
+                each.stream = streams[packet.stream.index]
+                new.mux(each)
+    return Path(target)

@@ -5,6 +5,7 @@ from typing import Any
 
 from inpaint.core.errors import InpaintError
 from inpaint.media.clip.splice import nal
+from inpaint.media.clip.video.packet_file import av1_header
 
 
 class SpliceError(InpaintError):
@@ -37,8 +38,8 @@ class Splicing:
     def joined_header(self, own_header: bytes) -> bytes:
         return self.header
 
-    def header_at_join(self, own_header: bytes, is_new: bool) -> bytes | None:
-        """A further description of the stream, for the container to use from a join on."""
+    def header_at_join(self, data: bytes) -> bytes | None:
+        """A further description of the stream, for the container to use from the packet at a join on."""
         return None
 
     def copied(self, data: bytes, resumes: bool) -> bytes:
@@ -56,14 +57,19 @@ class _Av1(Splicing):
         "no encoder here matches its AV1 header. An .mp4 can hold two headers, and other files only one"
     )
 
+    def survey(self, packet: Any) -> bool:
+        header = av1_header(bytes(packet)) if packet.is_keyframe else b""
+        self.header = header or self.header
+        return bool(header)
+
     def settings(self) -> list[dict[str, str]]:
-        return [{}, {"preset": "8"}, {"preset": "9"}]  # from preset 9 on, SVT-AV1 writes another header
+        return [{}, *({"preset": str(each)} for each in (10, 8, 7, 6, 5))]  # each has its own coding tools
 
     def accepts(self, own_header: bytes, profile: str | None) -> bool:
-        return profile == self.profile and (self.container == "mov" or own_header in self.header)
+        return profile == self.profile and (self.container == "mov" or own_header == self.header)
 
-    def header_at_join(self, own_header: bytes, is_new: bool) -> bytes | None:
-        return None if own_header in self.header else own_header if is_new else self.header
+    def header_at_join(self, data: bytes) -> bytes | None:
+        return av1_header(data) if self.container == "mov" else None
 
 
 class _Mpeg2(Splicing):

@@ -97,12 +97,12 @@ class SplicedVideo(VideoFile):
 
     def _joined(self, files: Iterable[Path], stream: av.VideoStream) -> Packets:
         """The stream's encoder is open, but only to describe it."""
-        encoder, own_header = stream.codec_context, header_of(stream)
-        encoder.extradata = self._splicing.joined_header(own_header) or None
+        encoder = stream.codec_context
+        encoder.extradata = self._splicing.joined_header(header_of(stream)) or None
         stream.time_base = self.clip.timeline.tick
         if self._splicing.tag and self.muxer.demuxer == "mov":
             encoder.codec_tag = self._splicing.tag
-        return self._spliced(self._in_order(files), stream, own_header)
+        return self._spliced(self._in_order(files), stream)
 
     def _in_order(self, files: Iterable[Path]) -> Generator[tuple[av.Packet, int, bool], None, None]:
         """The output's packets, each with the index of its frame and whether it is new."""
@@ -115,7 +115,7 @@ class SplicedVideo(VideoFile):
                 if is_copied:
                     yield packet, frame, False
 
-    def _spliced(self, packets: Generator[Any, None, None], stream: av.VideoStream, header: bytes) -> Packets:
+    def _spliced(self, packets: Generator[Any, None, None], stream: av.VideoStream) -> Packets:
         splicing, timeline, was_new = self._splicing, self.clip.timeline, False
         ticks, times = timeline.ticks.tolist(), self._groups.decoding_times(self._spans, timeline.ticks)
         with closing(packets):
@@ -129,7 +129,7 @@ class SplicedVideo(VideoFile):
                 result.duration = packet.duration if frame == HIDDEN else ticks[frame + 1] - ticks[frame]
                 result.dts, result.time_base = next(times), timeline.tick
                 result.stream, result.is_keyframe = stream, packet.is_keyframe
-                if is_new != was_new and (description := splicing.header_at_join(header, is_new)):
+                if is_new != was_new and (description := splicing.header_at_join(data)):
                     add_side_data(result, "new_extradata", description)
                 was_new = is_new
                 yield result

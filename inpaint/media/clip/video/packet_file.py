@@ -42,6 +42,12 @@ def header_of(stream: av.VideoStream) -> bytes:
     return bytes(stream.codec_context.extradata or b"")
 
 
+def av1_header(packet: bytes) -> bytes:
+    """The sequence header in a key frame, or nothing. SVT-AV1 announces another before its first frame."""
+    packet = packet.removeprefix(b"\x12\0")  # a temporal delimiter
+    return packet[: 2 + packet[1]] if len(packet) > 2 and packet[0] == 0x0A else b""
+
+
 def header_in(path: Path) -> bytes:
     with path.open("rb") as file:
         return _read_field(file)

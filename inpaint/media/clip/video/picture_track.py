@@ -14,7 +14,7 @@ from inpaint.media.clip.source import Clip
 from inpaint.media.clip.video.conversion import colour_tags
 from inpaint.media.clip.video.encoders import Encoding
 from inpaint.media.clip.video.muxers import Muxer
-from inpaint.media.clip.video.packet_file import header_of
+from inpaint.media.clip.video.packet_file import av1_header, header_of
 from inpaint.media.clip.video.planes import Layout, Orientation
 from inpaint.media.clip.video.read import Video
 
@@ -91,6 +91,7 @@ class PictureTrack:
         with av.open(file, "w", format=self.muxer.name, container_options=self.muxer.options) as trial:
             stream = self.add_stream(trial, encoding)
             trial.start_encoding()
+            header = header_of(stream)
             if with_frame:
                 blank = av.VideoFrame(self.size[0], self.size[1], encoding.pixel_format)
                 for plane in blank.planes:
@@ -98,8 +99,9 @@ class PictureTrack:
                 blank.pts = 0
                 for packet in stream.encode(blank) + stream.encode(None):
                     packet.dts = packet.pts  # x265 leaves it unset
+                    header = av1_header(bytes(packet)) if encoding.codec == "av1" else header
                     trial.mux(packet)
-            return file, header_of(stream)
+            return file, header
 
     def round_trip(self, encoding: Encoding) -> tuple[bytes, av.VideoFrame, str | None]:
         """The encoder's header, and one frame and its profile as they are read back."""

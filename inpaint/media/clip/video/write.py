@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 
 import av
@@ -25,7 +26,13 @@ from inpaint.media.clip.video.conversion import picture_for
 from inpaint.media.clip.video.demux import location, open_container
 from inpaint.media.clip.video.encoders import Encoding, encodings, layout_of
 from inpaint.media.clip.video.muxers import Muxer
-from inpaint.media.clip.video.packet_file import header_in, header_of, joined_packets, write_packets
+from inpaint.media.clip.video.packet_file import (
+    av1_header,
+    header_in,
+    header_of,
+    joined_packets,
+    write_packets,
+)
 from inpaint.media.clip.video.picture_track import FINEST_AVI_TICK, PictureTrack
 from inpaint.media.clip.video.planes import Layout, PlanarFrame
 from inpaint.media.clip.video.quicktime import movie_timescale
@@ -132,8 +139,11 @@ class VideoFile(Joinable):
                 tracks = Tracks(self._video, source, output, self._tracks, self.muxer)
             stream.codec_context.open()
             packets, size = stack.enter_context(closing(packets_for(stream))), 0
+            opening = list(islice(packets, self._encoding.codec == "av1"))
+            if opening and (header := av1_header(bytes(opening[0]))):
+                stream.codec_context.extradata = header
             output.start_encoding()
-            for packet in packets:
+            for packet in chain(opening, packets):
                 size += packet.size
                 if tracks:
                     tracks.copy_until(packet.time_base * (packet.dts or 0))
