@@ -118,8 +118,9 @@ class SplicedVideo(VideoFile):
     def _spliced(self, packets: Generator[Any, None, None], stream: av.VideoStream) -> Packets:
         splicing, timeline, was_new = self._splicing, self.clip.timeline, False
         ticks, times = timeline.ticks.tolist(), self._groups.decoding_times(self._spans, timeline.ticks)
+        end: Any = None, None, None
         with closing(packets):
-            for (packet, frame, is_new), following in pairwise(chain(packets, [(None, None, None)])):
+            for (packet, frame, is_new), following in pairwise(chain(packets, [end])):
                 old = bytes(packet)
                 data = splicing.encoded(old) if is_new else splicing.copied(old, resumes=was_new)
                 if following[2] not in (is_new, None):

@@ -116,9 +116,9 @@ def encoder_named(name: str) -> Encoder:
     if name in ENCODERS:
         return ENCODERS[name]
     codec = av.Codec(name, "w")
-    return Encoder(
-        codec.canonical_name, "", *([{}] if codec.lossy else [None, {}]), takes_bitrate=codec.lossy
-    )
+    if codec.lossy:
+        return Encoder(codec.canonical_name, "", {})
+    return Encoder(codec.canonical_name, "", None, {}, takes_bitrate=False)
 
 
 def layout_of(clip: Clip) -> Layout:
