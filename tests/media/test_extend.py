@@ -109,6 +109,12 @@ def test_the_new_part_is_as_opaque_as_the_edge(edge):
     assert np.array_equal(after, np.pad(alpha, ((2, 4), (3, 5)), constant_values=edge))
 
 
+def test_a_cube_of_equal_sides_states_its_new_shape():
+    tifffile.imwrite("a.tif", np.stack([scene(8, 8)[..., 0]] * 8))
+    with tifffile.TiffFile(repair("a.tif", *MARGINS)["output"]) as file:
+        assert file.shaped_metadata[0]["shape"] == [8, 14, 16]
+
+
 def test_each_page_and_each_file_of_a_batch_grows():
     tifffile.imwrite("a.tif", np.stack([scene(), scene(seed=1)]), ome=True)
     save("b.png", scene(20, 30))

@@ -17,6 +17,10 @@ _PLACES = (286, 287, 343, 344, 345, 33300, 33301, 33920, 37396, 41492, 50838, 50
 
 
 def page_on(page: Page, canvas: Canvas, lost: list[str]) -> Page:
+    if page.options["planarconfig"] == PLANARCONFIG.SEPARATE:
+        values = np.stack([canvas.padded(plane) for plane in page.values])
+    else:
+        values = canvas.padded(page.values)
     old = page.options["extratags"]
     number = np.dtype(page.file_options["byteorder"] + "f8")
     numbers = {
@@ -31,13 +35,9 @@ def page_on(page: Page, canvas: Canvas, lost: list[str]) -> Page:
         if code in numbers:
             content = numbers[code].tobytes()
         elif code in (XMP, PHOTOSHOP, _DESCRIPTION):
-            content = _text_on(code, content, canvas, lost) or b" "
+            content = _text_on(code, content, (page.values.shape, values.shape), canvas, lost) or b" "
             count = len(content)
         tags.append((code, kind, count, content, once))
-    if page.options["planarconfig"] == PLANARCONFIG.SEPARATE:
-        values = np.stack([canvas.padded(plane) for plane in page.values])
-    else:
-        values = canvas.padded(page.values)
     return replace(page, values=values, options=page.options | {"extratags": tags})
 
 
@@ -56,15 +56,17 @@ def _move_map(numbers: dict[int, np.ndarray], margins: np.ndarray) -> None:
         rpc[2:4] += margins[::-1]
 
 
-def _text_on(code: int, content: bytes, canvas: Canvas, lost: list[str]) -> bytes:
+def _text_on(
+    code: int, content: bytes, shapes: tuple[tuple[int, ...], ...], canvas: Canvas, lost: list[str]
+) -> bytes:
     if code == XMP:
         return xmp_on(content, canvas, (canvas.width, canvas.height), lost)
     if code == PHOTOSHOP:
         return photoshop_on(content, lost)
     # These descriptions are tifffile's, OME's and ImageJ's.
     if content.startswith(b'{"shape"'):
-        size = rb"\b%d, %d\b(?!.*\b%d, %d\b)" % (2 * (canvas.inner_height, canvas.inner_width))
-        return re.sub(size, b"%d, %d" % (canvas.height, canvas.width), content, count=1)
+        old, new = (", ".join(map(str, shape)).encode() for shape in shapes)
+        return re.sub(rb"^([^]]*)\b%b\b" % old, rb"\g<1>" + new, content)  # a page's axes come last
     for axis, inner, outer, margin in (
         (b"X", canvas.inner_width, canvas.width, canvas.left),
         (b"Y", canvas.inner_height, canvas.height, canvas.top),
