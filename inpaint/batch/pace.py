@@ -20,7 +20,7 @@ from inpaint.pipeline.job import Job
 
 
 @dataclass(frozen=True)
-class _Settings:
+class _PaceSettings:
     start: float = 2.0  # seconds for a process to import the libraries and load the kernels, with a margin
     process: float = 400e6  # bytes that it then holds
     per_pixel: float = 150  # bytes, of a picture that is damaged all over
@@ -31,7 +31,7 @@ class _Settings:
     memory_share: float = 0.7  # of what is free, for all the processes together
 
 
-_SETTINGS = _Settings()
+_SETTINGS = _PaceSettings()
 
 
 class Pace:

@@ -14,7 +14,7 @@ from inpaint.completion.step import Settings, Step, dense_step, relative_change
 
 
 @dataclass(frozen=True)
-class Tuning:
+class ConvexTuning:
     """Thresholds are shares of ‖b‖, the norm of the measurements. Tuned for few iterations on Table 1."""
 
     first_threshold: float = 0.1  # μτ in FP-LRTC and 1/β in ADM-TR; about a typical singular value
@@ -31,7 +31,7 @@ class Tuning:
     rank_floor: float = 1e-6  # share of the largest singular value; smaller ones are not reported as rank
 
 
-TUNING = Tuning()
+TUNING = ConvexTuning()
 
 
 def shrink(tensor: np.ndarray, mode: int, threshold: float) -> tuple[np.ndarray, int]:

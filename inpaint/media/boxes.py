@@ -9,7 +9,7 @@ XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")  # begins the uuid 
 _MOST_BOXES = 100_000  # bounds the walk over a file of tiny boxes
 
 
-class Box(NamedTuple):
+class FileBox(NamedTuple):
     name: bytes
     start: int
     body: int
@@ -20,7 +20,7 @@ def box(name: bytes, body: bytes) -> bytes:
     return struct.pack(">I4s", len(body) + 8, name) + body
 
 
-def boxes(file: BinaryIO, position: int = 0, end: int | None = None) -> Iterator[Box]:
+def boxes(file: BinaryIO, position: int = 0, end: int | None = None) -> Iterator[FileBox]:
     """Those between two places in the file, or all of its outermost."""
     size = file.seek(0, os.SEEK_END)
     for _ in range(_MOST_BOXES):
@@ -32,5 +32,5 @@ def boxes(file: BinaryIO, position: int = 0, end: int | None = None) -> Iterator
         length = length or (size - position if end is None else 0)  # the last of a file need not be counted
         if length < header or not name.decode("latin-1").isprintable():
             return
-        yield Box(name, position, position + header, position + length)
+        yield FileBox(name, position, position + header, position + length)
         position += length

@@ -7,11 +7,11 @@ import numpy as np
 
 from inpaint.completion.algebra import Rank, attainable_rank, norm
 from inpaint.completion.tucker.fit import Fit
-from inpaint.completion.tucker.model import Model
+from inpaint.completion.tucker.model import TuckerModel
 from inpaint.completion.tucker.tuning import TUNING
 
 
-def rank_above(model: Model, level: float) -> Rank:
+def rank_above(model: TuckerModel, level: float) -> Rank:
     """The rank without the singular values up to ``level``."""
     return attainable_rank([max(1, int(np.count_nonzero(values > level))) for values in model.spectra])
 
@@ -22,7 +22,7 @@ def above_error(fit: Fit) -> Rank:
     return rank_above(fit.model, max(2 * error, min(values[-1] for values in fit.model.spectra)))
 
 
-def rank_at_gap(model: Model, refuted: Container[Rank]) -> Rank | None:
+def rank_at_gap(model: TuckerModel, refuted: Container[Rank]) -> Rank | None:
     """The rank above the lowest wide gap among all the modes' singular values, if there is one."""
     values = np.sort(np.concatenate(model.spectra))
     for below in values[:-1][values[1:] > TUNING.gap * values[:-1]]:

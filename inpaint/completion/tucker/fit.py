@@ -8,7 +8,7 @@ import numpy as np
 from inpaint.completion.algebra import Rank, degrees_of_freedom, norm
 from inpaint.completion.operators import Problem, Sampling
 from inpaint.completion.tucker.chain import Chain, chain_for, measure
-from inpaint.completion.tucker.model import Model, truncated
+from inpaint.completion.tucker.model import TuckerModel, truncated
 from inpaint.completion.tucker.prior import Prior
 from inpaint.completion.tucker.tangent import TangentSpace, least_squares
 from inpaint.completion.tucker.tuning import TUNING
@@ -50,14 +50,14 @@ class Split:
         values[self.held_out] = 0
         return values
 
-    def fit(self, model: Model) -> "Fit":
+    def fit(self, model: TuckerModel) -> "Fit":
         return Fit(self, model, self.problem.measurements - measure(self.chain, model.core, model.factors))
 
 
 @dataclass(frozen=True)
 class Fit:
     split: Split
-    model: Model
+    model: TuckerModel
     unexplained: np.ndarray  # b − A(X), held out or not
     effort: int = TUNING.fine_steps  # the conjugate-gradient steps that the next fine step may take
 

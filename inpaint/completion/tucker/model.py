@@ -12,7 +12,7 @@ _NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True)
-class Model:
+class TuckerModel:
     """A higher-order SVD: the rows of each unfolding of ``core`` are orthogonal, with norms ``spectra``."""
 
     core: np.ndarray
@@ -27,7 +27,7 @@ class Model:
         return expand(self.core, self.factors)
 
 
-def truncated(core: np.ndarray, bases: Sequence[np.ndarray], rank: Sequence[int]) -> Model:
+def truncated(core: np.ndarray, bases: Sequence[np.ndarray], rank: Sequence[int]) -> TuckerModel:
     """The model of at most ``rank`` near to ``core`` times the orthonormal ``bases``."""
     factors = list(bases)
     while True:
@@ -41,7 +41,7 @@ def truncated(core: np.ndarray, bases: Sequence[np.ndarray], rank: Sequence[int]
             spectra.append(values[:count])
         # Cutting one mode disturbs the others' orthogonality, so the last pass must cut nothing.
         if core.shape == before:
-            return Model(np.ascontiguousarray(core), tuple(factors), tuple(spectra))
+            return TuckerModel(np.ascontiguousarray(core), tuple(factors), tuple(spectra))
 
 
 def padded(core: np.ndarray, shape: Sequence[int]) -> np.ndarray:

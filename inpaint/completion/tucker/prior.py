@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from inpaint.completion.tucker.model import Model
+from inpaint.completion.tucker.model import TuckerModel
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,13 @@ class Prior:
     decay: float  # the weight of the squared norm
     shrinkage: float  # the weight of a logarithm, for each row of its factor
 
-    def penalty(self, model: Model) -> float:
+    def penalty(self, model: TuckerModel) -> float:
         total = self.decay * float(np.vdot(model.core, model.core))
         for strength, values in zip(self._strengths(model), model.spectra, strict=True):
             total += strength * np.log1p(self.gain * values**2 / strength).sum()
         return total
 
-    def weights(self, model: Model) -> np.ndarray:
+    def weights(self, model: TuckerModel) -> np.ndarray:
         """The penalty's weight on the square of each tangent coordinate."""
         per_mode = [
             strength / (values**2 + strength / self.gain)
@@ -38,5 +38,5 @@ class Prior:
         ]
         return self.decay + np.concatenate([reduce(np.add.outer, per_mode).ravel(), *turns])
 
-    def _strengths(self, model: Model) -> list[float]:
+    def _strengths(self, model: TuckerModel) -> list[float]:
         return [self.shrinkage * len(factor) for factor in model.factors]

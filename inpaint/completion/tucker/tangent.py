@@ -6,7 +6,7 @@ import numpy as np
 
 from inpaint.completion.algebra import mode_product, norm
 from inpaint.completion.tucker.chain import Chain, partials_of
-from inpaint.completion.tucker.model import Model, padded, truncated
+from inpaint.completion.tucker.model import TuckerModel, padded, truncated
 
 
 class TangentSpace:
@@ -16,7 +16,7 @@ class TangentSpace:
     values. A factor changes only across its own span; the core covers the rest.
     """
 
-    def __init__(self, model: Model, chain: Chain) -> None:
+    def __init__(self, model: TuckerModel, chain: Chain) -> None:
         self.model, self.chain = model, chain
         self.factors: list[np.ndarray] = [factor.astype(chain.quick_type) for factor in model.factors]
         self.spectra: list[np.ndarray] = [values.astype(chain.quick_type) for values in model.spectra]
@@ -47,7 +47,7 @@ class TangentSpace:
         vector[: self.ends[0]] = scale * self.model.core.ravel()
         return vector
 
-    def moved(self, vector: np.ndarray) -> Model:
+    def moved(self, vector: np.ndarray) -> TuckerModel:
         """Add ``vector`` to the model, and threshold the sum back to the model's rank."""
         model = self.model
         change, turns = self._unpack(vector.astype(np.float64))

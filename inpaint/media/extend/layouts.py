@@ -24,7 +24,7 @@ _JP2_PLACES = (b"uuid", b"uinf", b"asoc", b"xml ")
 
 
 @dataclass
-class Change:
+class Restatement:
     """What a format needs to restate its layout, and what it has to say afterwards."""
 
     canvas: Canvas  # as stored
@@ -43,7 +43,7 @@ def restated(still: Still, canvas: Canvas, format: Format | None) -> tuple[Still
     """For a picture that `Canvas.holding` made, to be written as ``format``. The warnings come with it."""
     metadata, stored = still.metadata, canvas.as_stored(still.metadata.orientation)
     written = stored if format is still.format else canvas
-    change = Change(stored, (written.width, written.height))
+    change = Restatement(stored, (written.width, written.height))
     text = {name: value for name, value in metadata.text.items() if not _SIZE_KEYWORD.fullmatch(name)}
     change.lost += [f"text {name}" for name in metadata.text if name not in text]
     exif, xmp = metadata.exif and change.exif(metadata.exif), metadata.xmp and change.xmp(metadata.xmp)
@@ -56,7 +56,7 @@ def restated(still: Still, canvas: Canvas, format: Format | None) -> tuple[Still
     return still, change.warnings
 
 
-def _png(still: Still, change: Change) -> Any:
+def _png(still: Still, change: Restatement) -> Any:
     chunks = []
     for name, content in still.layout.chunks:
         keyword = content.partition(b"\0")[0]
@@ -76,7 +76,7 @@ def _png(still: Still, change: Change) -> Any:
     return replace(still.layout, chunks=chunks)
 
 
-def _jpeg(still: Still, change: Change) -> bytes:
+def _jpeg(still: Still, change: Restatement) -> bytes:
     from inpaint.media.extend.jpeg import gain_map_on, picture_on
     from inpaint.media.formats.jpeg import segments
 
@@ -97,23 +97,23 @@ def _jpeg(still: Still, change: Change) -> bytes:
     return segments.join(new) + gain_map_on(old, trailer, change.canvas, change.lost)
 
 
-def _tiff(still: Still, change: Change) -> Any:
+def _tiff(still: Still, change: Restatement) -> Any:
     from inpaint.media.extend.tiff import page_on
 
     return replace(page_on(still.layout, change.canvas, change.lost), exif=still.metadata.exif)
 
 
-def _fits(still: Still, change: Change) -> Any:
+def _fits(still: Still, change: Restatement) -> Any:
     return replace(still.layout, origin=(change.canvas.left, change.canvas.top))
 
 
-def _bmp(still: Still, change: Change) -> bytes:
+def _bmp(still: Still, change: Restatement) -> bytes:
     from inpaint.media.formats.bmp import on_canvas
 
     return on_canvas(still.layout, change.size, change.canvas.padded)
 
 
-def _dpx(still: Still, change: Change) -> Any:
+def _dpx(still: Still, change: Restatement) -> Any:
     data = bytearray(still.layout[0])
     for place in _DPX_PLACES:
         if data[place].strip(b"\0\xff"):
@@ -122,7 +122,7 @@ def _dpx(still: Still, change: Change) -> Any:
     return bytes(data), still.layout[1]
 
 
-def _exr(still: Still, change: Change) -> Any:
+def _exr(still: Still, change: Restatement) -> Any:
     from inpaint.media.formats.general.exr import without_attributes
 
     data, names = without_attributes(still.layout[0], _EXR_PLACES)
@@ -130,7 +130,7 @@ def _exr(still: Still, change: Change) -> Any:
     return data, still.layout[1]
 
 
-def _radiance(still: Still, change: Change) -> Any:
+def _radiance(still: Still, change: Restatement) -> Any:
     lines, end, rest = still.layout[0].partition(b"\n\n")
     lines, count = re.subn(rb"\nVIEW=.*", b"", lines)
     if count:
@@ -138,7 +138,7 @@ def _radiance(still: Still, change: Change) -> Any:
     return lines + end + rest, still.layout[1]
 
 
-def _jpeg2000(still: Still, change: Change) -> Any:
+def _jpeg2000(still: Still, change: Restatement) -> Any:
     source, storage = still.layout
     parts = []
     for each in boxes(io.BytesIO(source)):
@@ -155,7 +155,7 @@ def _jpeg2000(still: Still, change: Change) -> Any:
 
 
 # The other formats write their size anew, and hold no more than the `Metadata`.
-_RESTATE: dict[Format, Callable[[Still, Change], Any]] = {
+_RESTATE: dict[Format, Callable[[Still, Restatement], Any]] = {
     Format.PNG: _png,
     Format.JPEG: _jpeg,
     Format.TIFF: _tiff,

@@ -41,7 +41,7 @@ _OTHER_ITEMS = {
 
 
 @dataclass(frozen=True)
-class Layout:
+class AvifLayout:
     bits: int = 12
     color: tuple[int, int] = _SRGB
     lossless: bool = False
@@ -88,7 +88,7 @@ def read(path: Path, max_pixels: int) -> Still:
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
-    layout = still.layout or Layout()
+    layout = still.layout or AvifLayout()
     lossless = lossless or layout.lossless
     warnings = [] if lossless else ["Lossy AVIF changes every pixel a little. Use --lossless to avoid that."]
     is_plain = layout.color in (_SRGB, _UNSPECIFIED) or still.metadata.icc
@@ -103,7 +103,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     return warnings
 
 
-def _encoded_in_depth(still: Still, layout: Layout, lossless: bool) -> bytes:
+def _encoded_in_depth(still: Still, layout: AvifLayout, lossless: bool) -> bytes:
     bits = 8 if still.pixels.dtype == np.uint8 else layout.bits
     pixels = to_display(still.pixels, still.metadata.orientation)
     return imagecodecs.avif_encode(
@@ -116,7 +116,7 @@ def _encoded_in_depth(still: Still, layout: Layout, lossless: bool) -> bytes:
     )
 
 
-def layout_of(path: Path) -> Layout:
+def layout_of(path: Path) -> AvifLayout:
     head = read_head(path, _HEADER_BYTES)
     coding = re.search(rb"av1C..(.)", head, re.DOTALL)
     flags = coding[1][0] if coding else 0
@@ -124,4 +124,4 @@ def layout_of(path: Path) -> Layout:
     color = re.search(rb"colrnclx(.{6})", head, re.DOTALL)
     primaries, transfer, matrix = struct.unpack(">3H", color[1]) if color else (*_UNSPECIFIED, 2)
     lossless = matrix == 0  # only lossless files skip YCbCr
-    return Layout(bits, (primaries, transfer), lossless, subsampled=bool(flags & 0x08))
+    return AvifLayout(bits, (primaries, transfer), lossless, subsampled=bool(flags & 0x08))

@@ -27,14 +27,14 @@ _PLAIN_FIELDS = {16: (0x7C00, 0x3E0, 0x1F), 24: (0xFF0000, 0xFF00, 0xFF), 32: (0
 
 
 @dataclass(frozen=True)
-class Header:
+class BmpHeader:
     start: int  # of the rows, in bytes
     bits: int
     compression: int
     top_down: bool
 
     @classmethod
-    def of(cls, data: bytes) -> "Header":
+    def of(cls, data: bytes) -> "BmpHeader":
         start, size = struct.unpack_from("<II", data, 10)
         if size == _OS2_HEADER_BYTES:
             return cls(start, struct.unpack_from("<H", data, 24)[0], 0, False)
@@ -57,7 +57,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     if still.layout is None:
         path.write_bytes(encoded(image_of(still), Format.BMP, **save_options(still.metadata)))
         return []
-    header, (height, width) = Header.of(still.layout), changed.shape
+    header, (height, width) = BmpHeader.of(still.layout), changed.shape
     row_bytes = (width * header.bits + 31) // 32 * 4
     end = header.start + height * row_bytes
     data = bytearray(
@@ -80,7 +80,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
 
 def on_canvas(data: bytes, size: tuple[int, int], padded: Callable[[np.ndarray], np.ndarray]) -> bytes:
     """The file grown to a width and height, for `write` to fill in. ``padded`` grows (H, W, bytes) pixels."""
-    header = Header.of(data)
+    header = BmpHeader.of(data)
     fields = "<2H" if data[14] == _OS2_HEADER_BYTES else "<2i"
     width, height = map(abs, struct.unpack_from(fields, data, 18))
     rows = np.zeros((size[1], (size[0] * header.bits + 31) // 32 * 4), np.uint8)
@@ -106,7 +106,7 @@ def _has_profile(data: bytes) -> bool:
     return int.from_bytes(data[14:18], "little") >= _PROFILED_HEADER_BYTES and data[70:74] in _PROFILES
 
 
-def _fields(still: Still, header: Header) -> tuple[int, ...]:
+def _fields(still: Still, header: BmpHeader) -> tuple[int, ...]:
     """The bits of a pixel that belong to each channel."""
     fields = struct.unpack_from(f"<{still.channels}I", still.layout.ljust(70), 54)
     if header.compression == _BIT_FIELDS and all(fields):

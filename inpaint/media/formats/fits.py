@@ -26,7 +26,7 @@ _PLACE_KEY = re.compile(r"(?:DATA|TRIM|BIAS|CCD|DET|AMP)SEC\w?|(?:CP|D2IM)DIS\d|
 
 
 @dataclass(frozen=True)
-class Layout:
+class FitsLayout:
     path: Path
     data: bytes  # the file
     index: int  # of the image among its parts
@@ -71,7 +71,7 @@ def read(path: Path, max_pixels: int) -> Still:
         planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, 2),
         Format.FITS,
         model=Model.LIGHT if len(planes) == 1 else Model.BANDS,
-        layout=Layout(path, data, images[0]),
+        layout=FitsLayout(path, data, images[0]),
         nodata=nodata,
         extras=extras,
     )
@@ -94,7 +94,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     return notes
 
 
-def _replace_image(fits: Any, parts: Any, layout: Layout, planes: np.ndarray) -> list[str]:
+def _replace_image(fits: Any, parts: Any, layout: FitsLayout, planes: np.ndarray) -> list[str]:
     index = layout.index
     old = parts[index]
     notes = _move_coordinates(old.header, layout.origin) if layout.origin else []

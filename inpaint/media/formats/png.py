@@ -23,7 +23,7 @@ _CHUNK_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
-class Layout:
+class PngLayout:
     bits: int
     color_type: int
     chunks: list[Chunk]
@@ -35,7 +35,7 @@ def read(path: Path, max_pixels: int) -> Still:
         raise ValueError("it has no header")
     check_size(path, width, height, max_pixels)
     data = path.read_bytes()
-    layout = Layout(bits, color_type, png_chunks.lasting_chunks(data))
+    layout = PngLayout(bits, color_type, png_chunks.lasting_chunks(data))
     palette = _read_palette(data, layout) if color_type == _INDEXED or bits < 8 else None
     pixels = palette.pixels() if palette else imagecodecs.png_decode(data)
     return Still(
@@ -50,7 +50,7 @@ def read(path: Path, max_pixels: int) -> Still:
 
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
-    layout = still.layout or Layout(
+    layout = still.layout or PngLayout(
         8 * still.pixels.itemsize, _COLOR_TYPES[still.channels], png_chunks.chunks_for(still.metadata)
     )
     if still.palette:
@@ -73,7 +73,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     return []
 
 
-def _read_palette(data: bytes, layout: Layout) -> Palette:
+def _read_palette(data: bytes, layout: PngLayout) -> Palette:
     from inpaint.media.formats.pillow import open_image, palette_of, pixels_of
 
     bare = io.BytesIO()  # Pillow refuses a file for metadata that it finds too large

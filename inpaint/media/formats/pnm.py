@@ -17,7 +17,7 @@ _INK = np.array([255, 0], np.uint8)  # in a bitmap, 1 is black
 
 
 @dataclass(frozen=True)
-class Layout:
+class PnmLayout:
     kind: int  # 1 to 3 are bitmap, grey and colour as text; 4 to 6 the same in binary
     maximum: int
 
@@ -31,7 +31,7 @@ def read(path: Path, max_pixels: int) -> Still:
     check_size(path, width, height, max_pixels)
     if not 0 < maximum < 2**16:
         raise ValueError(f"its maximum is {maximum}")
-    layout = Layout(int(head[1:2]), maximum)
+    layout = PnmLayout(int(head[1:2]), maximum)
     shape = (height, width, 3) if layout.kind % 3 == 0 else (height, width)
     values = _decoded(path.read_bytes()[header.end() :], layout, shape)
     comment = b"\n".join(re.findall(rb"# ?([^\n\r]*)", header[0])).decode(errors="replace")
@@ -43,7 +43,7 @@ def read(path: Path, max_pixels: int) -> Still:
 
 def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list[str]:
     dtype = still.pixels.dtype
-    layout = still.layout or Layout(5 if still.channels == 1 else 6, int(full_scale(dtype)))
+    layout = still.layout or PnmLayout(5 if still.channels == 1 else 6, int(full_scale(dtype)))
     values = still.palette.indices if still.palette else rescale(still.pixels, dtype, new=layout.maximum)
     comments = [f"# {line}" for line in still.metadata.comment().splitlines()]
     size = [f"{values.shape[1]} {values.shape[0]}"] + ([] if still.palette else [str(layout.maximum)])
@@ -58,7 +58,7 @@ def write(path: Path, still: Still, changed: np.ndarray, lossless: bool) -> list
     return []
 
 
-def _decoded(body: bytes, layout: Layout, shape: tuple[int, ...]) -> np.ndarray:
+def _decoded(body: bytes, layout: PnmLayout, shape: tuple[int, ...]) -> np.ndarray:
     dtype, count = np.dtype(np.uint8 if layout.maximum < 256 else np.uint16), int(np.prod(shape))
     if layout.kind == 4:
         rows = np.frombuffer(body, np.uint8, shape[0] * -(-shape[1] // 8)).reshape(shape[0], -1)

@@ -11,14 +11,14 @@ import numpy as np
 
 
 @dataclass(frozen=True)
-class _Settings:
+class _ClockSettings:
     longest_pause: float = 10.0  # seconds; a longer one in all tracks is a jump of the clock, as in FFmpeg
     pause_in_steps: int = 10  # but a slide show's pause must also be this many of its usual steps
     codec_slack: float = 0.1  # seconds by which a codec's padding makes sound start early or end late
     latest_start: float = 1.0  # seconds; a file that is no stream may wait this long on purpose
 
 
-_SETTINGS = _Settings()
+_SETTINGS = _ClockSettings()
 
 
 @dataclass(frozen=True)
@@ -43,26 +43,26 @@ class Correction:
 
 
 @dataclass
-class _Run:
+class _PacketRun:
     track: int
     packets: np.ndarray  # their numbers, in order
     stamps: Stamps
     follows_jump: bool = False
     shift: float | None = None
-    followers: list["_Run"] = field(default_factory=list)  # the sound that goes with a run of pictures
+    followers: list["_PacketRun"] = field(default_factory=list)  # the sound that goes with a run of pictures
 
     def __post_init__(self) -> None:
         shown, position = self.stamps.shown[self.packets], self.stamps.position[self.packets]
         self.start, self.end = float(shown.min()), float((shown + self.stamps.length[self.packets]).max())
         self.first_byte, self.last_byte = int(position.min()), int(position.max())
 
-    def nearness(self, other: "_Run") -> tuple[int, int]:
+    def nearness(self, other: "_PacketRun") -> tuple[int, int]:
         """How many of its packets stand among the other's in the file, and then how far the two overlap."""
         position = self.stamps.position[self.packets]
         among = np.count_nonzero((other.first_byte <= position) & (position <= other.last_byte))
         return int(among), min(self.last_byte, other.last_byte) - max(self.first_byte, other.first_byte)
 
-    def shared_time(self, other: "_Run") -> float:
+    def shared_time(self, other: "_PacketRun") -> float:
         return min(self.end, other.end) - max(self.start, other.start)
 
 
@@ -97,7 +97,7 @@ def _moved_by(shift: np.ndarray) -> Correction:
     return Correction(shift, np.ones(len(shift), bool))
 
 
-def _runs(track: int, stamps: Stamps, is_stream: bool) -> list[_Run]:
+def _runs(track: int, stamps: Stamps, is_stream: bool) -> list[_PacketRun]:
     steps = np.diff(stamps.decoded)
     # Other files' times of decoding are guessed, but no key frame is shown before the packet ahead of it.
     restarts = steps < 0 if is_stream else stamps.is_key[1:] & (np.diff(stamps.shown) < 0)
@@ -108,11 +108,13 @@ def _runs(track: int, stamps: Stamps, is_stream: bool) -> list[_Run]:
         # In the order of showing, since reordered frames from both sides of a jump can be mixed.
         numbers = numbers[np.argsort(stamps.shown[numbers], kind="stable")]
         parts = np.split(numbers, np.flatnonzero(np.diff(stamps.shown[numbers]) > longest) + 1)
-        runs += [_Run(track, np.sort(part), stamps, follows_jump=at > 0) for at, part in enumerate(parts)]
+        runs += [
+            _PacketRun(track, np.sort(part), stamps, follows_jump=at > 0) for at, part in enumerate(parts)
+        ]
     return runs
 
 
-def _attach(sounds: list[_Run], pictures: list[_Run]) -> None:
+def _attach(sounds: list[_PacketRun], pictures: list[_PacketRun]) -> None:
     """Give each run of sound to the pictures beside it in the file that have the same clock."""
     starts = np.maximum.accumulate([run.first_byte for run in pictures])
     for sound in sounds:
@@ -129,7 +131,7 @@ def _attach(sounds: list[_Run], pictures: list[_Run]) -> None:
                 run.followers.append(sound)
 
 
-def _lay_end_to_end(pictures: list[_Run]) -> None:
+def _lay_end_to_end(pictures: list[_PacketRun]) -> None:
     ends: dict[int, float] = {}  # of each track, so far
     for previous, run in zip([None, *pictures], pictures, strict=False):
         placed = [sound.shift for sound in run.followers if sound.shift is not None]
@@ -152,7 +154,7 @@ def _origin(picture_start: float, sound_starts: list[float]) -> float:
     return earliest if earliest < picture_start - _SETTINGS.codec_slack else picture_start
 
 
-def _shift_after(previous: _Run, run: _Run) -> float:
+def _shift_after(previous: _PacketRun, run: _PacketRun) -> float:
     stamps, first, shift = run.stamps, run.packets[0], previous.shift or 0.0
     if run.follows_jump or stamps.is_key[first] or first - 1 not in previous.packets:
         return previous.end + shift - run.start
@@ -160,7 +162,7 @@ def _shift_after(previous: _Run, run: _Run) -> float:
     return float(stamps.decoded[first - 1] + stamps.length[first - 1] + shift - stamps.decoded[first])
 
 
-def _sound_correction(runs: list[_Run], first_pictures: _Run) -> Correction:
+def _sound_correction(runs: list[_PacketRun], first_pictures: _PacketRun) -> Correction:
     stamps = runs[0].stamps
     correction = _moved_by(np.zeros(len(stamps)))
     end = first_pictures.start + (first_pictures.shift or 0.0)

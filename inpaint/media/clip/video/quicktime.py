@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from inpaint.media.boxes import XMP_UUID, Box, box, boxes
+from inpaint.media.boxes import XMP_UUID, FileBox, box, boxes
 
 _LARGEST_METADATA = 1 << 26  # bytes
 _SPHERICAL_UUID = bytes.fromhex("ffcc8263f8554a938814587a02521fdd")  # the first form of 360° metadata
@@ -50,7 +50,7 @@ class Additions:
         return "#" * (size + 16) if size else ""
 
 
-def _find(file: BinaryIO, *names: bytes, inside: Box | None = None) -> Iterator[Box]:
+def _find(file: BinaryIO, *names: bytes, inside: FileBox | None = None) -> Iterator[FileBox]:
     """Every box at the end of the path ``names``."""
     for each in boxes(file, inside.body, inside.end) if inside else boxes(file):
         if each.name == names[0]:
@@ -85,7 +85,7 @@ def old_spherical_box(path: Path) -> bytes:
     return box(b"uuid", _SPHERICAL_UUID + content) if content else b""
 
 
-def _uuid_content(file: BinaryIO, uuid: bytes, candidates: list[Box]) -> bytes | None:
+def _uuid_content(file: BinaryIO, uuid: bytes, candidates: list[FileBox]) -> bytes | None:
     found = next((each for each in candidates if _read(file, each.body, each.body + 16) == uuid), None)
     return found and _read(file, found.body + 16, found.end)
 
@@ -122,7 +122,7 @@ def _unread_items(file: BinaryIO, tag_values: set[str]) -> Iterator[str]:
                         yield f"tag {item.name.decode('latin-1')}"
 
 
-def _label(file: BinaryIO, found: Box, tag_values: set[str]) -> str | None:
+def _label(file: BinaryIO, found: FileBox, tag_values: set[str]) -> str | None:
     if found.name == b"uuid":
         uuid = _read(file, found.body, found.body + 16)
         return _UUID_NAMES.get(uuid, f"maker's data (uuid {uuid[:4].hex()})")
@@ -133,7 +133,7 @@ def _label(file: BinaryIO, found: Box, tag_values: set[str]) -> str | None:
     return _BOX_NAMES.get(found.name, f"maker's data ({found.name.decode('latin-1')})")
 
 
-def _description_span(file: BinaryIO, track: Box) -> Iterator[tuple[int, int]]:
+def _description_span(file: BinaryIO, track: FileBox) -> Iterator[tuple[int, int]]:
     """Where the boxes stand that describe a track's pictures or sound."""
     kinds = [
         _read(file, each.body + 8, each.body + 12) for each in _find(file, b"mdia", b"hdlr", inside=track)
@@ -159,7 +159,7 @@ def add_boxes(path: Path, additions: Additions) -> None:
         file.write(additions.top)
 
 
-def _edited_movie(file: BinaryIO, movie: Box, additions: Additions) -> bytes:
+def _edited_movie(file: BinaryIO, movie: FileBox, additions: Additions) -> bytes:
     parents = [movie]
     for name in (b"trak", b"mdia", b"minf", b"stbl", b"stsd"):
         parents.append(next(_find(file, name, inside=parents[-1])))

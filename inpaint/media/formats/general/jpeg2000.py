@@ -10,7 +10,7 @@ import imageio.v3 as iio
 import numpy as np
 from imageio.core.v3_plugin_api import PluginV3
 
-from inpaint.media.boxes import XMP_UUID, Box, box, boxes
+from inpaint.media.boxes import XMP_UUID, FileBox, box, boxes
 from inpaint.media.exif import clean_xmp, previews_in
 from inpaint.media.formats.general.plugins import Header
 from inpaint.media.picture import Metadata, rescale
@@ -128,7 +128,7 @@ def restored(source: bytes, written: bytes) -> bytes:
     return b"".join(parts)
 
 
-def _boxes(data: bytes) -> list[Box]:
+def _boxes(data: bytes) -> list[FileBox]:
     """Those of the file, and those inside its header box."""
     file = io.BytesIO(data)
     found = [] if data.startswith(_STREAM) else list(boxes(file))
@@ -137,7 +137,7 @@ def _boxes(data: bytes) -> list[Box]:
     ]
 
 
-def _is_xmp(data: bytes, found: Box) -> bool:
+def _is_xmp(data: bytes, found: FileBox) -> bool:
     return found.name == b"uuid" and data.startswith(XMP_UUID, found.body)
 
 

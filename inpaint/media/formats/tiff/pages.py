@@ -51,7 +51,7 @@ def has_several_pages(path: Path) -> bool:
 
 
 @dataclass(frozen=True)
-class Survey:
+class StackSurvey:
     """What the headers say about a TIFF of several pages."""
 
     count: int
@@ -63,12 +63,12 @@ class Survey:
     pictures: bool  # it is one plain run of grey or colour pages
 
 
-def survey(path: Path) -> Survey:
+def survey(path: Path) -> StackSurvey:
     with decoding(path, Format.TIFF), path.open("rb") as handle, tifffile.TiffFile(handle) as file:
         pages = full_pages(file)
         first = pages[0]
         is_flat = first.imagedepth == 1 and len(file.series[0].shape) <= len(first.shape) + 1
-        return Survey(
+        return StackSurvey(
             count=len(pages),
             size=(first.imagelength, first.imagewidth),
             channels=first.samplesperpixel,
