@@ -31,7 +31,10 @@ def background_of(colors: np.ndarray, *, is_lossy: bool) -> tuple[np.ndarray | N
     elif (edge.max(axis=1) < _BLACK * top).mean() > _SOME:
         return None, None
     elif is_black.any() and (is_lossy or _are_shades(pixels, background, _NOISE * top)):
-        return None, None  # one colour on black, which happens to cover the edge
+        return (
+            None,
+            "has black inside a colour. The colour was taken as the hole, and black as the background",
+        )
     if (
         np.abs(np.diff(colors[len(colors) // 2 :: -4].astype(float), axis=1)).max(axis=2) <= noise
     ).mean() < _LEAST_FLAT:

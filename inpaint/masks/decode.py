@@ -76,7 +76,8 @@ def drawing_of(pixels: np.ndarray, *, is_lossy: bool = False, is_indexed: bool =
     if background is None:
         background = _darkest_label(colors) if is_indexed else None
         if background is None:
-            return replace(_of_levels(brightest(colors), is_lossy=is_lossy), tones=tones)
+            drawing = _of_levels(brightest(colors), is_lossy=is_lossy)
+            return replace(drawing, tones=tones, reading=reading or drawing.reading)
     distance = brightest(np.maximum(colors, background) - np.minimum(colors, background))
     is_labelled = not is_lossy and (is_indexed or tones is None)
     drawing = Drawing(distance > 0) if is_labelled else _of_levels(distance, is_lossy=is_lossy)

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from inpaint.core.morphology import dilate
+
 # No one paints a mask this dark: whole numbers up to here are labels of objects, and all of them are holes.
 LARGEST_LABEL = 32
 _SAMPLES = 20_000  # pixels whose neighbours are looked at
 _LINES = 100  # rows, and columns, along which slopes are looked for
 _LEAST_FLAT = 0.8  # share of pixels; labels reach about 1, soft edges and a codec's noise under 0.4
 _FEW_LEVELS = 8  # too few for a soft edge, however they lie
-_FAINT = 0.2  # of the range: above a codec's noise
+_FAINT = 0.15  # of the range: above a codec's noise
 _RIPPLE = 0.05  # of the highest level
 _MOST_SLOPED = 0.6  # share of steps; labels that touch in any order reach a third, a soft edge nearly 1
 
@@ -40,13 +42,19 @@ def read_levels(levels: np.ndarray, *, is_lossy: bool = False) -> tuple[np.ndarr
             levels > 0,
             f"holds scores from {low:.3g} to {high:.3g}. Those above zero were taken as the hole",
         )
-    faint = np.count_nonzero(levels > low + _FAINT * (high - low)) - np.count_nonzero(upper)
-    if faint > np.count_nonzero(upper):
-        return (
-            upper,
-            f"is mostly faint. Only what is at least halfway from {low:g} to {high:g} was taken as the hole",
-        )
+    faint = (levels > low + _FAINT * (high - low)) & ~upper
+    if np.count_nonzero(faint) > np.count_nonzero(upper) or _has_plateau(levels, faint, high - low):
+        return upper, f"has faint parts. Only what is halfway from {low:g} to {high:g} or more is the hole"
     return upper, None
+
+
+def _has_plateau(levels: np.ndarray, faint: np.ndarray, span: float) -> bool:
+    """Whether most ``faint`` pixels form an area of one level: a label, among soft edges or noise."""
+    if levels.ndim != 2 or not faint.any():
+        return False
+    level, tolerance = np.median(levels[faint]), _RIPPLE / 2 * span
+    plateau = (levels >= level - tolerance) & (levels <= level + tolerance)
+    return bool(np.count_nonzero(~dilate(~plateau, 2)) > np.count_nonzero(faint) / 3)
 
 
 def _are_scores(levels: np.ndarray, upper: np.ndarray) -> bool:

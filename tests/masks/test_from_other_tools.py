@@ -47,7 +47,15 @@ def test_a_black_class_on_a_colour_is_taken_with_a_warning():
 
 def test_a_soft_coloured_frame_around_black_is_still_the_hole():
     frame = cv2.GaussianBlur(~HOLE * np.uint8(255), (3, 3), 0)
-    assert np.array_equal(drawing_of(np.dstack([frame, 0 * frame, 0 * frame])).missing, frame >= 128)
+    drawing = drawing_of(np.dstack([frame, 0 * frame, 0 * frame]))
+    assert np.array_equal(drawing.missing, frame >= 128) and "black inside" in drawing.reading
+
+
+@pytest.mark.parametrize("level", [0, 60])
+def test_a_dark_label_that_is_cut_off_with_the_soft_edges_is_mentioned(level):
+    levels = np.zeros((90, 120), np.uint8)
+    levels[10:60, 10:60], levels[20:50, 80:110] = 255, level
+    assert bool(drawing_of(cv2.GaussianBlur(levels, (0, 0), 1)).reading) == bool(level)
 
 
 @pytest.mark.parametrize(("low", "high"), [(-19, 8), (-2, 15), (-9, -1)])
