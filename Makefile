@@ -40,11 +40,11 @@ benchmark: $(PEERS)/installed
 
 # These download their pictures and fonts with apt-get, so they need Debian 12. One that is stopped goes on from its checkpoint.
 subtitles-model: $(VENV)/installed-train
-	$(BIN)/python -m training subtitles build/subtitles inpaint/find/subtitles/weights.onnx
+	$(BIN)/python -m training subtitles build/subtitles inpaint/finders/subtitles/weights.onnx
 
 dust-model: $(VENV)/installed-train
-	$(BIN)/python -m training dust build/dust inpaint/find/dust/weights.onnx
-	$(BIN)/python -m training cracks build/dust inpaint/find/dust/cracks.onnx
+	$(BIN)/python -m training dust build/dust inpaint/finders/dust/weights.onnx
+	$(BIN)/python -m training cracks build/dust inpaint/finders/dust/cracks.onnx
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

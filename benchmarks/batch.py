@@ -21,7 +21,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.tables import print_table
-from inpaint.batch.plan import Request, make_plan
+from inpaint.batch.request import Request, list_jobs
 from inpaint.core.options import Options
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.run import run_job
@@ -80,7 +80,7 @@ def batch(photos: list[np.ndarray]) -> None:
         photo = photos[index % len(photos)]
         top, left = rng.integers(np.subtract(photo.shape[:2], BATCH_SIDE))
         Image.fromarray(photo[top:, left:][:BATCH_SIDE, :BATCH_SIDE]).save(folder / f"{index}.png")
-    jobs = make_plan(Request((folder,), Options(mask=mask), output="out", overwrite=True)).jobs
+    jobs = list_jobs(Request((folder,), Options(mask=mask), output="out", overwrite=True)).jobs
     run_job(jobs[0])  # imports and compilation are not a file's own time
     alone = sum(run_job(job)["seconds"] for job in jobs)
     line = [*COMMAND, "run", folder, "--mask", mask, "-o", "out", "--overwrite", "-q"]

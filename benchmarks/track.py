@@ -22,9 +22,9 @@ from benchmarks.video import measured, write_clip
 from inpaint.core.boxes import Box
 from inpaint.core.options import Options
 from inpaint.core.progress import ignore
-from inpaint.masks.clip import ClipMasks
-from inpaint.masks.combine import Masks
+from inpaint.masks.planning import plan_for
 from inpaint.media.clip import open_clip
+from inpaint.media.subject import Subject
 
 Numbers = tuple[int, int, int, int]  # x, y, width and height
 REAL = {"bmx-trees": (363, 121, 192, 257), "tennis": (151, 53, 281, 134)}
@@ -34,9 +34,11 @@ NO_LOGO = (0, 0, 0, 0)
 
 def ours(path: Path, box: Numbers, at: int = 0) -> tuple[np.ndarray, list[str]]:
     """The masks, and why they begin and end."""
-    masks = Masks(Options.of(track=box, track_at=at / RATE))
-    missing = np.stack(list(ClipMasks(open_clip([path], 10**8), masks, ignore)))
-    return missing, masks.found[0]["appearances"][0]["ends"]
+    clip = open_clip([path], 10**8)
+    plan, _ = plan_for(Subject.of_clip(clip), Options.of(track=box, track_at=at / RATE), ignore)
+    return np.stack([plan.missing(index, clip.shape) for index in range(len(clip))]), plan.marks[0].facts[
+        "ends"
+    ]
 
 
 def mil(path: Path, box: Numbers) -> Iterator[Numbers]:

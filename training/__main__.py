@@ -11,7 +11,7 @@ from training.subtitles.lines import FONT_PACKAGES, draw_lines
 from training.track.course import TrackCourse
 
 _LINES = 4000  # of text, from which captions are made
-_DUST_WEIGHTS = Path(__file__).parents[1] / "inpaint/find/dust/weights.onnx"  # which go on to learn cracks
+_DUST_WEIGHTS = Path(__file__).parents[1] / "inpaint/finders/dust/weights.onnx"  # which go on to learn cracks
 
 
 def course_for(name: str, packages: Path) -> Course:

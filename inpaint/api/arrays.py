@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,9 @@ from inpaint.core.result import Result
 from inpaint.core.values import any_channel, paste
 from inpaint.methods.table import entry_without_time
 from inpaint.methods.tensor import check_tensor
+
+if TYPE_CHECKING:
+    from inpaint.media.subject import Subject
 
 
 def fill(
@@ -192,15 +195,13 @@ def find(
     (H, W) array of bool
         True on the damage, as `fill` takes it.
     """
-    from inpaint.masks.combine import Masks
-    from inpaint.masks.source import Subject
     from inpaint.media.picture import Still
+    from inpaint.media.subject import Subject
 
-    masks = Masks(Options.of(find=kind, within=within, sensitivity=sensitivity))
+    options = Options.of(find=kind, within=within, sensitivity=sensitivity)
     pixels = values_of(image, "The image", "H, W", as_light=True).data
     subject = Subject.of_stills("the image", [Still(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)])
-    masks.prepare(subject, ignore)
-    return masks.missing(next(subject.pictures()), None)
+    return _found(subject, options, ignore)[0]
 
 
 def find_video(
@@ -212,13 +213,20 @@ def find_video(
     callback: Callback | None = None,
 ) -> np.ndarray:
     """`find` for (T, H, W) or (T, H, W, C) ``frames``, taken to run at 25 a second. Returns (T, H, W)."""
-    from inpaint.masks.clip import ClipMasks
-    from inpaint.masks.combine import Masks
     from inpaint.media.clip.arrays import ArrayClip
+    from inpaint.media.subject import Subject
 
-    masks = Masks(Options.of(find=kind, within=within, sensitivity=sensitivity))
+    options = Options.of(find=kind, within=within, sensitivity=sensitivity)
     clip = ArrayClip.of(values_of(frames, "The clip", "T, H, W", as_light=True).data)
-    return np.stack([any_channel(missing) for missing in ClipMasks(clip, masks, callback or ignore)])
+    return _found(Subject.of_clip(clip), options, callback or ignore)
+
+
+def _found(subject: "Subject", options: Options, callback: Callback) -> np.ndarray:
+    from inpaint.finders.table import find_all
+    from inpaint.plan.plan import Plan
+
+    plan = Plan(find_all(subject, options, callback).marks).without_mattes()
+    return np.stack([plan.missing(each.index, each.shape) for each in subject.pictures(decoded=False)])
 
 
 def _fill(

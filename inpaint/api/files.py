@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from inpaint.batch.attempt import failure_in
-from inpaint.batch.plan import Request, make_plan
+from inpaint.batch.request import Request, list_jobs
 from inpaint.core.choices import MAX_PIXELS
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.core.options import Options, as_path
@@ -28,6 +28,7 @@ def fill_file(
     resume: bool = False,
     report: PathName | None = None,
     compare: PathName | None = None,
+    save_plan: PathName | None = None,
     callback: Callback | None = None,
     frames: bool = False,
     pages: bool = False,
@@ -41,7 +42,10 @@ def fill_file(
     within: Numbers | None = None,
     sensitivity: str | None = None,
     track: Numbers | None = None,
-    track_at: str | float | None = None,
+    track_at: str | float | Sequence[str | float] | None = None,
+    plan: PathName | None = None,
+    keep: Numbers | None = None,
+    holes: str | None = None,
     invert_mask: bool = False,
     dilate: int = 0,
     resize_mask: bool = False,
@@ -85,6 +89,8 @@ def fill_file(
         As ``--resume``: a long clip's finished pieces outlast an interruption, and the same call goes on.
     report : path, optional
         Where to write the report. By default it is only returned.
+    save_plan : path, optional
+        As ``--save-plan``: where to write all that was marked and found, for ``plan`` to use again.
     callback : callable, optional
         Called with a `Progress` now and then. If it raises an exception, the work stops and leaves nothing
         but the pieces that ``resume`` keeps.
@@ -120,6 +126,9 @@ def fill_file(
         sensitivity=sensitivity,
         track=track,
         track_at=track_at,
+        plan=plan,
+        keep=keep,
+        holes=holes,
         invert_mask=invert_mask,
         dilate=dilate,
         resize_mask=resize_mask,
@@ -160,13 +169,14 @@ def fill_file(
         overwrite=overwrite,
         resume=resume,
         compare=None if compare is None else as_path("--compare", compare),
+        save_plan=None if save_plan is None else as_path("--save-plan", save_plan),
         report=None if report is None else as_path("--report", report),
         report_files=report is not None,
     )
     if not inputs or request.is_batch:
         raise InputError("fill_file takes one input. Call it for each file, or pass frames=True for a clip.")
     try:
-        result = run_job(make_plan(request).jobs[0], partial(_call_back, callback or ignore))
+        result = run_job(list_jobs(request).jobs[0], partial(_call_back, callback or ignore))
     except _Cancelled as stop:
         raise stop.args[0] from None
     if failure := failure_in(result):

@@ -14,6 +14,7 @@ from inpaint.media.atomic import check_writable
 from inpaint.media.kinds import Format, format_of_suffix
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.report import is_report_of
+from inpaint.plan.names import archive_beside
 
 
 def check_clashes(jobs: list[Job]) -> None:
@@ -22,7 +23,8 @@ def check_clashes(jobs: list[Job]) -> None:
     for read in {path for job in jobs for path in _read_by(job)}:
         places.add(read, None)
     for job in jobs:
-        for role, path in (("output", job.output), ("report", job.report), ("comparison", job.compare)):
+        written = [("output", job.output), ("report", job.report), ("comparison", job.compare)]
+        for role, path in written + [("plan", each) for each in _files_of(job.save_plan)]:
             if path is None:
                 continue
             owner = f"the {role} of {job.inputs[0]}"
@@ -80,17 +82,30 @@ def _ignores_case(folder: Path) -> bool:
 def check_existing(job: Job, *, resuming: bool) -> None:
     """The report that an unfinished run left for this same output may be replaced without being asked."""
     check_writable(job.output, job.overwrite)
-    for path in (job.report, job.compare):
+    for path in (job.report, job.compare, job.save_plan):
         if path is not None and path.is_dir():
             raise InputError(f"{path} is a folder. Name a file.")
     if job.report is not None:
         check_writable(job.report, job.overwrite or is_report_of(job.report, job.output))
     if job.compare is not None:
         check_writable(job.compare, job.overwrite or resuming)
+    check_plan_place(job, resuming=resuming)
+
+
+def check_plan_place(job: Job, *, resuming: bool = False) -> None:
+    for path in _files_of(job.save_plan):
+        check_writable(path, job.overwrite or resuming)
+
+
+def _files_of(plan: Path | None) -> list[Path]:
+    return [] if plan is None else [plan, archive_beside(plan)]
 
 
 def _read_by(job: Job) -> list[Path]:
-    paths = [*job.inputs, *job.options.paths]
+    plan = job.options.plan
+    paths = [each for each in (*job.inputs, *job.options.paths) if each is not plan]
+    if not (plan and job.save_plan and real_path(plan) == real_path(job.save_plan)):  # it may be updated
+        paths += _files_of(plan)
     if not job.options.frames:
         return paths
     frames = [file for path in paths if path.is_dir() for file in path.iterdir() if _is_frame(file)]

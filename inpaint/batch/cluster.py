@@ -283,8 +283,10 @@ def _for_worker(job: Job) -> Job:
             job.options,
             mask=tuple(map(absolute, job.options.mask)),
             reference=absolute(job.options.reference),
+            plan=absolute(job.options.plan),
         ),
         compare=absolute(job.compare),
+        save_plan=absolute(job.save_plan),
         report=absolute(job.report),
         overwrite=True,
     )

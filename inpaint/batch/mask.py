@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from inpaint.batch.clashes import check_clashes
+from inpaint.batch.clashes import check_clashes, check_plan_place
 from inpaint.batch.listing import MASK_MARK
-from inpaint.batch.plan import Request, named, single_job
+from inpaint.batch.request import Request, named, single_job
 from inpaint.core.progress import Callback, Stage
 from inpaint.media.atomic import check_writable
 from inpaint.media.contents import Kind, kind_of
@@ -45,6 +45,7 @@ def write_mask(request: Request, all_frames: bool, callback: Callback) -> Writte
     check_clashes([job])
     for path in (output, preview):
         check_writable(path, request.overwrite)
+    check_plan_place(job)
     with announce_compilation(callback):
         source.outcome.missing_fraction = write_masks(source, job, all_frames, callback)
     return WrittenMask(source.path, output, preview, source.outcome)

@@ -11,7 +11,6 @@ from inpaint.batch.pace import Pace, small_jobs
 from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.threads import Mapper
-from inpaint.masks.combine import Masks
 from inpaint.pipeline.job import Job, Workers
 from inpaint.pipeline.report import Report
 from inpaint.pipeline.route import Route, route_of
@@ -80,5 +79,5 @@ def _named(job: Job, callback: Callback, progress: Progress) -> None:
 
 def _is_clip(job: Job) -> bool:
     with suppress(InputError):  # the job itself will say what is wrong
-        return route_of(job, Masks(job.options)) is Route.CLIP
+        return route_of(job) is Route.CLIP
     return False

@@ -7,33 +7,38 @@ from itertools import chain
 import typer
 
 from inpaint.batch.attempt import Attempt
-from inpaint.batch.plan import Plan
+from inpaint.batch.request import Worklist
 from inpaint.batch.run import run_batch
-from inpaint.cli.display import batch_progress, console, show_error, show_warning
+from inpaint.cli.display import batch_progress, console, printable, show_error, show_warning
 from inpaint.cli.output import print_report
+from inpaint.cli.summary import describe_doubts
 from inpaint.pipeline.report import failure_report
 
 
 def execute_batch(
-    plan: Plan, processes: int | None, scheduler: str | None, print_reports: bool, quiet: bool
+    work: Worklist, processes: int | None, scheduler: str | None, print_reports: bool, quiet: bool
 ) -> None:
-    started, total = time.perf_counter(), len(plan.jobs) + len(plan.failed)
+    started, total = time.perf_counter(), len(work.jobs) + len(work.failed)
     failures: list[Attempt] = []
     with (
         batch_progress(total, quiet) as (callback, advance),
-        closing(run_batch(plan.jobs, processes, scheduler, callback)) as attempts,
+        closing(run_batch(work.jobs, processes, scheduler, callback)) as attempts,
     ):
-        for each in chain(plan.failed, attempts):
+        for each in chain(work.failed, attempts):
             advance()
             failures += [each] if each.error else []
             if print_reports:
                 print_report(each.report or failure_report(each.job, each.error or ""))
             for warning in each.report["warnings"] if each.report and not quiet else ():
                 show_warning(_about(each, warning))
+            for doubt in describe_doubts(
+                each.report["doubts"] if each.report and not quiet else [], "its report"
+            ):
+                console.print(printable(f"Doubt in {each.job.inputs[0]}: {doubt}"))
     for each in failures:
         show_error(_about(each, each.error or ""))
     if not quiet:
-        counts = {"done": total - len(failures), "skipped": len(plan.skipped), "failed": len(failures)}
+        counts = {"done": total - len(failures), "skipped": len(work.skipped), "failed": len(failures)}
         words = ", ".join(f"{count} {word}" for word, count in counts.items() if count or word == "done")
         console.print(f"{words} in {time.perf_counter() - started:.1f} s.")
     if failures:

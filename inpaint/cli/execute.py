@@ -1,7 +1,7 @@
 """Carrying out ``inpaint run``. A quiet run on one file never loads the display."""
 
 from inpaint.batch.attempt import failure_in
-from inpaint.batch.plan import Request, make_plan
+from inpaint.batch.request import Request, list_jobs
 from inpaint.batch.run import run_single
 from inpaint.cli.output import print_report
 from inpaint.core.errors import InpaintError
@@ -13,17 +13,17 @@ from inpaint.pipeline.report import Report
 def execute(
     request: Request, processes: int | None, scheduler: str | None, *, print_reports: bool, quiet: bool
 ) -> None:
-    plan = make_plan(request)
+    work = list_jobs(request)
     if request.is_batch:
         from inpaint.cli.batches import execute_batch
 
-        execute_batch(plan, processes, scheduler, print_reports, quiet)
-    elif plan.jobs:
-        show_result(plan.jobs[0], run_shown(plan.jobs[0], scheduler, quiet), print_reports, quiet)
+        execute_batch(work, processes, scheduler, print_reports, quiet)
+    elif work.jobs:
+        show_result(work.jobs[0], run_shown(work.jobs[0], scheduler, quiet), print_reports, quiet)
     elif not quiet:
         from inpaint.cli.display import console, printable
 
-        console.print(printable(f"Skipped: {plan.skipped[0].output} exists."))
+        console.print(printable(f"Skipped: {work.skipped[0].output} exists."))
 
 
 def run_shown(job: Job, scheduler: str | None, quiet: bool) -> Report:

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from inpaint.cli.help import EXPERIMENT, FILES, HOLE, METHOD, REPORT, SOLVER, VIDEO
-from inpaint.core.choices import MAX_PIXELS, Finding, Method, Quality, SampleUnit, Sensitivity, Svd
+from inpaint.core.choices import MAX_PIXELS, Finding, Holes, Method, Quality, SampleUnit, Sensitivity, Svd
 from inpaint.core.options import COLOR_TOLERANCE, Options
 
 Command = Callable[..., None]
@@ -24,6 +24,15 @@ def option(group: str, names: str, metavar: str | None, text: str) -> Any:
 
 
 Overwrite = Annotated[bool, option(FILES, "--overwrite", None, "Replace outputs that exist.")]
+SavePlan = Annotated[
+    Path | None,
+    option(
+        REPORT,
+        "--save-plan",
+        "PATH",
+        "Write all that was marked and found, as JSON to edit and give to --plan.",
+    ),
+]
 Quiet = Annotated[bool, typer.Option("-q", "--quiet", help="Print errors only.")]
 
 
@@ -55,7 +64,11 @@ MASK_FLAGS = (
         "matched by name in a batch, by order for frames. Repeatable.",
     ),
     _flag(
-        "box", list[str], HOLE, "X,Y,W,H", "A rectangle from the top left, in pixels or percent. Repeatable."
+        "box",
+        list[str],
+        HOLE,
+        "X,Y,W,H",
+        "A rectangle from the top left, in pixels or percent. It may have @START-END. Repeatable.",
     ),
     _flag(
         "mask_color",
@@ -84,8 +97,37 @@ MASK_FLAGS = (
         "low|normal|high",
         "How readily --find marks something. Default: normal.",
     ),
-    _flag("track", list[str], HOLE, "X,Y,W,H", "Follow the object in this box through a clip. Repeatable."),
-    _flag("track_at", str, HOLE, "TIME", "When the --track boxes hold their objects. Default: at the start."),
+    _flag(
+        "track",
+        list[str],
+        HOLE,
+        "X,Y,W,H",
+        "Follow the object in this box through a clip; @TIME says when it is there. Repeatable.",
+    ),
+    _flag(
+        "track_at",
+        list[str],
+        HOLE,
+        "TIME",
+        "That moment, for all --track boxes or for each in turn. Default: the start.",
+    ),
+    _flag(
+        "plan",
+        Path,
+        HOLE,
+        "PATH",
+        "All that a saved plan lists, with no new search. In a batch, a folder of plans.",
+    ),
+    _flag(
+        "keep",
+        list[str],
+        HOLE,
+        "X,Y,W,H",
+        "Change nothing in this rectangle. It may have @START-END. Repeatable.",
+    ),
+    _flag(
+        "holes", Holes, HOLE, "inner|border", "Only the holes that do not, or do, touch the picture's edge."
+    ),
     _flag("invert_mask", bool, HOLE, None, "Fill what is not marked instead."),
     _flag("dilate", int, HOLE, "N", "Grow the hole by N pixels, to take in soft edges."),
     _flag("resize_mask", bool, HOLE, None, "Stretch a mask of another size to fit."),

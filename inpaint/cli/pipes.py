@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from inpaint.batch.attempt import failure_in
-from inpaint.batch.plan import Request, make_plan
+from inpaint.batch.request import Request, list_jobs
 from inpaint.cli.execute import run_shown, show_result
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.core.options import check_apart
@@ -43,7 +43,7 @@ def execute_piped(
                 result = result.with_suffix(suffix)
                 words = {str(result): f"the {suffix} output", **words}
                 request = replace(request, output=str(result))
-            jobs = make_plan(replace(request, report_files=request.report is not None)).jobs
+            jobs = list_jobs(replace(request, report_files=request.report is not None)).jobs
             if not jobs:
                 return
             report = _reworded(run_shown(replace(jobs[0], report=None), None, quiet), words)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from inpaint.cli.help import BATCH, FILES, REPORT
-from inpaint.cli.options import FILL_FLAGS, MASK_FLAGS, Overwrite, Quiet, option, takes_options
+from inpaint.cli.options import FILL_FLAGS, MASK_FLAGS, Overwrite, Quiet, SavePlan, option, takes_options
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options, as_path, check_apart
 from inpaint.core.spellings import check_at_least
@@ -83,6 +83,7 @@ def run(
     skip_existing: SkipExisting = False,
     resume: Resume = False,
     compare: Compare = None,
+    save_plan: SavePlan = None,
     report: ReportPath = None,
     no_report: NoReport = False,
     recursive: Recursive = False,
@@ -99,7 +100,7 @@ def run(
     if scheduler == "":
         raise InputError("--scheduler is empty. Give it a value, or leave it out.")
 
-    from inpaint.batch.plan import Request
+    from inpaint.batch.request import Request
     from inpaint.cli.execute import execute
 
     request = Request(
@@ -111,6 +112,7 @@ def run(
         skip_existing=skip_existing,
         resume=resume,
         compare=compare,
+        save_plan=save_plan,
         report=None if report in (None, "-") else as_path("--report", report),
         report_files=not no_report and report != "-",
         format=format,

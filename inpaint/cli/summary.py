@@ -38,6 +38,8 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
     for found in report["found"]:
         yield "Found", describe_found(found)
     yield "Filled", f"{percent(report['missing_fraction'])} of {'×'.join(map(str, report['shape']))}"
+    if report["unblended_fraction"]:
+        yield "Un-blended", percent(report["unblended_fraction"])
     yield "Method", report["method"]
     if copied := report["details"].get("frames_copied"):
         yield "Copied", f"{copied} of {report['shape'][0]} frames"
@@ -60,6 +62,8 @@ def _rows(job: Job, report: Report) -> Iterator[tuple[str, object]]:
         note = f" ({estimate['note']})" if "note" in estimate else ""
         yield "Estimate", f"none: {estimate['reason']}" if "reason" in estimate else figure + note
     yield "Time", f"{report['seconds']:.1f} s"
+    for doubt in describe_doubts(report["doubts"], "the report"):
+        yield "Doubt", doubt
     if _copying_would_pay(job, report):
         yield (
             "Tip",
@@ -79,13 +83,38 @@ def _copying_would_pay(job: Job, report: Report) -> bool:
 
 
 def describe_found(found: dict[str, Any]) -> str:
-    appearances = found.get("appearances", [])
-    places = [
-        "{},{},{},{} from {:.2f} to {:.2f} s".format(*each["box"], *each["time"])
-        for each in appearances[:_LISTED]
-    ]
-    places += [f"{len(appearances) - _LISTED} more"] * (len(appearances) > _LISTED)
-    return f"{found['kind']}: {found['count']}" + f" ({'; '.join(places)})" * bool(places)
+    appearances = sorted(found.get("appearances", []), key=lambda each: not each["removed"])
+    places = [_place(each) + _fate(each) for each in appearances[:_LISTED]]
+    if len(appearances) > _LISTED:
+        places.append(f"{len(appearances) - _LISTED} more")
+    text = f"{found['kind']}: {found['count']}"
+    if left := sum(not each["removed"] for each in appearances):
+        text += f", with {left} outside the chosen time"
+    return f"{text} ({'; '.join(places)})" if places else text
+
+
+def describe_doubts(doubts: list[dict[str, Any]], all_in: str) -> list[str]:
+    """The first few. ``all_in`` says where the others are."""
+    lines = [f"{_place(each)}{_fate(each)}: {each['reason']}" for each in doubts[:_LISTED]]
+    return lines if len(doubts) <= _LISTED else [*lines, f"{len(doubts) - _LISTED} more, in {all_in}"]
+
+
+def _place(entry: dict[str, Any]) -> str:
+    """As ``--box`` takes it."""
+    box = ",".join(map(str, entry["box"]))
+    if "time" in entry:
+        return f"{box}@{_span(entry['time'])}"
+    return f"{box} on page {entry['page']}" if "page" in entry else box
+
+
+def _fate(entry: dict[str, Any]) -> str:
+    if "removed_time" in entry:
+        return f" removed only in {' and '.join(map(_span, entry['removed_time']))}"
+    return "" if entry["removed"] else " left in"
+
+
+def _span(times: list[float]) -> str:
+    return "-".join(f"{each:.9f}".rstrip("0").removesuffix(".") for each in times)
 
 
 def percent(fraction: float) -> str:

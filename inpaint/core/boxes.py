@@ -21,6 +21,11 @@ class Box(NamedTuple):
         left, top, width, height = cv2.boundingRect(np.ascontiguousarray(marks).view(np.uint8))
         return cls(top, left, top + height, left + width)
 
+    @classmethod
+    def of(cls, slices: tuple[slice, slice]) -> "Box":
+        rows, columns = slices
+        return cls(rows.start, columns.start, rows.stop, columns.stop)
+
     @property
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)

@@ -48,6 +48,13 @@ class Finding(StrEnum):
     SUBTITLES = "subtitles"
 
 
+class Holes(StrEnum):
+    """Those that do not touch the picture's edge, or those that do."""
+
+    INNER = "inner"
+    BORDER = "border"
+
+
 class Sensitivity(StrEnum):
     LOW = "low"
     NORMAL = "normal"

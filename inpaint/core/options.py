@@ -11,6 +11,7 @@ from typing import Any
 from inpaint.core.choices import (
     MAX_PIXELS,
     Finding,
+    Holes,
     Method,
     Quality,
     SampleUnit,
@@ -23,15 +24,17 @@ from inpaint.core.errors import InputError
 from inpaint.core.spellings import (
     Margins,
     Rectangle,
+    TimedBox,
     TimeRange,
     check_at_least,
+    check_moment,
     parse_bitrate,
     parse_box,
     parse_color,
     parse_margins,
-    parse_moment,
     parse_rank,
     parse_time,
+    parse_timed_box,
 )
 
 COLOR_TOLERANCE = 24  # levels of 255 in each channel: allows for a JPEG's noise on flat paint
@@ -50,7 +53,7 @@ class Options:
     frames: bool = False
     pages: bool = False
     mask: tuple[Any, ...] = ()  # paths, arrays or Pillow images
-    box: tuple[Rectangle, ...] = ()
+    box: tuple[TimedBox, ...] = ()
     mask_color: tuple[tuple[int, int, int], ...] = ()
     mask_tolerance: float | None = None
     mask_alpha: bool = False
@@ -58,8 +61,11 @@ class Options:
     find: tuple[Finding, ...] = ()
     within: tuple[Rectangle, ...] = ()
     sensitivity: Sensitivity | None = None
-    track: tuple[Rectangle, ...] = ()
-    track_at: str | None = None
+    track: tuple[TimedBox, ...] = ()
+    track_at: tuple[str, ...] = ()
+    plan: Path | None = None
+    keep: tuple[TimedBox, ...] = ()
+    holes: Holes | None = None
     invert_mask: bool = False
     dilate: int = 0
     resize_mask: bool = False
@@ -111,7 +117,12 @@ class Options:
 
     @property
     def has_source(self) -> bool:
-        return self.has_marks or bool(self.find or self.track)
+        return self.has_marks or self.searches or self.plan is not None
+
+    @property
+    def searches(self) -> bool:
+        """Whether a finder has to look through the input."""
+        return bool(self.find or self.track)
 
     @property
     def is_experiment(self) -> bool:
@@ -128,7 +139,7 @@ class Options:
     @property
     def paths(self) -> list[Path]:
         """The files and folders that the options name."""
-        return [path for path in (*self.mask, self.reference) if isinstance(path, Path)]
+        return [path for path in (*self.mask, self.reference, self.plan) if isinstance(path, Path)]
 
     @property
     def level(self) -> Quality:
@@ -223,7 +234,7 @@ def _masks(given: Any) -> tuple[Any, ...]:
     )
 
 
-def _each(parse: Callable[[Any], Any], given: Any) -> tuple[Any, ...]:
+def _each(parse: Callable[[Any], Any], given: Any, *, may_repeat: bool = False) -> tuple[Any, ...]:
     """Text, and a row of numbers such as one box, are one value. Anything else holds several."""
     several = (
         list(given) if isinstance(given, Iterable) and not isinstance(given, str | TimeRange) else [given]
@@ -232,14 +243,14 @@ def _each(parse: Callable[[Any], Any], given: Any) -> tuple[Any, ...]:
         isinstance(part, Number) or (str(part).endswith("%") and str(part)[:-1].replace(".", "").isdigit())
         for part in several
     )
-    return tuple(dict.fromkeys(map(parse, [several] if is_row else several)))
+    values = tuple(map(parse, [several] if is_row else several))
+    return values if may_repeat else tuple(dict.fromkeys(values))
 
 
-def _moment(given: Any) -> str:
-    text = f"{given:f}" if isinstance(given, float) else str(given)
-    if parse_moment(text) is None:
-        raise InputError(f"--track-at is '{given}'. Give seconds or [H:]M:S, as in 2.5 or 1:30.")
-    return text
+def _moments(given: Any) -> tuple[str, ...]:
+    return tuple(
+        check_moment("--track-at", each) for each in (given if isinstance(given, list | tuple) else [given])
+    )
 
 
 def _encoder_options(given: Any) -> tuple[str, ...]:
@@ -254,13 +265,16 @@ def _encoder_options(given: Any) -> tuple[str, ...]:
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "mask": _masks,
-    "box": partial(_each, partial(parse_box, "--box")),
+    "box": partial(_each, partial(parse_timed_box, "--box")),
     "mask_color": partial(_each, parse_color),
     "find": partial(_each, partial(choose, Finding)),
     "within": partial(_each, partial(parse_box, "--within")),
     "sensitivity": partial(choose, Sensitivity),
-    "track": partial(_each, partial(parse_box, "--track")),
-    "track_at": _moment,
+    "track": partial(_each, partial(parse_timed_box, "--track", is_moment=True), may_repeat=True),
+    "track_at": _moments,
+    "plan": partial(as_path, "--plan"),
+    "keep": partial(_each, partial(parse_timed_box, "--keep")),
+    "holes": partial(choose, Holes),
     "extend": parse_margins,
     "time": partial(_each, parse_time),
     "sample_unit": partial(choose, SampleUnit),

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from numbers import Integral
@@ -226,11 +226,6 @@ class TimeRange(NamedTuple):
         return has_begun and (self.end is None or time < self.end.at_rate(rate))
 
 
-def is_chosen(time: Fraction, rate: Fraction, ranges: Sequence[TimeRange]) -> bool:
-    """Whether the frame at ``time`` is to be repaired. With no ``ranges``, every frame is."""
-    return not ranges or any(each.holds(time, rate) for each in ranges)
-
-
 def parse_time(given: Any, flag: str = "--time") -> TimeRange:
     if isinstance(given, TimeRange):
         return given
@@ -254,3 +249,34 @@ def parse_bitrate(given: Any) -> int | str:
     if not 1000 <= rate < 2**31:
         raise InputError(f"--bitrate is '{given}'. Give bits a second from 1k to 2G, as in 4M, or source.")
     return rate
+
+
+class TimedBox(NamedTuple):
+    """A box, with what followed its ``@``."""
+
+    box: Rectangle
+    when: str | None = None
+
+    def __str__(self) -> str:
+        return str(self.box) if self.when is None else f"{self.box}@{self.when}"
+
+
+def parse_timed_box(flag: str, given: Any, *, is_moment: bool = False) -> TimedBox:
+    """``BOX@START-END``, or ``BOX@TIME`` if the time ``is_moment``. The time may be left out."""
+    if isinstance(given, TimedBox):
+        return given
+    box, at, when = unicodedata.normalize("NFKC", _as_text(given)).partition("@")
+    if not at:
+        return TimedBox(parse_box(flag, given))
+    if is_moment:
+        check_moment(f"The time in {flag}", when)
+    else:
+        parse_time(when, f"In {flag} {box}@{when}, the time")
+    return TimedBox(parse_box(flag, box), when.strip())
+
+
+def check_moment(name: str, given: Any) -> str:
+    text = f"{given:f}" if isinstance(given, float) else str(given)
+    if parse_moment(text) is None:
+        raise InputError(f"{name} is '{given}'. Give seconds or [H:]M:S, as in 2.5 or 1:30.")
+    return text

@@ -19,15 +19,17 @@ from inpaint.edit.choices import Choices, as_words
 from inpaint.edit.reader import FrameReader
 from inpaint.edit.session import Arguments, Layer, Session, command_line, unknown
 from inpaint.masks.clip import ClipMasks
-from inpaint.masks.combine import Masks
-from inpaint.masks.series import MaskSeries
+from inpaint.masks.coverage import why_unchanged
+from inpaint.masks.planning import plan_for
 from inpaint.masks.shapes import Shape
-from inpaint.masks.source import Subject
 from inpaint.media.picture import Still, shown_range
+from inpaint.media.subject import Subject
 from inpaint.pipeline.clip import ClipInput
 from inpaint.pipeline.run import run_job
+from inpaint.plan.plan import Plan
+from inpaint.plan.retouches import retouches_of
+from inpaint.plan.series import MaskSeries
 from inpaint.repair.frames import Pair, StreamedRepair
-from inpaint.repair.picture import retouch_still
 from inpaint.repair.retouch import Retouches
 
 _PREVIEW_VALUES = 400_000_000  # of all its frames together: a second of 4K is cut short
@@ -40,6 +42,7 @@ class _Search:
     options: dict[str, Any]
     series: MaskSeries
     retouches: Retouches
+    plan: Plan
 
 
 class ClipSession(Session):
@@ -75,7 +78,7 @@ class ClipSession(Session):
         missing, found = self._missing(index), self._found()
         if found is None or index not in self._choices.frames:
             return missing
-        return retouch_still(still, missing, index, missing, found.retouches.before)[1]
+        return missing | any_channel(found.plan.without_mattes().missing(index, self.shape))
 
     def _missing(self, frame: int) -> np.ndarray:
         with self.lock:
@@ -169,13 +172,14 @@ class ClipSession(Session):
             )
 
     def _searching(self, options: dict[str, Any], callback: Callback) -> Callable[[], None]:
-        masks = Masks(replace(self.job.options, **options))
-        masks.expect_retouches()
-        found = ClipMasks(self.clip, masks, callback)
-        warnings = masks.check_coverage(float(found.shares.mean()), self.name)
+        asked = replace(self.job.options, **options)
+        plan, warnings = plan_for(self.subject, asked, callback)
+        found = ClipMasks(self.clip, plan, asked, callback)
+        if not found.changes.any():
+            warnings.append(why_unchanged(plan, asked, self.name))
 
         def finish() -> None:
-            self._search = _Search(options, found.series, masks.retouches)
+            self._search = _Search(options, found.series, retouches_of(plan, self.subject, exact=False), plan)
             self.changed.append(whole_box(self.shape))
             self.say(
                 " ".join(warnings) or "Move through the clip to see the masks.",

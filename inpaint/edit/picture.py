@@ -1,6 +1,7 @@
 """Editing one picture."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,11 +9,10 @@ import numpy as np
 
 from inpaint.core.choices import Finding
 from inpaint.core.errors import InputError
-from inpaint.core.options import Options
 from inpaint.core.progress import Callback
 from inpaint.core.values import any_channel
 from inpaint.edit.session import Arguments, Layer, Session, command_line, unknown
-from inpaint.masks.combine import Masks
+from inpaint.masks.pixels import absent_values
 from inpaint.masks.shapes import Shape
 from inpaint.media.atomic import atomic_output
 from inpaint.media.picture import shown_range
@@ -36,7 +36,7 @@ class PictureSession(Session):
         self._is_warm = False
         with self.lock:
             if (
-                absent := source.masks.absent(still.color, still.nodata, self.name)
+                absent := absent_values(still.color, still.nodata, self.job.options, self.name)
             ) is not None and absent.any():
                 self._add_mask(any_channel(absent))
             self._resume()
@@ -104,7 +104,7 @@ class PictureSession(Session):
             self.say("That adds nothing to the mask.")
 
     def _finding(self, callback: Callback) -> Callable[[], None]:
-        missing, _ = self.marked_by(callback, find=Finding.DUST)
+        missing = self.marked_by(callback, find=Finding.DUST)
         return partial(self._add_mask, missing) if missing.any() else partial(self.say, "Found no dust.")
 
     def _resume(self) -> None:
@@ -152,7 +152,7 @@ class PictureSession(Session):
         source, marks = self._source, self.repair.marks
         if not marks.any():
             raise InputError("Nothing is marked yet. Paint over what should go.")
-        source.masks, source.outcome = Masks(Options.of(mask=self.repair.missing)), Outcome()
+        source.options, source.outcome = replace(self.job.options, mask=(self.repair.missing,)), Outcome()
         with atomic_output(self.job.output, overwrite=True) as path:
             find_missing(source, callback)
             source.repair(callback, map)

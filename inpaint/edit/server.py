@@ -11,7 +11,7 @@ from pathlib import Path
 import uvicorn
 
 from inpaint.batch.clashes import check_clashes
-from inpaint.batch.plan import Request, single_job
+from inpaint.batch.request import Request, single_job
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options
 from inpaint.edit.guard import HOST, Guard

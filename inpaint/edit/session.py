@@ -16,17 +16,17 @@ import numpy as np
 
 from inpaint.batch.clashes import check_clashes
 from inpaint.batch.listing import MASK_MARK
-from inpaint.batch.plan import named
+from inpaint.batch.request import named
 from inpaint.core.boxes import Box
 from inpaint.core.errors import InputError
 from inpaint.core.jit import announce_compilation
 from inpaint.core.progress import Callback, Stage, ignore
 from inpaint.core.values import any_channel
 from inpaint.edit.work import Worker
-from inpaint.masks.combine import Masks
-from inpaint.masks.source import Subject
+from inpaint.masks.planning import plan_for
 from inpaint.media.atomic import atomic_output
 from inpaint.media.picture import Still
+from inpaint.media.subject import Subject
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.preview import write_one_mask
 
@@ -115,7 +115,7 @@ class Session(ABC):
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "mask").write_bytes(content)
             try:
-                missing = self.marked_by(ignore, mask=path)[0]
+                missing = self.marked_by(ignore, mask=path)
             except InputError as error:
                 message = (
                     str(error).replace(str(path), "The mask").replace(" Use --resize-mask to stretch it.", "")
@@ -125,12 +125,11 @@ class Session(ABC):
             self._check_idle()
             self._add_mask(missing)
 
-    def marked_by(self, callback: Callback, **options: Any) -> tuple[np.ndarray, Masks]:
-        """The first picture's (H, W) mask under these options, and its sources."""
-        masks = Masks(replace(self.job.options, **options))
+    def marked_by(self, callback: Callback, **options: Any) -> np.ndarray:
+        """The first picture's (H, W) mask under these options."""
         with announce_compilation(callback):
-            masks.prepare(self.subject, callback)
-        return any_channel(masks.missing(next(self.subject.pictures()), None)), masks
+            plan, _ = plan_for(self.subject, replace(self.job.options, **options), callback)
+        return any_channel(plan.missing(0, self.subject.picture(0).shape))
 
     def state(self, since: int) -> dict[str, Any]:
         """All that the page shows. ``since`` is the revision that it has."""

@@ -14,11 +14,12 @@ from inpaint.core.options import Options
 from inpaint.core.progress import Callback
 from inpaint.masks.copies import differences_from, looks_like_photo, painted_part, sample
 from inpaint.masks.decode import Drawing, drawing_given, drawing_of, read_drawing
-from inpaint.masks.source import Picture, Source, Subject
+from inpaint.masks.source import Source
 from inpaint.media.clip import Clip, open_clip
 from inpaint.media.contents import Kind, kind_of
 from inpaint.media.kinds import Format, format_of
 from inpaint.media.picture import full_scale
+from inpaint.media.subject import Picture, Subject
 
 
 class Drawn(Source):
@@ -28,6 +29,7 @@ class Drawn(Source):
         super().__init__(options)
         self.given = given
         self.name = str(given) if isinstance(given, Path) else "The mask"
+        self.facts = {"source": given.name} if isinstance(given, Path) else {}
         self._series: Iterator[np.ndarray] | None = None
 
     @cached_property

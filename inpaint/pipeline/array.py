@@ -10,11 +10,12 @@ from inpaint.core.progress import Callback
 from inpaint.core.result import Result
 from inpaint.core.threads import Mapper
 from inpaint.masks.array import missing_in_array
-from inpaint.masks.combine import Masks
 from inpaint.media.array import ARRAY_FORMATS, middle_picture, read_array, write_array
 from inpaint.media.still import Still, check_still_output, write_still
+from inpaint.media.subject import Subject
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.memory import InputInMemory
+from inpaint.plan.plan import Plan
 from inpaint.repair.unusable import avoid_nodata
 from inpaint.repair.values import repair_values
 from inpaint.review.compare import comparison
@@ -23,12 +24,13 @@ from inpaint.review.scores import View
 
 
 class ArrayInput(InputInMemory):
-    def __init__(self, job: Job, masks: Masks) -> None:
-        super().__init__(job, masks)
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
         self.array = read_array(self.path, self.options.max_pixels)
         self.values, self.plane = _real(self.array.values), self.array.plane
         self.dtype, self.outcome.shape = self.values.dtype, self.array.values.shape
         self.outcome.warnings += self.array.warnings
+        self.subject = Subject.of_stills(str(self.path), [])
 
     def check(self) -> None:
         job, values = self.job, self.array.values
@@ -45,8 +47,14 @@ class ArrayInput(InputInMemory):
                 path, f"has shape {self.reference.shape}", self.path, f"has shape {self.values.shape}"
             )
 
-    def find_missing(self, callback: Callback) -> float:
-        self.missing = missing_in_array(self.array, self.masks, str(self.path), callback)
+    def make_plan(self, callback: Callback) -> tuple[Plan, list[str]]:
+        if flags := self.options.flags_among("time", "plan") + ["--save-plan"] * bool(self.job.save_plan):
+            needed = "a video or an animation" if self.options.time else "a picture or a clip"
+            raise InputError(f"{flags[0]} needs {needed}, which {self.path} is not. Leave it out.")
+        self.missing, warnings = missing_in_array(self.array, self.options, str(self.path), callback)
+        return Plan(), warnings
+
+    def find_missing(self, plan: Plan, callback: Callback) -> float:
         return np.count_nonzero(self.missing) / self.missing.size
 
     def repair(self, callback: Callback, mapper: Mapper) -> None:
@@ -59,6 +67,8 @@ class ArrayInput(InputInMemory):
         from inpaint.methods.table import entry_without_time
 
         unknown = missing if self.array.nodata is None else missing | (values == self.array.nodata)
+        if self.options.holes or self.options.keep:  # only they leave NaN unfilled
+            unknown = unknown | ~np.isfinite(values)
         return entry_without_time(self.options).array(values, unknown, self.options, callback)
 
     def write(self, path: Path) -> None:

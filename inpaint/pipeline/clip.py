@@ -14,14 +14,16 @@ from inpaint.core.options import ENCODER_OPTIONS
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.threads import Mapper
 from inpaint.masks.clip import ClipMasks
-from inpaint.masks.combine import Masks
 from inpaint.media.clip import destination_for, open_clip
 from inpaint.media.clip.frame import Frame
 from inpaint.media.contents import Kind, kind_of
+from inpaint.media.subject import Subject
 from inpaint.methods.tensor import check_tensor
 from inpaint.pipeline.checkpoint import kept_folder, passing_folder, remove
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job
+from inpaint.plan.entries import doubt_entries
+from inpaint.plan.plan import Plan
 from inpaint.repair.frames import ClipRepair, Pair, StreamedRepair, WholeRepair, tensor_shape
 from inpaint.review.compare import comparison
 from inpaint.review.estimate_clip import estimate_streamed, estimate_whole
@@ -34,10 +36,10 @@ class ClipInput(Input):
     has_frames = True
     work: ClipRepair
 
-    def __init__(self, job: Job, masks: Masks) -> None:
-        super().__init__(job, masks)
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
         self.clip = clip = open_clip(job.inputs, self.options.max_pixels)
-        self.path, self.dtype = clip.path, clip.dtype
+        self.path, self.dtype, self.subject = clip.path, clip.dtype, Subject.of_clip(clip)
         self.shown, self.part = clip, range(len(clip))  # what the output holds, and which frames those are
         self._versions = _versions_of(clip.files)
         self.outcome.shape = (len(clip), *(clip.shape if clip.shape[2] > 1 else clip.shape[:2]))
@@ -90,19 +92,13 @@ class ClipInput(Input):
     def tidy(self) -> None:
         remove(self._kept)
 
-    def _search(self, callback: Callback) -> ClipMasks:
-        return ClipMasks(self.clip, self.masks, callback)
-
-    def find_missing(self, callback: Callback) -> float:
-        self.missing = self._search(callback)
+    def find_missing(self, plan: Plan, callback: Callback) -> float:
+        self.missing = ClipMasks(self.clip, plan, self.options, callback)
+        self.outcome.doubts += doubt_entries(((each, False) for each in self.missing.doubts), self.subject)
+        self.outcome.unblended_fraction = float(self.missing.unblended.mean())
         self.outcome.details["frames_repaired"] = np.count_nonzero(self.missing.shares)
-        self.outcome.details["frames_changed"] = np.count_nonzero(self._changes)
+        self.outcome.details["frames_changed"] = np.count_nonzero(self.missing.changes)
         return float(self.missing.shares.mean())
-
-    @property
-    def _changes(self) -> np.ndarray:
-        """For each frame, whether anything may change in it."""
-        return (self.missing.shares > 0) | bool(self.masks.retouches.before)
 
     def _pairs(self) -> Generator[Pair, None, None]:
         return self.missing.paired()
@@ -171,7 +167,7 @@ class StreamedClip(ClipInput):
         self.work.start(self._callback, self._mapper)
 
     def _start(self) -> StreamedRepair:
-        return StreamedRepair(self.clip, self.missing.paired, self.options, self.masks.retouches)
+        return StreamedRepair(self.clip, self.missing.paired, self.options, self.retouches)
 
     def write(self, path: Path) -> None:
         super().write(path)
@@ -186,7 +182,7 @@ class WholeClip(ClipInput):
     work: WholeRepair
 
     def repair(self, callback: Callback, mapper: Mapper) -> None:
-        self.work = WholeRepair(self.clip, self.missing.paired, self.options, self.masks.retouches)
+        self.work = WholeRepair(self.clip, self.missing.paired, self.options, self.retouches)
         self.work.start(callback)
         self.outcome.record(self.work.filled.result)
         if self.job.resume:

@@ -49,10 +49,10 @@ class ExcerptClip(StreamedClip):
         seen = range(
             max(self.part.start - margin, 0), min(self.part.stop + margin, len(self._reader.timeline))
         )
-        return StreamedRepair(clip, partial(self._pairs_in, seen), self.options, self.masks.retouches, seen)
+        return StreamedRepair(clip, partial(self._pairs_in, seen), self.options, self.retouches, seen)
 
     def _pairs_in(self, part: range) -> Generator[Pair, None, None]:
-        return self.missing.along(self._reader.frames(part), part.start, self._reader.timeline.time(0))
+        return self.missing.along(self._reader.frames(part), part.start)
 
     def _pairs(self) -> Generator[Pair, None, None]:
         return self._pairs_in(self.part)

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from inpaint.core.options import Options
 from inpaint.core.result import Result
 from inpaint.media.kinds import Format, format_of_suffix
+
+if TYPE_CHECKING:
+    from inpaint.plan.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,8 @@ class Job:
     overwrite: bool = False
     compare: Path | None = None
     report: Path | None = None
+    save_plan: Path | None = None
+    plan: "Plan | None" = None  # to which the options add, in place of the file of `--plan`
     keep_format: bool = False  # the output was named after the input, so its suffix does not pick the format
     resume: bool = False  # keep a clip's finished pieces, and use those that are there
 
@@ -46,7 +51,9 @@ class Outcome:
     method: str = "none"
     shape: tuple[int, ...] = ()
     missing_fraction: float = 0.0
+    unblended_fraction: float = 0.0
     found: list[dict[str, Any]] = field(default_factory=list)
+    doubts: list[dict[str, Any]] = field(default_factory=list)
     rank: tuple[int, ...] | None = None
     iterations: int | None = None
     stop_reason: str | None = None

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback
 from inpaint.media.still import Still, write_still
 from inpaint.methods.tensor import check_tensor
@@ -25,8 +24,6 @@ class InputInMemory(Input):
     reference: np.ndarray | None = None
 
     def check_request(self, shape: tuple[int, ...], *, is_array: bool = False) -> None:
-        if self.options.time:
-            raise InputError(f"--time needs a video or an animation, which {self.path} is not. Leave it out.")
         if self.job.compare is not None:
             check_picture_name(self.job.compare)
         check_tensor(self.path, shape, self.options, is_array=is_array)

@@ -7,11 +7,11 @@ import numpy as np
 
 from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Progress
-from inpaint.masks.source import Subject
 from inpaint.media.formats.tiff import codec as tiff
 from inpaint.media.formats.tiff.pages import read_pages, write_pages
 from inpaint.media.kinds import Format, decoding
 from inpaint.media.still import Still, as_stored, upright
+from inpaint.media.subject import Subject
 from inpaint.pipeline.still import StillInput
 
 

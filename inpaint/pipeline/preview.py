@@ -24,7 +24,7 @@ from inpaint.pipeline.array import ArrayInput
 from inpaint.pipeline.clip import ClipInput
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job
-from inpaint.pipeline.run import find_missing
+from inpaint.pipeline.run import find_missing, saving_plan
 from inpaint.pipeline.still import StillInput
 from inpaint.repair.frames import Pair
 from inpaint.review.compare import check_picture_name, marked
@@ -39,12 +39,13 @@ def write_masks(source: Input, job: Job, all_frames: bool, callback: Callback) -
     assert job.compare is not None
     is_series = all_frames and _has_several(source)
     _check_names(source, job.output, job.compare, is_series)
-    find_missing(source, callback)
+    find_missing(source, callback, unblends=False)
     callback(Stage.WRITING.at())
     is_folder = is_series and not format_of_suffix(job.output)
     with (
         (atomic_folder if is_folder else atomic_output)(job.output, job.overwrite) as path,
         atomic_output(job.compare, job.overwrite) as preview,
+        saving_plan(source, job.save_plan),
     ):
         _write_preview(source, job.compare, preview, is_series, callback)
         if is_series:

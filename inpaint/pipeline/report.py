@@ -18,11 +18,14 @@ Report = dict[str, Any]
 
 SCHEMA_VERSION = 1
 _LARGEST_REPORT = 1 << 24  # bytes; a larger file is not one of ours
+_BOXES = ("box", "track", "keep")
 
 
 def build_report(job: Job, outcome: Outcome, seconds: float) -> Report:
     fields = asdict(outcome) | {"seconds": round(seconds, 3), "seed": job.options.seed}
     fields["warnings"] = list(dict.fromkeys(outcome.warnings))
+    if outcome.unblended_fraction:
+        fields["method"] = "unblend" if outcome.method == "none" else f"{outcome.method}+unblend"
     return plain(_identity(job) | fields | {"settings": _settings(job.options), "version": __version__})
 
 
@@ -60,6 +63,10 @@ def _settings(options: Options) -> Report:
     """The options that repeat the run, under their own names."""
     settings = vars(options) | {
         "mask": _one_or_several([each if isinstance(each, Path) else "(an array)" for each in options.mask]),
+        "track_at": _one_or_several(options.track_at),
+        **{
+            name: [str(each) if each.when else each.box for each in getattr(options, name)] for name in _BOXES
+        },
         "mask_color": _one_or_several(options.mask_color),
         "time": _one_or_several([each.text for each in options.time]),
         "excerpt": options.excerpt and options.excerpt.text,

@@ -5,7 +5,6 @@ from enum import Enum, auto
 from inpaint.core.choices import Finding, Method
 from inpaint.core.errors import InputError
 from inpaint.core.options import ENCODER_OPTIONS
-from inpaint.masks.combine import Masks
 from inpaint.masks.drawn import Drawn
 from inpaint.media.contents import Kind, kind_of
 from inpaint.media.kinds import Format, format_of
@@ -26,8 +25,7 @@ _ANIMATED = (Format.VIDEO, Format.GIF, Format.PNG, Format.WEBP)
 
 def open_input(job: Job, workers: Workers | None = None) -> Input:
     """Each kind is imported only when needed: a photo should not wait for the video and TIFF libraries."""
-    masks = Masks(job.options)
-    route = route_of(job, masks)
+    route = route_of(job)
     if job.options.extend and route in (Route.CLIP, Route.ARRAY):
         kind = "a clip" if route is Route.CLIP else "an array"
         raise InputError(f"--extend grows still pictures, and {job.inputs[0]} is {kind}. Leave it out.")
@@ -39,54 +37,51 @@ def open_input(job: Job, workers: Workers | None = None) -> Input:
         case Route.STILL:
             from inpaint.pipeline.still import StillInput
 
-            return StillInput(job, masks)
+            return StillInput(job)
         case Route.PAGES:
             from inpaint.pipeline.pages import PagesInput
 
-            return PagesInput(job, masks)
+            return PagesInput(job)
         case Route.ARRAY:
             from inpaint.pipeline.array import ArrayInput
 
-            return ArrayInput(job, masks)
+            return ArrayInput(job)
         case Route.CLIP:
             from inpaint.pipeline.clip import StreamedClip, WholeClip
 
             if job.options.needs_whole_tensor:
-                return WholeClip(job, masks)
+                return WholeClip(job)
             if job.options.excerpt:
                 from inpaint.pipeline.excerpt import ExcerptClip
 
-                return ExcerptClip(job, masks)
+                return ExcerptClip(job)
             if not (job.resume or workers or job.options.copy_unchanged):
-                return StreamedClip(job, masks)
+                return StreamedClip(job)
             from inpaint.pipeline.pieces.clip import PiecedClip
 
-            return PiecedClip(job, masks, workers)
+            return PiecedClip(job, workers)
 
 
-def route_of(job: Job, masks: Masks) -> Route:
+def route_of(job: Job) -> Route:
     if job.options.frames:
         return Route.CLIP
     kind = kind_of(path := job.inputs[0])
     if kind is Kind.ARRAY and format_of(path) is Format.TIFF:
-        return Route.PAGES if job.options.pages else _stack_route(job, masks)
+        return Route.PAGES if job.options.pages else _stack_route(job)
     if job.options.pages and kind is not Kind.STILL:
         raise InputError(f"--pages is for a TIFF of several pages, which {path} is not. Leave it out.")
     return _ROUTES[kind]
 
 
-def _stack_route(job: Job, masks: Masks) -> Route:
+def _stack_route(job: Job) -> Route:
     """A TIFF of several pages is an array, unless the options treat its pages as pictures."""
     from inpaint.media.formats.tiff.pages import survey
 
     options, stack, format = job.options, survey(job.inputs[0]), job.output_format(Format.TIFF)
-    if (
-        format in _ANIMATED
-        or options.method is Method.FLOW
-        or options.time
-        or options.track
-        or options.excerpt
-    ):
+    is_timed = options.flags_among("time", "track", "excerpt") or any(
+        each.when for each in (*options.box, *options.keep)
+    )
+    if format in _ANIMATED or options.method is Method.FLOW or is_timed:
         return Route.CLIP
     may_be_infrared = stack.count == 2 and Finding.DUST in options.find  # the second page, of a grey scan
     if not stack.alike or may_be_infrared or (options.extend and stack.pictures):
@@ -94,7 +89,7 @@ def _stack_route(job: Job, masks: Masks) -> Route:
     as_tensor = options.chosen_method.solves_whole_tensor or options.tucker_rank
     if as_tensor or format is not Format.TIFF or not stack.pictures or not options.has_source:
         return Route.ARRAY
-    drawn = [source for source in masks.sources if isinstance(source, Drawn)]
+    drawn = [Drawn(options, each) for each in options.mask]
     if not all(_marks_pictures(each, (stack.count, *stack.size)) for each in drawn):
         return Route.ARRAY
     return Route.PAGES if stack.indexed else Route.CLIP

@@ -3,17 +3,20 @@
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from pathlib import Path
 
 from inpaint.core.errors import InputError
 from inpaint.core.progress import Callback, Stage, ignore
 from inpaint.core.threads import Mapper
+from inpaint.masks.coverage import check_coverage, why_unchanged
 from inpaint.media.atomic import atomic_folder, atomic_output
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job, Workers
 from inpaint.pipeline.report import Report, build_report, write_report
 from inpaint.pipeline.route import open_input
+from inpaint.plan.entries import doubt_entries, found_entries
+from inpaint.plan.retouches import retouches_of
 from inpaint.review.scores import Scores, View, peak_for
 
 
@@ -36,8 +39,8 @@ def run_job(
         )
         comparison = job.compare and outputs.enter_context(atomic_output(job.compare, overwrite=True))
         outputs.enter_context(source.working())
-        source.masks.expect_retouches()
         find_missing(source, callback)
+        outputs.enter_context(saving_plan(source, job.save_plan))
         source.repair(callback, mapper)
         write_output(source, path, callback)
         _review(source, path, comparison, callback)
@@ -48,19 +51,41 @@ def run_job(
     return report
 
 
-def find_missing(source: Input, callback: Callback) -> None:
-    outcome = source.outcome
-    outcome.missing_fraction = source.find_missing(callback)
-    if outcome.missing_fraction or source.options.has_source or not source.options.extend:
-        outcome.warnings[:0] = source.masks.check_coverage(outcome.missing_fraction, source.path)
-    if source.options.extend:
+def find_missing(source: Input, callback: Callback, *, unblends: bool = True) -> None:
+    """Make the plan, and from it the masks. Unless it ``unblends``, those hold all that changes."""
+    outcome, options = source.outcome, source.options
+    source.plan, warnings = source.make_plan(callback)
+    plan = source.plan if unblends else source.plan.without_mattes()
+    outcome.found, outcome.doubts = (
+        found_entries(plan, source.subject),
+        doubt_entries(plan.doubts, source.subject),
+    )
+    source.retouches = retouches_of(plan, source.subject, exact=options.lossless)
+    outcome.missing_fraction = source.find_missing(plan, callback)
+    warnings += check_coverage(outcome.missing_fraction, options, source.path)
+    if not (outcome.missing_fraction or outcome.unblended_fraction) and (
+        options.has_source or not options.extend
+    ):
+        warnings.append(why_unchanged(plan, options, source.path))
+    outcome.warnings[:0] = warnings
+    if options.extend:
         outcome.missing_fraction = source.add_margins()
-    outcome.found = source.masks.found
+
+
+def saving_plan(source: Input, path: Path | None) -> AbstractContextManager[None]:
+    """The plan takes its name, if it is to be saved, together with the other outputs."""
+    if path is None:
+        return nullcontext()
+    from inpaint.plan.write import writing_plan
+
+    return writing_plan(path, source.plan, source.subject)
 
 
 def _check_something_is_asked(source: Input) -> None:
     options = source.options
-    if source.needs_source and not (options.has_source or options.is_experiment or options.extend):
+    if source.needs_source and not (
+        options.has_source or options.is_experiment or options.extend or source.job.plan
+    ):
         unaided = " Or use --find logo, --find subtitles, or --track with a box around an object."
         raise InputError(
             f"Nothing says what to fill in {source.path}. Give --mask, --box, --mask-color or --mask-alpha."
@@ -69,7 +94,9 @@ def _check_something_is_asked(source: Input) -> None:
 
 
 def write_output(source: Input, path: Path, callback: Callback) -> None:
-    changes = source.outcome.missing_fraction or source.options.tucker_rank or source.masks.retouches.before
+    changes = (
+        source.outcome.missing_fraction or source.options.tucker_rank or source.outcome.unblended_fraction
+    )
     if source.can_be_copied and not changes:  # encoding it again could only cost quality
         shutil.copyfile(source.path, path)
     else:

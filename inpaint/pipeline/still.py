@@ -7,16 +7,17 @@ import numpy as np
 from inpaint.core.progress import Callback
 from inpaint.core.result import joined_methods
 from inpaint.core.threads import Mapper
-from inpaint.masks.combine import Masks
-from inpaint.masks.source import Subject
+from inpaint.masks.sampling import missing_in
 from inpaint.media.adapt import unkept, unkept_warnings
 from inpaint.media.extend.canvas import Canvas
 from inpaint.media.kinds import Format, format_of_suffix
 from inpaint.media.picture import Still, full_scale, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
+from inpaint.media.subject import Subject
 from inpaint.pipeline.extend import canvas_for, options_on, retouches_on
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.memory import InputInMemory
+from inpaint.plan.plan import Plan
 from inpaint.repair.retouch import Retouches
 from inpaint.review.compare import comparison
 from inpaint.review.reference import color_like, still_reference
@@ -28,8 +29,8 @@ _RAW = (Format.NPY, Format.NPZ)
 class StillInput(InputInMemory):
     """It holds a list of one picture, so that `PagesInput` can hold more."""
 
-    def __init__(self, job: Job, masks: Masks) -> None:
-        super().__init__(job, masks)
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
         self.stills, self.subject = self._read()
         self.canvases = [
             canvas_for(each, self.options, self.path) for each in self.stills if self.options.extend
@@ -57,10 +58,9 @@ class StillInput(InputInMemory):
         if options.reference is not None:
             self.reference = still_reference(options.reference, first, self.path, options.max_pixels)
 
-    def find_missing(self, callback: Callback) -> float:
-        self.masks.prepare(self.subject, callback)
+    def find_missing(self, plan: Plan, callback: Callback) -> float:
         self.missing = [
-            self.masks.missing(picture, picture.still.color) for picture in self.subject.pictures()
+            missing_in(plan, self.options, each.index, each.shape) for each in self.subject.pictures()
         ]
         return self._share_missing()
 
@@ -94,8 +94,7 @@ class StillInput(InputInMemory):
         self.outcome.method = joined_methods(each.filled.result.method for each in self.repaired)
 
     def _retouches_of(self, index: int) -> Retouches:
-        retouches = self.masks.retouches
-        return retouches_on(self.canvases[index], retouches) if self.canvases else retouches
+        return retouches_on(self.canvases[index], self.retouches) if self.canvases else self.retouches
 
     def _to_write(self, index: int) -> tuple[Still, np.ndarray]:
         """A repaired picture, and what has changed in it."""

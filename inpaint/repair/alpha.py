@@ -2,19 +2,13 @@
 
 import numpy as np
 
-from inpaint.core.options import Options
 from inpaint.core.values import any_channel
 from inpaint.media.clip.frame import Frame
-from inpaint.repair.retouch import Retouches
 
 TRANSPARENT_HOLE = "The hole is transparent, so its fill will not show. Use --mask-alpha to make it opaque."
 
 
-def with_alpha(retouches: Retouches, options: Options) -> Retouches:
-    return retouches + Retouches(before=(_make_opaque,) if options.mask_alpha else ())
-
-
-def _make_opaque(frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
+def make_opaque(frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
     if frame.alpha() is not None:
         frame.make_opaque(any_channel(missing))
     return any_channel(missing)

@@ -22,7 +22,7 @@ from inpaint.media.picture import full_scale
 from inpaint.methods.clip import fill_frames
 from inpaint.methods.scale import Scale
 from inpaint.methods.stream.filler import DamagedFrame, Fill, Stream, scale_of
-from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
+from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show
 from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouches, note_change, retouch
 from inpaint.repair.unusable import avoid_nodata, unusable_in
@@ -49,7 +49,7 @@ class ClipRepair(ABC):
     ) -> None:
         self.clip, self.options = clip, options
         self.part = part or range(len(clip))  # the frames that ``read`` gives
-        self._read, self._retouches = read, with_alpha(retouches, options)
+        self._read, self._retouches = read, retouches
         self.count = 0  # of the frames that have been given
         self.warnings: list[str] = []
         self.conversions: dict[str, None] = {}  # warnings too, which hold for the clip if for any part of it

@@ -15,7 +15,7 @@ from inpaint.media.clip.frame import ArrayFrame
 from inpaint.media.picture import Still, full_scale, rescale
 from inpaint.methods.picture import area_read_for
 from inpaint.methods.table import entry_without_time
-from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show, with_alpha
+from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show
 from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouch, Retouches, retouch
 from inpaint.repair.unusable import avoid_nodata, unusable_in
@@ -40,7 +40,6 @@ def repair_picture(
     index: int = 0,
 ) -> RepairedPicture:
     """``missing`` is (H, W), or the shape of the picture's colours. ``index`` is that of a page."""
-    retouches = with_alpha(retouches, options)
     changed = any_channel(missing) if options.tucker_rank is None else np.ones(missing.shape[:2], bool)
     still, changed = retouch_still(still, missing, index, changed, retouches.before)
     filled = repair_values(still.color, missing, partial(_fill, still, options), options, callback)
@@ -108,6 +107,9 @@ def _fill(
 
 def _unusable(still: Still, missing: np.ndarray) -> np.ndarray | None:
     clear = unusable_in(still.alpha, lambda: still.color, still.nodata)
+    if still.pixels.dtype.kind == "f" and not (finite := np.isfinite(still.color)).all():  # as --keep allows
+        void = any_channel(np.atleast_3d(~finite) & ~np.atleast_3d(missing))
+        clear = void if clear is None else clear | void
     if clear is None:
         return None
     hole = any_channel(missing)

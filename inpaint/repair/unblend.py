@@ -6,7 +6,7 @@ codec's noise, most of all along the logo's edges, so detail is kept only as far
 """
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import pairwise
 
 import cv2
@@ -14,7 +14,9 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.morphology import dilate
+from inpaint.media.clip.frame import Frame, as_rgb
 from inpaint.methods.kernels.smooth import smooth_fill, spread
+from inpaint.methods.scale import Scale
 
 _LEAST_CLEARNESS = 0.22  # 1 − α; behind anything denser, the fill is better than the amplified noise
 _LEAST_FOLLOWING = 0.25  # correlation over time with the scene around, for a pixel that shows the scene
@@ -31,22 +33,31 @@ _TO_RGB = np.linalg.inv(_TO_OPPONENT)
 
 
 @dataclass(frozen=True, eq=False)
-class Veil:
-    """A translucent logo. The arrays fill ``box``, and colours are out of 255."""
+class Matte:
+    """A translucent logo. The arrays fill ``box``, and hold opponent colours on the ``scale`` of 0 to 255."""
 
     box: Box
     clear: np.ndarray  # (h, w): the logo's pixels that show the scene
     hidden: np.ndarray  # (h, w): those that must be filled
     opacity: float  # the α of its denser parts
-    samples: np.ndarray  # (N, h, w, 3)
+    gain: np.ndarray  # (h, w, 1) and
+    offset: np.ndarray  # (h, w, 3), which undo the blend
+    noises: np.ndarray  # (bands, h, w, 3): the variance of what that amplifies
+    scale: Scale
 
-    def lifted(self, colors: np.ndarray, missing: np.ndarray) -> np.ndarray:
-        """The scene behind (h, w, 3) ``colors``. Those that are ``missing`` are not read."""
-        gain, offset, noises = self._blend
+    def take_off(self, frame: Frame, where: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
+        """Un-blend the (h, w) pixels ``where``. Those that are ``missing`` are not read."""
+        scene = self._lifted(levels_in(frame, self.box, self.scale), missing).clip(0, 255)
+        values = frame.color_in(self.box).astype(np.float64)
+        scene = scene if values.shape[2] > 1 else scene.mean(axis=2, keepdims=True)
+        values[..., :3] = scene * self.scale.step + self.scale.low
+        frame.paste(self.box, values, where, exact=exact)
+
+    def _lifted(self, colors: np.ndarray, missing: np.ndarray) -> np.ndarray:
         unknown = missing | self.hidden
         seen = cv2.transform(np.where(unknown[..., None], np.float32(0), colors), _TO_OPPONENT)
-        *bands, result = _bands(seen * gain + offset, unknown)
-        for band, noise, width in zip(bands, noises, _BANDS, strict=True):
+        *bands, result = _bands(seen * self.gain + self.offset, unknown)
+        for band, noise, width in zip(bands, self.noises, _BANDS, strict=True):
             # The scene's own detail is judged from the quiet pixels nearby.
             trust = 1 / (noise + 4 * _FLOOR)
             signal = _blur(trust * (band**2 - noise), 2 + width) / _blur(trust, 2 + width)
@@ -54,20 +65,18 @@ class Veil:
             result += band * signal / (signal + _NOISE_WEIGHTS * noise)
         return cv2.transform(result, _TO_RGB)
 
-    @cached_property
-    def _blend(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The gain and offset that undo it, and the variance of each band's noise, in opponent colours."""
-        logo = self.clear | self.hidden
-        seen = np.stack([cv2.transform(sample.astype(np.float32), _TO_OPPONENT) for sample in self.samples])
-        mean, deviation = seen.mean(axis=0), seen[..., 0].std(axis=0)
-        scene = smooth_fill(np.dstack([mean, deviation]), logo)
-        clearness = np.maximum(_clearness(deviation, scene[..., 3], logo), _LEAST_CLEARNESS)
-        gain = 1 / clearness[..., None]
-        offset = scene[..., :3] - gain * mean
-        return gain, offset, _noise(thinned(seen) * gain + offset, logo, self.hidden)
+
+def levels_in(frame: Frame, box: Box, scale: Scale) -> np.ndarray:
+    """The (h, w, 3) colours in ``box``, as float32 out of 255."""
+    colors = frame.color_in(box).astype(np.float32, copy=False)
+    if scale != Scale():
+        colors = np.nan_to_num((colors - scale.low) / scale.step).clip(-255, 510)
+    return np.ascontiguousarray(as_rgb(colors)[..., :3])
 
 
-def measure_veil(samples: np.ndarray, logo: np.ndarray, hidden: np.ndarray, place: Box) -> Veil | None:
+def measure_matte(
+    samples: np.ndarray, logo: np.ndarray, hidden: np.ndarray, place: Box, scale: Scale
+) -> Matte | None:
     """How the (h, w) ``logo`` blends, from (N, h, w, 3) ``samples`` of ``place``; None if it is best filled.
 
     ``hidden`` are pixels of it that are known to show no scene.
@@ -86,7 +95,21 @@ def measure_veil(samples: np.ndarray, logo: np.ndarray, hidden: np.ndarray, plac
     if hidden.sum() > _MOST_HIDDEN * logo.sum():
         return None
     opacity = 1 - float(np.percentile(clearness[logo & ~hidden], 15))
-    return Veil(box.moved(place.top, place.left), logo & ~hidden, hidden, opacity, samples)
+    blend = _blend(samples, logo, hidden)
+    return Matte(box.moved(place.top, place.left), logo & ~hidden, hidden, opacity, *blend, scale)
+
+
+def _blend(
+    samples: np.ndarray, logo: np.ndarray, hidden: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The gain and offset that undo it, and the variance of each band's noise."""
+    seen = np.stack([cv2.transform(sample.astype(np.float32), _TO_OPPONENT) for sample in samples])
+    mean, deviation = seen.mean(axis=0), seen[..., 0].std(axis=0)
+    scene = smooth_fill(np.dstack([mean, deviation]), logo | hidden)
+    clearness = np.maximum(_clearness(deviation, scene[..., 3], logo | hidden), _LEAST_CLEARNESS)
+    gain = 1 / clearness[..., None]
+    offset = scene[..., :3] - gain * mean
+    return gain, offset, _noise(thinned(seen) * gain + offset, logo | hidden, hidden)
 
 
 def thinned(samples: np.ndarray) -> np.ndarray:

@@ -49,3 +49,10 @@ def runs(flags: np.ndarray) -> list[range]:
     """The stretches in which a series of ``flags`` is true."""
     ends = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return [range(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True)]
+
+
+def touching_border(marks: np.ndarray) -> np.ndarray:
+    """The components of (H, W) ``marks`` that reach the picture's edge."""
+    edge = np.ones(marks.shape, bool)
+    edge[1:-1, 1:-1] = False
+    return touching(marks, edge)

@@ -11,8 +11,8 @@ from skimage import data as samples
 
 import inpaint
 from benchmarks.dusting import page_of_text
-from inpaint.find.dust import odds
-from inpaint.find.dust.settings import SETTINGS, DustSettings
+from inpaint.finders.dust import odds
+from inpaint.finders.dust.settings import SETTINGS, DustSettings
 from tests.support.dust import gain, scan, share_found
 from tests.support.pictures import invoke, load, repair, repaired, save
 
@@ -145,7 +145,7 @@ def test_any_picture_gives_a_mask_and_is_not_altered(picture):
 
 
 def test_the_weights_are_under_a_megabyte():
-    weights = [each for each in files("inpaint.find.dust").iterdir() if each.name.endswith(".onnx")]
+    weights = [each for each in files("inpaint.finders.dust").iterdir() if each.name.endswith(".onnx")]
     assert 0 < sum(len(each.read_bytes()) for each in weights) < 1_000_000
 
 

@@ -39,7 +39,7 @@ def test_a_logo_that_changes_corner_is_reported_with_its_boxes_and_times():
     )
     assert_found(np.load("masks.npy"), covered)
     assert len(read(Path("see.mp4"))) == 64
-    assert "from 0.00 to 1.20 s" in run.stdout + run.stderr
+    assert "16,16,40,18@0-1.2;" in run.stdout + run.stderr
     assert "from 1.40 to 2.56 s" in run.stdout + run.stderr
 
 

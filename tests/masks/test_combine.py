@@ -11,9 +11,10 @@ from scipy import ndimage
 from inpaint.core import morphology as adjust
 from inpaint.core.options import Options
 from inpaint.core.progress import ignore
-from inpaint.masks.combine import Masks
-from inpaint.masks.source import Subject
+from inpaint.masks.planning import plan_for
+from inpaint.masks.sampling import missing_in
 from inpaint.media.picture import Still
+from inpaint.media.subject import Subject
 from tests.support.pictures import (
     BOX,
     HOLE,
@@ -30,9 +31,8 @@ from tests.support.pictures import (
 
 
 def build(pixels, drawn=None, **options):
-    masks, subject = Masks(Options(mask=drawn, **options)), Subject.of_stills("a", [still := Still(pixels)])
-    masks.prepare(subject, ignore)
-    return masks.missing(next(subject.pictures()), still.color)
+    options, subject = Options(mask=drawn, **options), Subject.of_stills("a", [still := Still(pixels)])
+    return missing_in(plan_for(subject, options, ignore)[0], options, 0, still.color.shape)
 
 
 def test_an_empty_mask_gives_a_warning_and_a_copy():

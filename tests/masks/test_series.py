@@ -8,7 +8,8 @@ import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from inpaint.masks import marks, series
+from inpaint.masks.pixels import Painted
+from inpaint.plan import series
 from tests.support.clips import pan, read, rgb, times, with_logo, write_video
 from tests.support.pictures import BOX, hole_mask, invoke, load, names, refusal, repair, save, scene
 
@@ -41,9 +42,9 @@ def test_a_series_gives_back_what_it_was_given(seeds, in_memory):
 
 
 def test_a_source_sees_each_frame_once(clip, monkeypatch):
-    seen, own = [], marks.Painted.missing
+    seen, own = [], Painted.missing
     monkeypatch.setattr(
-        marks.Painted, "missing", lambda self, picture: (seen.append(picture.index), own(self, picture))[1]
+        Painted, "missing", lambda self, picture: (seen.append(picture.index), own(self, picture))[1]
     )
     repair(clip, "--mask-color", "magenta", "--estimate", "--reference", clip, "--compare", "sheet.png")
     assert seen == list(range(8))

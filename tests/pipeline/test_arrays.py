@@ -9,7 +9,6 @@ import tifffile
 from PIL import Image, ImageSequence
 
 from inpaint.core.options import Options
-from inpaint.masks.combine import Masks
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.route import Route, route_of
 from tests.support.pictures import (
@@ -177,7 +176,7 @@ def test_when_a_stack_is_a_clip(masks, output, route):
     np.save("volume.npy", scattered((5, 48, 64)))
     save("flat.png", hole_mask())
     save("rows.png", scattered((5, 48)))
-    assert route_of(Job((Path("a.tif"),), Path(output), masks), Masks(masks)) is route
+    assert route_of(Job((Path("a.tif"),), Path(output), masks)) is route
 
 
 def test_pages_of_different_kinds_are_filled_one_by_one():

@@ -18,7 +18,6 @@ from hypothesis import strategies as st
 from inpaint import InpaintError
 from inpaint.core.options import Options
 from inpaint.core.progress import Stage, ignore
-from inpaint.find.dust.finder import DustFinder
 from inpaint.media.clip.video import packet_file
 from inpaint.media.clip.video import write as video_out
 from inpaint.media.clip.video.inventory import tags_of
@@ -168,7 +167,7 @@ def test_the_command_goes_on_after_sigkill(command):
     write_video(Path("in.mp4"), with_logo(pan(260, step=1)), sounds=["aac"])
     arguments = ["run", "in.mp4", "--box", ",".join(map(str, BOX)), "--quality", "fast", "--resume"]
     run = start(*arguments)
-    wait_until(lambda: list(Path().glob(".inpaint-*.pieces/v1-*/00000000-????????")))
+    wait_until(lambda: list(Path().glob(".inpaint-*.pieces/v*/00000000-????????")))
     run.send_signal(signal.SIGKILL)
     run.communicate()
     rerun = command(*arguments, "--report", "-")
@@ -183,7 +182,7 @@ def test_pieces_of_other_work_are_not_used(change, monkeypatch):
     if change == "option":
         options["dilate"] = 1
     elif change == "version":
-        monkeypatch.setattr("inpaint.pipeline.pieces.identity.FORMAT_VERSION", 2)
+        monkeypatch.setattr("inpaint.pipeline.pieces.identity.FORMAT_VERSION", 99)
     else:  # neither its size nor its date shows it
         file = source if change == "input" else options["mask"]
         status = file.stat()
@@ -243,7 +242,7 @@ def test_a_search_is_kept(monkeypatch):
     source = write_frames(Path("in"), frames)
     whole = repair(source, "whole", find="dust", resume=True)
     interrupt(source, "out", find="dust")
-    monkeypatch.setattr(DustFinder, "prepare", None)
+    monkeypatch.setattr("inpaint.finders.table.find_all", None)
     resumed = repair(source, "out", find="dust", resume=True)
     assert whole.found and resumed.found == whole.found and resumed.details["pieces_reused"]
     assert np.array_equal(read(Path("out")), read(Path("whole")))

@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from inpaint.find.dust.odds import features
+from inpaint.finders.dust.odds import features
 from training.chance import Chance
 from training.dust.examples import Diet, Example, example
 from training.dust.model import UNet

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from inpaint.find.lettering import features
+from inpaint.finders.lettering import features
 from training.chance import Chance
 from training.loop import ReplayingCourse
 from training.sources import Sources

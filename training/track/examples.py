@@ -7,11 +7,11 @@ import numpy as np
 import torch
 
 from inpaint.core.boxes import Box
-from inpaint.find.track.follower import Follower
-from inpaint.find.track.layers import Cutout
-from inpaint.find.track.network import as_cutout
-from inpaint.find.track.shot import Step, with_later
-from inpaint.find.track.window import Pyramid, Window, corners, grown
+from inpaint.finders.track.follower import Follower
+from inpaint.finders.track.layers import Cutout
+from inpaint.finders.track.network import as_cutout
+from inpaint.finders.track.shot import Step, with_later
+from inpaint.finders.track.window import Pyramid, Window, corners, grown
 from inpaint.vision.resample import halved
 from inpaint.vision.warp import shift, warp
 from training.chance import Chance

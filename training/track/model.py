@@ -7,7 +7,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from inpaint.find.track.cues import Cues
+from inpaint.finders.track.cues import Cues
 
 CUES = len(fields(Cues))
 _WIDTHS = (20, 32, 48, 64)  # channels at the size of the cues, and at 1/2, 1/4 and 1/8 of it

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.core.errors import InpaintError, InputError
+from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.result import joined_methods
-from inpaint.masks.clip import ClipMasks
-from inpaint.masks.combine import Masks
 from inpaint.media.clip.destination import Joinable
 from inpaint.media.clip.seeking import MiscountError, Reader, open_reader
 from inpaint.media.clip.splice.codecs import SpliceError
 from inpaint.media.clip.splice.write import SplicedVideo, spliced
+from inpaint.media.subject import Subject
 from inpaint.pipeline.checkpoint import Checkpoints, Note, kept_folder, passing_folder, remove
 from inpaint.pipeline.clip import StreamedClip
 from inpaint.pipeline.job import Job, Workers
@@ -24,6 +24,7 @@ from inpaint.pipeline.pieces.cut import Piece, cut, cut_span, piece_count
 from inpaint.pipeline.pieces.identity import identity_of
 from inpaint.pipeline.pieces.maker import Maker, Recipe, make_piece
 from inpaint.pipeline.pieces.search import kept_search
+from inpaint.plan.marks import Findings
 
 _MISCOUNTED = "miscounted"  # an empty entry: an earlier run found that the video's frames must be counted
 
@@ -31,8 +32,8 @@ _MISCOUNTED = "miscounted"  # an empty entry: an earlier run found that the vide
 class PiecedClip(StreamedClip):
     """For any of ``--resume``, ``workers`` and ``--copy-unchanged``."""
 
-    def __init__(self, job: Job, masks: Masks, workers: Workers | None) -> None:
-        super().__init__(job, masks)
+    def __init__(self, job: Job, workers: Workers | None) -> None:
+        super().__init__(job)
         self._workers = workers
         self._spliced: SplicedVideo | None = None
 
@@ -93,10 +94,10 @@ class PiecedClip(StreamedClip):
             raise
         self._trusted = entries
 
-    def _search(self, callback: Callback) -> ClipMasks:
-        if self.job.resume and (self.options.find or self.options.track):
-            return kept_search(self.clip, self.masks, self._checkpoints, callback)
-        return super()._search(callback)
+    def _search(self, subject: Subject, options: Options, callback: Callback) -> Findings:
+        if self.job.resume:
+            return kept_search(self._checkpoints, subject, options, callback)
+        return super()._search(subject, options, callback)
 
     def write(self, path: Path) -> None:
         if self._workers and not self._workers.can_see(
@@ -146,9 +147,7 @@ class PiecedClip(StreamedClip):
     def _pieces(self, destination: Joinable, *, counted: bool) -> tuple[Recipe, dict[Piece, Note]]:
         """Make those that are not yet kept, and return the notes of all in their order."""
         reader = open_reader(self.clip, self._callback, counted=counted)
-        recipe = Recipe(
-            reader, self.missing, self.masks.retouches, self.options, destination, self._checkpoints
-        )
+        recipe = Recipe(reader, self.missing, self.retouches, self.options, destination, self._checkpoints)
         pieces = self._cut(reader)
         notes: dict[Piece, Note] = {}
 
@@ -190,6 +189,6 @@ class PiecedClip(StreamedClip):
         length = math.ceil(count / piece_count(count, skips=reader.skips))
         if not self._spliced:
             return cut(damaged, length)
-        spans = self._spliced.plan(reader, self._changes.take(indices, mode="clip"))
+        spans = self._spliced.plan(reader, self.missing.changes.take(indices, mode="clip"))
         length = length if self.job.resume or self._workers else count
         return [piece for span in spans for piece in cut_span(span, damaged, length)]

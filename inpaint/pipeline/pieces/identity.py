@@ -12,7 +12,7 @@ from inpaint.core.version import __version__
 from inpaint.media.clip import Clip, Destination
 from inpaint.pipeline.job import Job
 
-FORMAT_VERSION = 1  # of all that is kept
+FORMAT_VERSION = 2  # of all that is kept
 _WITHOUT_EFFECT = ("reference", "estimate", "max_pixels")  # on the frames
 
 
@@ -25,7 +25,11 @@ def identity_of(job: Job, clip: Clip, destination: Destination) -> str:
         facts = {
             "versions": [__version__, av.__version__, av.library_versions],
             "input": [_listed(file) for file in clip.files] if clip.path.is_dir() else _contents(clip.path),
-            "options": options | {"mask": [_contents(each) for each in job.options.mask]},
+            "options": options
+            | {
+                "mask": [_contents(each) for each in job.options.mask],
+                "plan": job.options.plan and _contents(job.options.plan),
+            },
             "output": [type(destination).__name__, job.keep_format, destination.details],
         }
     except OSError as error:

@@ -48,7 +48,7 @@ class Recipe:
         return f"{piece.frames.start:08}-{zlib.crc32(repr(facts).encode()):08x}"
 
     def pairs(self, part: range) -> Generator[Pair, None, None]:
-        return self.missing.along(self.reader.frames(part), part.start, self.reader.timeline.time(0))
+        return self.missing.along(self.reader.frames(part), part.start)
 
 
 def make_piece(recipe: Recipe, piece: Piece, callback: Callback) -> Note:
@@ -116,7 +116,7 @@ class Maker:
         for index, frame in enumerate(frames, piece.frames.start):
             if piece.following and index in overlap:
                 self._following = self._following or self._start(piece.following)
-                missing = recipe.missing.at(index, frame.time - recipe.reader.timeline.time(0))
+                missing = recipe.missing.at(frame.time)
                 share = (index - overlap.start + 1) / len(overlap)
                 _dissolve(frame, next(self._following.frames), missing, share, exact=recipe.options.lossless)
             self._done += 1

@@ -1,55 +1,31 @@
-"""Keeping what the finders and the tracker found, since that can take as long as the repair."""
+"""Keeping what the finders found, since that can take as long as the repair."""
 
-from functools import partial
 from pathlib import Path
 
-import numpy as np
-
+from inpaint.core.options import Options
 from inpaint.core.progress import Callback
-from inpaint.masks.clip import ClipMasks
-from inpaint.masks.combine import Masks
-from inpaint.masks.series import MaskSeries
-from inpaint.masks.source import Subject
-from inpaint.media.atomic import CheckedFile
-from inpaint.media.clip import Clip
+from inpaint.masks.planning import search
+from inpaint.media.subject import Subject
 from inpaint.pipeline.checkpoint import Checkpoints, Note
-from inpaint.pipeline.report import plain
+from inpaint.plan.marks import Findings
+from inpaint.plan.plan import Plan
+from inpaint.plan.read import read_plan
+from inpaint.plan.write import write_plan
 
-_ENTRY = "search"
-_SUM = "masks.npz"
-
-
-def kept_search(clip: Clip, masks: Masks, checkpoints: Checkpoints, callback: Callback) -> ClipMasks:
-    """`ClipMasks` from the checkpoints, or else made and put there. ``masks`` ends up the same either way."""
-    if (note := checkpoints.get(_ENTRY)) is None:
-        found = ClipMasks(clip, masks, callback)
-        checkpoints.put(_ENTRY, partial(_write, found.series, masks))
-        return found
-    folder = checkpoints.folder / _ENTRY
-    for number, (source, kept) in enumerate(zip(masks.sources, note["sources"], strict=True)):
-        if kept is None:
-            source.prepare(Subject.of_clip(clip), callback)
-        else:
-            source.found, source.warnings = kept["found"], kept["warnings"]
-            source.recall(_load(folder / f"{number}.npz"))
-    return ClipMasks(clip, masks, callback, MaskSeries.of_arrays(_load(folder / _SUM)))
+_ENTRY, _PLAN = "search", "plan.json"
 
 
-def _write(series: MaskSeries, masks: Masks, folder: Path) -> Note:
-    _save(folder / _SUM, series.as_arrays())
-    sources: list[Note | None] = []
-    for number, source in enumerate(masks.sources):
-        if (arrays := source.remembered()) is not None:
-            _save(folder / f"{number}.npz", arrays)
-        sources.append(None if arrays is None else {"found": source.found, "warnings": source.warnings})
-    return {"sources": plain(sources)}
+def kept_search(checkpoints: Checkpoints, subject: Subject, options: Options, callback: Callback) -> Findings:
+    """From the checkpoints, or else made and put there."""
+    if (note := checkpoints.get(_ENTRY)) is not None:
+        return Findings(
+            read_plan(checkpoints.folder / _ENTRY / _PLAN, subject).marks, tuple(note["warnings"])
+        )
+    findings = search(subject, options, callback)
 
+    def write(folder: Path) -> Note:
+        write_plan(folder / _PLAN, Plan(findings.marks), subject)
+        return {"warnings": findings.warnings}
 
-def _save(path: Path, arrays: dict[str, np.ndarray]) -> None:
-    with CheckedFile(path) as file:
-        np.savez(file, allow_pickle=False, **arrays)
-
-
-def _load(path: Path) -> dict[str, np.ndarray]:
-    with np.load(path, allow_pickle=False) as arrays:
-        return dict(arrays)
+    checkpoints.put(_ENTRY, write)
+    return findings

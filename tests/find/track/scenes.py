@@ -1,16 +1,15 @@
 """Small clips of a figure that moves over a scene, with where it shows."""
 
-import json
-
 import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.options import Options
 from inpaint.core.progress import ignore
-from inpaint.masks.clip import ClipMasks
-from inpaint.masks.combine import Masks
+from inpaint.masks.planning import plan_for
 from inpaint.media.clip import open_clip
+from inpaint.media.subject import Subject
+from inpaint.plan.entries import found_entries
 from tests.support.clips import texture
 
 HEIGHT, WIDTH = 96, 160
@@ -48,10 +47,10 @@ def box_of(marks, slack=1):
 
 def tracked(path, box, at=None, callback=ignore):
     """The (T, H, W) masks of a clip, the report's entry for each object, and the warnings."""
-    masks = Masks(Options.of(track=box, track_at=at))
-    missing = np.stack(list(ClipMasks(open_clip([path], 10**8), masks, callback)))
-    warnings = masks.check_coverage(missing.mean(), path)
-    return missing, json.loads(json.dumps(masks.found))[0]["appearances"], warnings
+    subject = Subject.of_clip(clip := open_clip([path], 10**8))
+    plan, warnings = plan_for(subject, Options.of(track=box, track_at=at), callback)
+    missing = np.stack([plan.missing(index, clip.shape) for index in range(len(clip))])
+    return missing, found_entries(plan, subject)[0]["appearances"], warnings
 
 
 def assert_covers(missing, truth, share=0.97, times=3.5):

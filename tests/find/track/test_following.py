@@ -66,7 +66,7 @@ def test_masking_stops_when_it_is_lost(tmp_path):
     assert_covers(missing[:10], truth[:10])
     assert not missing[11:].any()
     assert found["ends"] == ["clip", "lost"]
-    assert f"was lost at {found['time'][1]:.2f} s, and is not masked after that" in warning
+    assert f"was lost at {found['time'][1]} s, and is not masked after that" in warning
 
 
 def test_it_is_followed_both_ways_to_the_borders(tmp_path):

@@ -10,7 +10,8 @@ import tifffile
 
 from inpaint import fill_file
 from inpaint.core.progress import ignore
-from inpaint.find.track import reel
+from inpaint.finders.footage import Footage
+from inpaint.finders.track import reel
 from inpaint.media.clip import open_clip
 from tests.find.track.scenes import assert_covers, box_of, scene, tracked, with_figure
 from tests.support.clips import error, read, write_animation, write_frames, write_video
@@ -24,7 +25,9 @@ def walk():
 
 def test_going_backwards_gives_every_frame_across_blocks(tmp_path, monkeypatch):
     monkeypatch.setattr(reel, "SETTINGS", replace(reel.SETTINGS, first_block=2, largest_block=4))
-    frames = reel.Reel(open_clip([write_frames(tmp_path / "in", scene(14, pan=5))], 10**8), 2, ignore)
+    frames = reel.Reel(
+        Footage.of(open_clip([write_frames(tmp_path / "in", scene(14, pan=5))], 10**8)), 2, ignore
+    )
     onward, backward = list(frames.onward(0)), list(frames.backward(13))
     assert onward[0].shape == (48, 80)
     assert max(error(a.pixels, b.pixels) for a, b in zip(onward[12::-1], backward, strict=True)) < 1

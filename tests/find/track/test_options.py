@@ -24,7 +24,13 @@ def test_the_object_is_removed_and_the_settings_repeat_the_run(walk, tmp_path):
     result = read(tmp_path / "out")
     assert error(result[truth], scene(12)[truth]) < 4 < 40 < error(frames[truth], scene(12)[truth])
     assert np.array_equal(result[:, :8], frames[:, :8])
-    appearance = {"box": list(box_of(truth[5])), "time": [0, 0.48], "frames": [0, 12], "ends": ["clip"] * 2}
+    appearance = {
+        "box": list(box_of(truth[5])),
+        "time": [0, 0.48],
+        "frames": [0, 12],
+        "ends": ["clip"] * 2,
+        "removed": True,
+    }
     assert report["found"] == [{"kind": "object", "count": 1, "appearances": [appearance]}]
     assert report["warnings"] == []
     assert [(each.done, each.total) for each in stages if each.kind.name == "TRACKING"][-1] == (12, 12)

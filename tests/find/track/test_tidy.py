@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from inpaint.find.track.layers import Cutout
-from inpaint.find.track.tidy import flung, held, tidied
+from inpaint.finders.track.layers import Cutout
+from inpaint.finders.track.tidy import flung, held, tidied
 
 SIZE = 50
 

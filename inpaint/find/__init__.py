@@ -1,1 +1,0 @@
-"""The sources that find the damage themselves."""

@@ -1,0 +1,51 @@
+"""``--find logo``."""
+
+from inpaint.core.choices import Finding
+from inpaint.finders.footage import Search
+from inpaint.finders.logo.logos import Logo, logos_of
+from inpaint.finders.logo.settings import SETTINGS
+from inpaint.finders.logo.still import logos_on_trust
+from inpaint.finders.logo.survey import survey
+from inpaint.finders.scope import Scope
+from inpaint.plan.marks import Cover, Findings, Mark, MarkKind
+
+
+def find_logos(scope: Scope) -> Search[Findings]:
+    if not scope.has_overlays(Finding.LOGO, "a logo is known by staying in place while the picture changes"):
+        return Findings()
+    footage, allowed, vouched = scope.footage, scope.allowed(), scope.vouched
+    settings = SETTINGS[scope.sensitivity]
+    found = yield from survey(footage, vouched, settings)
+    if found.is_still and vouched is not None:
+        logos = yield from logos_on_trust(footage, allowed, settings)
+    else:
+        logos = yield from logos_of(footage, found, settings, is_vouched=vouched is not None)
+    marks = [
+        _mark(logo, span, scope)
+        for logo in logos
+        if allowed[logo.whole.box.slices].any()
+        for span in logo.spans
+    ]
+    marks.sort(key=lambda each: (each.frames.start, each.frames.stop, each.box.left, each.box.top))
+    if not found.is_still:
+        return Findings(tuple(marks))
+    if marks:
+        advice = "Whatever looks like one inside --within was taken. Check that with inpaint mask."
+    else:
+        advice = f"If there is one, say where with {'--within or --box' if vouched is None else '--box'}."
+    warning = f"The scene in {scope.subject.name} hardly changes, so a logo cannot be told from it. {advice}"
+    return Findings(tuple(marks), (warning,))
+
+
+def _mark(logo: Logo, span: range, scope: Scope) -> Mark:
+    start = max((fade.stop for fade in logo.fades if fade.start == span.start), default=span.start)
+    stop = min((fade.start for fade in logo.fades if fade.stop == span.stop), default=span.stop)
+    return scope.mark(
+        MarkKind.LOGO,
+        Cover.fixed(logo.whole.within(logo.whole.box), logo.whole.box, span),
+        logo.doubt,
+        use=logo.is_taken,
+        matte=logo.matte,
+        matte_frames=range(start, stop),
+        facts={"opacity": round(logo.matte.opacity, 2) if logo.matte else 1.0},
+    )

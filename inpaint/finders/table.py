@@ -1,0 +1,39 @@
+"""The table of finders. Each is a `Search` that takes a `Scope`, and returns `Findings`."""
+
+from collections.abc import Callable
+
+from inpaint.core.choices import Finding
+from inpaint.core.options import Options
+from inpaint.core.progress import Callback
+from inpaint.finders.footage import Search, run_searches
+from inpaint.finders.scope import Scope
+from inpaint.media.subject import Subject
+from inpaint.plan.marks import Findings
+
+
+def find_all(subject: Subject, options: Options, callback: Callback) -> Findings:
+    """All that ``--find`` and ``--track`` ask for."""
+    scope = Scope(subject, options, callback)
+    searches = [_finder(each)(scope) for each in options.find]
+    if options.track:
+        from inpaint.finders.track.finder import find_objects
+
+        searches.append(find_objects(scope))
+    return sum(run_searches(searches, lambda: scope.footage, callback), Findings())
+
+
+def _finder(finding: Finding) -> Callable[[Scope], Search[Findings]]:
+    """Each is imported only when it is asked for, to keep the start quick."""
+    match finding:
+        case Finding.LOGO:
+            from inpaint.finders.logo.finder import find_logos
+
+            return find_logos
+        case Finding.DUST:
+            from inpaint.finders.dust.finder import find_dust
+
+            return find_dust
+        case Finding.SUBTITLES:
+            from inpaint.finders.subtitles.finder import find_subtitles
+
+            return find_subtitles

@@ -1,0 +1,148 @@
+"""Where the things that a plan removes still show, outside the time in which they are removed.
+
+A fill borrows from other frames, and would copy such a thing back. A finder has seen when its own is there.
+For a box or a drawn mask, the frames on either side are compared with those in which it is removed.
+In doubt a frame is not borrowed from, which costs only a little quality.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import cv2
+import numpy as np
+
+from inpaint.core.boxes import whole_box
+from inpaint.core.morphology import dilate
+from inpaint.core.progress import Callback, Stage
+from inpaint.core.values import any_channel
+from inpaint.media.clip import Clip
+from inpaint.plan.marks import Doubt, Mark, MarkKind
+from inpaint.plan.plan import Plan
+from inpaint.vision.components import runs
+from inpaint.vision.resample import reduced
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """An edge is measured in levels of 255 for each pixel."""
+
+    reach: int = 36  # frames looked at on either side: further than a fill borrows
+    samples: int = 7  # frames in which the thing is known to be
+    ring: int = 12  # pixels of scene around the mark
+    longest_side: int = 400  # pixels; a larger box is looked at reduced
+    largest: float = 0.5  # of the picture; more is a lost frame, which only other frames can mend
+    sharpest: float = 97  # the percentile of the edges by which a mark and its ring are compared
+    noise: float = 3  # the edges of grain
+    lasting: float = 1.25  # times the ring's, for edges that all frames share to be something laid over it
+    foreign: float = 2.5  # the same for a frame's own edges, which are then another caption or digit
+    unchanged: float = 0.12  # share of its edges' energy that a mark may lose, and still hold the same
+    overrun: int = 8  # frames; if it goes for good so soon after its time, that was meant to be longer
+    fade: int = 2  # frames beyond the last in which it is plain
+
+
+_SETTINGS = _Settings()
+_TOO_SHORT = "What is marked seems to show here too, just outside its time."
+
+
+def lingering(plan: Plan, clip: Clip, callback: Callback) -> tuple[Plan, list[Doubt]]:
+    """A plan of what stays, and a doubt for each mark whose time is a little too short."""
+    staying, doubts = [], []
+    for mark in (each for each in plan.marks if each.use and each.kind is not MarkKind.KEEP):
+        removed = plan.allowed(mark.frames)
+        if mark.kind is MarkKind.NODATA:  # `keep` and `holes` may leave it in any frame
+            staying += [mark] if plan.leaves_some else []
+            continue
+        if removed == [range(len(clip))]:
+            continue
+        if mark.cover and (seen := mark.cover.seen):
+            if removed == [seen]:
+                continue
+            shows = np.zeros(len(clip), bool)
+            shows[seen.start : seen.stop] = True
+        else:
+            shows, overruns = _looked_for(mark, removed, clip, callback)
+            doubts += [Doubt(_TOO_SHORT, mark.box, each) for each in overruns]
+        for part in removed:
+            shows[part.start : part.stop] = False
+        staying += [replace(mark, frames=each, matte=None) for each in runs(shows)]
+    return Plan(tuple(staying)), doubts
+
+
+def _looked_for(
+    mark: Mark, removed: Sequence[range], clip: Clip, callback: Callback
+) -> tuple[np.ndarray, list[range]]:
+    """Whether each frame still shows it, and the frames by which it just outlasts the time ``removed``."""
+    shows, reach = np.zeros(len(clip), bool), _SETTINGS.reach
+    overruns: list[range] = []
+    covered = any_channel(mark.covered(0, whole_box(clip.shape)))
+    if covered.mean() > _SETTINGS.largest or not covered.any():
+        return shows, overruns
+    bounds = [0, *(end for part in removed for end in (part.start, part.stop)), len(clip)]
+    for number, part in enumerate(removed):
+        before, after = (
+            range(part.start - 1, bounds[2 * number] - 1, -1),
+            range(part.stop, bounds[2 * number + 3]),
+        )
+        for inside, outside in ((part, before), (part[::-1], after)):
+            if not outside:
+                continue
+            near = outside[:reach]
+            is_there = np.array(list(_compared(mark, covered, inside[:reach], near, clip, callback)))
+            lasts = int(is_there.argmin())
+            if 0 < lasts <= _SETTINGS.overrun and not is_there[lasts:].any():
+                overruns.append(range(min(near[:lasts]), max(near[:lasts]) + 1))
+            shows[near] |= (
+                cv2.dilate(is_there.view(np.uint8), np.ones(2 * _SETTINGS.fade + 1, np.uint8)).ravel() > 0
+            )
+            shows[outside[reach:]] |= is_there[-1]
+    return shows, overruns
+
+
+def _compared(
+    mark: Mark, covered: np.ndarray, inside: range, outside: range, clip: Clip, callback: Callback
+) -> Iterator[bool]:
+    """For each of the frames ``outside``, whether it shows what those ``inside`` do."""
+    from inpaint.finders.footage import Footage
+
+    factor = -(-max(mark.box.shape) // _SETTINGS.longest_side)
+    place = mark.box.grown(factor * _SETTINGS.ring, clip.shape)
+    hole = dilate(reduced(covered[place.slices] * np.uint8(255), factor) > 0, 1)
+    sampled = inside[:: -(-len(inside) // _SETTINGS.samples)]
+    start, stop = min(*sampled, *outside), max(*sampled, *outside) + 1
+    colors = {}
+    with closing(Footage.of(clip).views(start)) as views:
+        for view in islice(views, stop - start):
+            if view.index in sampled or view.index in outside:
+                colors[view.index] = reduced(view.color_in(place), factor).astype(np.float16)
+            callback(Stage.READING_FRAMES.at(view.index - start, stop - start))
+    samples = [_edges(colors[index]) for index in sampled if index in colors]
+    for index in outside:
+        yield bool(samples) and index in colors and _still_shows(_edges(colors[index]), samples, hole)
+
+
+def _edges(colors: np.ndarray) -> np.ndarray:
+    """(h, w, 6): the slope of each colour, across and down."""
+    values = np.nan_to_num(colors.astype(np.float32))
+    return np.dstack([cv2.Sobel(values, cv2.CV_32F, 1 - down, down, scale=1 / 8) for down in (0, 1)])
+
+
+def _still_shows(edges: np.ndarray, samples: list[np.ndarray], hole: np.ndarray) -> bool:
+    """If nothing has gone from the ``hole``, or something in it still stands out from the scene around."""
+    own = np.linalg.norm(edges, axis=2)
+    along = [np.einsum("ijk,ijk->ij", edges, each) / np.maximum(own, 1e-3) for each in samples]
+    shared = np.clip(np.min(along, axis=0), 0, own)
+    near = cv2.dilate(own, None)[hole] + _SETTINGS.noise
+    strengths = (np.linalg.norm(each[hole], axis=1) for each in samples)
+    losses = [np.square(np.maximum(each - near, 0)).sum() / (np.square(each).sum() + 1) for each in strengths]
+    return (
+        np.median(losses) < _SETTINGS.unchanged**2
+        or _stands_out(shared, hole, _SETTINGS.lasting)
+        or _stands_out(own, hole, _SETTINGS.foreign)
+    )
+
+
+def _stands_out(strength: np.ndarray, hole: np.ndarray, times: float) -> bool:
+    around = np.percentile(strength[~hole], _SETTINGS.sharpest) if not hole.all() else 0
+    return bool(np.percentile(strength[hole], _SETTINGS.sharpest) > times * around + _SETTINGS.noise)

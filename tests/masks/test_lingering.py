@@ -1,0 +1,53 @@
+"""What is being removed is never copied back from outside its time. What has really gone is borrowed from."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.find.track import scenes
+from tests.support import overlays
+from tests.support.clips import error, rgb, write_video
+from tests.support.pictures import repair
+
+BOX, HOLE, RANGE = "80,48,64,32", np.s_[48:80, 80:144], slice(10, 16)
+
+
+def repaired(frames, *options):
+    report = repair(write_video(Path("a.mkv"), frames, "ffv1", "bgr0"), *options)
+    return rgb(report["output"]), report
+
+
+def with_logo(clean, shown=slice(None), opacity=1.0, text="TV 5"):
+    frames = clean.copy()
+    overlays.overlay(frames[shown], overlays.lettering(text, (112, 64), 22, "magenta"), opacity)
+    return frames
+
+
+@pytest.mark.parametrize("step", [0, 3])
+@pytest.mark.parametrize("options", [["--box", BOX, "--time", "0.4-0.64"], ["--box", f"{BOX}@0.4-0.64"]])
+def test_a_logo_that_is_always_there_does_not_come_back(step, options):
+    clean = overlays.scenery(24, step)
+    results = [repaired(with_logo(clean, text=text), *options)[0][RANGE] for text in ("TV 5", "X")]
+    assert np.array_equal(*results)
+
+
+def test_a_time_that_is_a_frame_too_short_is_doubted_and_nothing_comes_back():
+    clean = overlays.scenery(30, 0)
+    result, report = repaired(with_logo(clean, slice(9, 16)), "--box", f"{BOX}@0.4-0.64")
+    assert error(result[RANGE, *HOLE], clean[RANGE, *HOLE]) < 1
+    assert [each["frames"] for each in report["doubts"]] == [[9, 10]]
+
+
+@pytest.mark.parametrize("opacity", [1.0, 0.6])
+def test_frames_in_which_it_has_gone_are_borrowed_from(opacity):
+    clean = overlays.scenery(24, 0)
+    result, report = repaired(with_logo(clean, RANGE, opacity), "--box", f"{BOX}@0.4-0.64")
+    assert error(result[RANGE, *HOLE], clean[RANGE, *HOLE]) < 1 and not report["doubts"]
+
+
+def test_a_far_box_does_not_bring_a_tracked_figure_back():
+    frames, truth = scenes.with_figure(scenes.scene(20), range(60, 80))
+    options = ["--track", ",".join(map(str, scenes.box_of(truth[0]))), "--time", "0.3-0.5"]
+    alone, with_box = (repaired(frames, *options, *more)[0] for more in ([], ["--box", "154,0,4,4"]))
+    assert error(with_box[:, :, :130], alone[:, :, :130]) < 0.1
