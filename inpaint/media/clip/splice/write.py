@@ -11,7 +11,7 @@ import av
 import numpy as np
 
 from inpaint.core.errors import InpaintError, InputError
-from inpaint.core.options import Options
+from inpaint.core.options import ENCODER_OPTIONS, Options
 from inpaint.core.progress import Callback
 from inpaint.media.clip.destination import Destination
 from inpaint.media.clip.seeking import Reader
@@ -25,6 +25,9 @@ from inpaint.media.clip.video.request import encoders_for, in_pixel_format
 from inpaint.media.clip.video.write import Packets, VideoFile
 
 _CONTAINERS = ("mov", "matroska", "mpegts")  # by their demuxers
+# As faithful as the usual settings, in under half the time, for a third more bytes. That is worth it where
+# the new frames are only a small share of the file.
+_QUICK_X264, _FEW = {"preset": "veryfast", "crf": "14"}, 0.25
 _OWN_DELAY = 2  # frames by which the encoders' B-frames delay the showing
 
 
@@ -77,6 +80,10 @@ class SplicedVideo(VideoFile):
         self._spans = self._groups.spans(changes)
         if self._spans == [range(len(changes))]:
             raise SpliceError("something changes in every group of pictures")
+        is_default = not self._options.flags_among(*ENCODER_OPTIONS, "quality", "lossless")
+        if is_default and self._encoding.codec == "h264" and sum(map(len, self._spans)) < _FEW * len(changes):
+            self._encoding = self._encoding.with_options(_QUICK_X264)
+            self.details = {"encoding": vars(self._encoding)}
         return self._spans
 
     def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
