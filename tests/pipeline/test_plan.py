@@ -19,7 +19,7 @@ from inpaint.media.clip.source import Timeline
 from inpaint.plan.times import frames_of, times_of
 from tests.find.track import scenes
 from tests.support import overlays
-from tests.support.clips import pan, rgb, write_video
+from tests.support.clips import error, pan, rgb, write_video
 from tests.support.pictures import (
     BOX,
     HOLE,
@@ -248,7 +248,9 @@ def test_the_stored_plan_of_version_1_opens():
     changed = (rgb("out.mkv") != rgb(folder / "clip.mkv")).any(axis=3)
     expected = np.load(folder / "masks.npz")["arr_0"]
     assert np.array_equal(masks(folder / "clip.mkv", "--plan", folder / "plan.json"), expected)
-    assert not (changed & ~expected).any() and changed.sum() > 0.9 * expected.sum()
+    assert not (changed & ~expected).any()
+    logo, clean = np.s_[:25, 13:37, 151:200], overlays.scenery(30)
+    assert error(rgb("out.mkv")[logo], clean[logo]) < error(rgb(folder / "clip.mkv")[logo], clean[logo]) / 2
     assert [each["kind"] for each in report["found"]] == ["logo"] and report["unblended_fraction"] > 0
 
 
