@@ -22,12 +22,12 @@ def add_detail(
     random = np.random.default_rng(seed)
     for _ in range(DETAIL.passes):
         stage.run_pass(random)
-    copied = values.copy()
+    # Only the sources' detail is copied: their broad shapes differ, and would leave seams.
+    own = values - blurred(values, DETAIL.blur)
+    copied = own.copy()
     stage.paint(copied)
     box = stage.box.slices
-    change = copied[box] - values[box]
-    share = _share(values[box], copied[box], hole[box])
-    values[box] += share[..., None] * (change - blurred(change, DETAIL.blur))
+    values[box] += _share(own[box], copied[box], hole[box])[..., None] * (copied[box] - own[box])
 
 
 def _share(smooth: np.ndarray, copied: np.ndarray, hole: np.ndarray) -> np.ndarray:

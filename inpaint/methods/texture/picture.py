@@ -71,25 +71,43 @@ def _fill_in_pieces(
         if is_sketched and empty.any():
             values = spread(values, ~empty)
         chosen = None if picture.sources is None else picture.sources[context.slices]
-        plain = fill_plain(values, target, tainted, seed) if chosen is None else np.zeros_like(target)
-        rest, tainted = target & ~plain, tainted & ~plain
-        barred = tainted if chosen is None else tainted | ~chosen
         report = partial(report_between, tick, index / len(pieces), (index + 1) / len(pieces))
-        if not rest.any():
-            report(1)
-        elif is_sketched:
-            add_detail(values, rest, tainted, barred, seed)
-        elif chosen is not None:
-            synthesise(values, rest, tainted, effort, seed, report, barred)
-        elif effort.search and _is_large(rest):
-            from inpaint.methods.texture.align.hole import fill_aligned  # a small hole need not load it
-
-            fill_aligned(values, rest, tainted, effort, seed, report)
+        if is_sketched:
+            _sharpen(values, target, tainted, chosen, seed)
+        elif chosen is None:
+            _fill_wide(values, target, tainted, effort, seed, report)
         else:
-            synthesise(values, rest, tainted, effort, seed, report)
+            synthesise(values, target, tainted, effort, seed, report, barred=tainted | ~chosen)
         kept = piece.kept.within(context).slices
         picture.write(piece.kept, values[kept], target[kept])
         left[piece.kept.slices] = False
+
+
+def _sharpen(
+    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, chosen: np.ndarray | None, seed: int
+) -> None:
+    if chosen is None:
+        hole = hole & ~fill_plain(values, hole, tainted, seed)
+    if hole.any():
+        add_detail(values, hole, tainted, tainted if chosen is None else tainted | ~chosen, seed)
+
+
+def _fill_wide(
+    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, effort: Effort, seed: int, tick: Tick
+) -> None:
+    """Where a plain surface beats the copy, the rest is copied again, now that it has plain sources."""
+    for is_copied in (False, True):
+        plain = fill_plain(values, hole, tainted, seed, is_copied=is_copied)
+        hole, tainted = hole & ~plain, tainted & ~plain
+        if not hole.any() or (is_copied and not plain.any()):
+            break
+        report = (lambda _: tick(1)) if is_copied else tick
+        if effort.search and _is_large(hole):
+            from inpaint.methods.texture.align.hole import fill_aligned  # a small hole need not load it
+
+            fill_aligned(values, hole, tainted, effort, seed, report)
+        else:
+            synthesise(values, hole, tainted, effort, seed, report)
 
 
 def _is_large(hole: np.ndarray) -> bool:

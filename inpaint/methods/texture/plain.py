@@ -1,81 +1,144 @@
-"""Filling the parts of a hole that have only a plain surface around them, such as a label, paper or a sky.
+"""Filling the parts of a hole that have one plain surface around them, such as a label, paper or a sky.
 
 Copying fails there when the plain margin is too narrow to hold a source, for it then brings in whatever lies
-beyond. So a smooth surface is tried first on the known pixels of the rim, and kept where it explains them.
+beyond. So a smooth surface with the rim's grain competes with it. That wins at once where the rim is all but
+smooth, and otherwise where the copy has turned out far rougher than the rim.
 """
 
 import cv2
 import numpy as np
 
-from inpaint.core.boxes import Box
+from inpaint.core.boxes import Box, whole_box
 from inpaint.core.morphology import dilate
-from inpaint.methods.kernels.smooth import local_mean, spread
+from inpaint.methods.kernels.smooth import blurred, local_mean, spread
 from inpaint.methods.regions import depth_of, separate
 from inpaint.methods.texture.pyramid import GRAIN, colour_mixing, colours_of
+from inpaint.methods.texture.rim import rim_of
 from inpaint.methods.texture.settings import PLAIN
+from inpaint.vision.components import is_on_border, touching
 from inpaint.vision.resample import reduced
 
 
-def fill_plain(values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, seed: int) -> np.ndarray:
-    """Fill the plain parts of the (H, W) ``hole`` of (H, W, C) ``values`` in place, and return them."""
+def fill_plain(
+    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, seed: int, *, is_copied: bool = False
+) -> np.ndarray:
+    """Fill the plain parts of the (H, W) ``hole`` of (H, W, C) ``values`` in place, and return them.
+
+    If the hole ``is_copied`` already, those are the parts where the copy does not belong.
+    """
     filled = np.zeros_like(hole)
     around = Box.around(hole).grown(PLAIN.band, hole.shape).slices
     values, hole, known = values[around], hole[around], ~tainted[around]
-    rim = dilate(hole, PLAIN.rim) & known
+    rim = rim_of(hole, ~known)
     if not rim.any():
         return filled
-    plain, calm = _plain_part(colours_of(values, colour_mixing(values, ~rim))[..., :GRAIN], hole, known, rim)
+    cells = _Cells(values, hole, known, rim)
+    plain = hole & cells.pixels(cells.plain(is_copied))
+    is_most = touching(hole, plain, PLAIN.least_share)
     random = np.random.default_rng(seed)
     for part in separate(plain):
         box = part.box.grown(PLAIN.band, hole.shape)
         own, near = part.within(box), box.slices
-        is_whole = not (dilate(own, 1) & hole[near] & ~own).any()
-        border = dilate(own, PLAIN.rim) & calm[near]
-        if border.any() and (is_whole or depth_of(own).max() > PLAIN.least_depth):
+        border = rim_of(own, ~cells.sound[near])
+        is_deep = depth_of(own).max() > PLAIN.least_depth * cells.depths.max()
+        # A small part of an inner hole has sources on all sides, and an edge may well end in it.
+        if border.any() and (is_most[near][own].any() or (is_deep and is_on_border(part.box, hole.shape))):
             filled[around][near] |= _fill_part(values[near], own, border, known[near], random)
     return filled
 
 
-def _plain_part(
-    colours: np.ndarray, hole: np.ndarray, known: np.ndarray, rim: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The pixels of ``hole`` near which most of the ``rim`` is calm, and the calm pixels of that rim."""
-    depth = float(depth_of(hole).max())
-    cell = max(PLAIN.least_cell, int(depth / PLAIN.cells))
-    shares = reduced(rim.astype(np.float32), cell)
-    powers = np.dstack([colours, np.square(colours).sum(axis=2)]) * rim[..., None]
-    means = reduced(powers, cell) / np.maximum(shares, 1e-6)[..., None]
-    means, variance = means[..., :-1], np.maximum(means[..., -1] - np.square(means[..., :-1]).sum(axis=2), 0)
-    misfit = np.square(means - local_mean(means, shares, PLAIN.smoothing)).sum(axis=2)
-    roughness = np.sqrt(local_mean(misfit + PLAIN.noise_share * variance, shares, 1))
-    is_rough = (roughness > PLAIN.rough) & (shares > 0)
-    nearby = spread(np.minimum(roughness, PLAIN.roughest)[..., None], shares > 0)[..., 0]
-    is_plain = nearby < PLAIN.calm
-    if is_plain.any() and is_rough.any():
-        is_plain &= ~_lines_from(is_rough, colours[..., 0], known, cell, depth / cell)
-    plain, rough = (
-        each.repeat(cell, 0).repeat(cell, 1)[: hole.shape[0], : hole.shape[1]]
-        for each in (is_plain, is_rough)
-    )
-    return hole & plain, rim & ~rough
+class _Cells:
+    """A hole and its rim, as small squares.
+
+    Attributes
+    ----------
+    roughness, on_rim : arrays
+        That of the rim without its specks, and where it is defined.
+    stand_out : array of bool
+        The rim's cells that hold a speck or are much rougher than most: an edge may cross there.
+    sound : array of bool
+        The rim's pixels that are neither.
+    """
+
+    def __init__(self, values: np.ndarray, hole: np.ndarray, known: np.ndarray, rim: np.ndarray) -> None:
+        self.hole, self.known, self.depths = hole, known, depth_of(hole)
+        self.side = max(PLAIN.least_cell, int(self.depths.max() / PLAIN.cells))
+        self.colours = colours_of(values, colour_mixing(values, ~rim))[..., :GRAIN]
+        specks = _specks(self.colours, rim, PLAIN.smoothing * self.side)
+        self.roughness, self.on_rim = self._roughness(rim & ~specks)
+        usual = min(float(np.median(self.roughness[self.on_rim])), PLAIN.over_clutter[0])
+        rough = self.on_rim & (self.roughness > PLAIN.rough + PLAIN.scatter * usual)
+        self.stand_out, self.sound = rough | self._holding(specks), rim & ~specks & ~self.pixels(rough)
+
+    def pixels(self, cells: np.ndarray) -> np.ndarray:
+        return cells.repeat(self.side, 0).repeat(self.side, 1)[whole_box(self.hole.shape).slices]
+
+    def plain(self, is_copied: bool) -> np.ndarray:
+        """The cells that the smooth surface wins."""
+        limit, gap_limit, most = PLAIN.over_clutter if is_copied else PLAIN.at_once
+        expected = spread(np.minimum(self.roughness, most)[..., None], self.on_rim)[..., 0]
+        inside = self._holding(self.hole)
+        calm = inside & (expected < limit)
+        if not calm.any():
+            return calm
+        possible = inside & ~touching(inside & ~calm, expected > gap_limit) & ~self._on_lines(is_copied)
+        calm = touching(possible, calm, 1 / 2)
+        if not is_copied:
+            return calm
+        roughness = self._roughness(self.hole)[0]
+        clutter = inside & (roughness > PLAIN.clutter * expected + PLAIN.at_once[0])
+        rooted = touching((inside & (roughness > PLAIN.rough)) | self.stand_out, self.stand_out)
+        return touching(calm, clutter & ~rooted, PLAIN.floating) | touching(calm, clutter, PLAIN.rooted)
+
+    def _holding(self, pixels: np.ndarray) -> np.ndarray:
+        return reduced(pixels.astype(np.float32), self.side) > 0
+
+    def _roughness(self, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far the pixels ``counted`` lie from a smooth surface, and the cells that hold any."""
+        shares = reduced(counted.astype(np.float32), self.side)
+        powers = np.dstack([self.colours, np.square(self.colours).sum(axis=2)]) * counted[..., None]
+        means = reduced(powers, self.side) / np.maximum(shares, 1e-6)[..., None]
+        means, variance = means[..., :-1], means[..., -1] - np.square(means[..., :-1]).sum(axis=2)
+        versions = (
+            means,
+            means - _plane(means, shares > 0),
+        )  # a steep gradient would seem rough at the corners
+        misfit = np.minimum(
+            *(np.square(_detail(each, shares, PLAIN.smoothing)).sum(axis=2) for each in versions)
+        )
+        squares = local_mean(misfit + PLAIN.noise_share * np.maximum(variance, 0), shares, 1)
+        return np.sqrt(squares), shares > 0
+
+    def _on_lines(self, only_through: bool) -> np.ndarray:
+        """The cells that a straight edge would cross, if it went on from where it meets the rim."""
+        sound, light = cv2.erode(self.known.view(np.uint8), None), self.colours[..., 0]
+        x, y = (cv2.Scharr(light, -1, *order) * sound for order in ((1, 0), (0, 1)))
+        tensor = reduced(np.dstack([x * x - y * y, 2 * x * y, x * x + y * y]), self.side)
+        cosine, sine, energy = blurred(tensor, PLAIN.line_area)[self.stand_out].T
+        straight = np.hypot(cosine, sine) > PLAIN.straightness * energy
+        # Places and ways are complex numbers: across, and down.
+        starts = (np.argwhere(self.stand_out)[straight] * (1j, 1)).sum(axis=1)
+        ways = 1j * np.exp(0.5j * np.arctan2(sine, cosine)[straight])
+        aims, middles = (starts - starts[:, None]) / ways[:, None], (starts + starts[:, None]) / 2
+        meets = abs(aims.imag) < PLAIN.line_miss[0] + PLAIN.line_miss[1] * abs(aims.real)
+        depths = reduced(self.depths, self.side) / self.side
+        meets &= depths[middles.imag.astype(int), middles.real.astype(int)] > PLAIN.line_width / 2
+        is_through = (meets & meets.T).any(axis=1)
+        ends = starts[:, None] + max(self.stand_out.shape) * ways[:, None] * (-1, 1)
+        lines = np.rint(np.dstack([ends.real, ends.imag])).astype(np.int32)
+        crossed = np.zeros(self.stand_out.shape, np.uint8)
+        cv2.polylines(crossed, [] if only_through else list(lines), False, 1, PLAIN.line_width)
+        # One that comes out on the other side needs room, or the plain surface beside it would outvote it.
+        cv2.polylines(crossed, list(lines[is_through]), False, 1, int(depths.max()) + 1)
+        return crossed.view(bool)
 
 
-def _lines_from(
-    starts: np.ndarray, light: np.ndarray, known: np.ndarray, cell: int, depth: float
-) -> np.ndarray:
-    """The cells that a straight edge of ``light`` would cross, if it went on from one of the ``starts``."""
-    sound = cv2.erode(known.view(np.uint8), None)
-    across, down = (cv2.Scharr(light, -1, *order) * sound for order in ((1, 0), (0, 1)))
-    tensor = np.dstack([across * across - down * down, 2 * across * down, across * across + down * down])
-    cosine, sine, energy = cv2.GaussianBlur(reduced(tensor, cell), (0, 0), PLAIN.line_area)[starts].T
-    straight = np.hypot(cosine, sine) > PLAIN.straightness * energy
-    angles = np.arctan2(sine, cosine)[straight] / 2
-    places = np.argwhere(starts)[straight, ::-1]
-    ways = PLAIN.line_length * depth * np.column_stack([-np.sin(angles), np.cos(angles)])
-    lines = np.rint(np.stack([places - ways, places + ways], axis=1)).astype(np.int32)
-    crossed = np.zeros(starts.shape, np.uint8)
-    cv2.polylines(crossed, list(lines), False, 1, PLAIN.line_width)
-    return crossed.view(bool)
+def _specks(colours: np.ndarray, rim: np.ndarray, size: float) -> np.ndarray:
+    """The short stretches of the ``rim`` that are unlike most of it, such as letters that a box has clipped."""
+    misfit = np.square(colours - np.median(colours[rim], axis=0)).sum(axis=2)
+    misfit = np.square(colours - _plane(colours, rim & (misfit <= np.median(misfit[rim])))).sum(axis=2)
+    unlike = rim & (misfit > PLAIN.outlier**2 * np.median(misfit[rim]) + PLAIN.rough**2)
+    return unlike & (local_mean(unlike.astype(np.float32), rim, size) < PLAIN.speck_share)
 
 
 def _fill_part(
@@ -89,12 +152,16 @@ def _fill_part(
     energy = np.square(surface).mean(axis=2, keepdims=True)
     part = part & ((spread(energy, border) - energy)[..., 0] < PLAIN.disagreement**2)
     alike = misfit <= np.square(PLAIN.outlier) * np.median(misfit[border]) + 1
-    sample = alike & (border | (known & dilate(border, PLAIN.band - PLAIN.rim)))
-    grain = _noise_like(
-        (rest - local_mean(rest, sample, PLAIN.grain_size)) * sample[..., None], sample, random
-    )
-    np.copyto(values, plane + surface + grain, where=part[..., None])
+    sample = alike & known & dilate(border, PLAIN.band)
+    # Twice, since a mean that is taken from one side leaves some of a slope.
+    grain = _detail(_detail(rest, sample, PLAIN.grain_size), sample, PLAIN.grain_size)
+    np.copyto(values, plane + surface + _noise_like(grain, sample, random), where=part[..., None])
     return part
+
+
+def _detail(values: np.ndarray, counted: np.ndarray, sigma: float) -> np.ndarray:
+    """What is finer than ``sigma`` in the pixels ``counted``, and zero in all others."""
+    return (values - local_mean(values, counted, sigma)) * (counted > 0)[..., None]
 
 
 def _plane(values: np.ndarray, counted: np.ndarray) -> np.ndarray:

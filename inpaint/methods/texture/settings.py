@@ -71,8 +71,8 @@ class DetailTuning:
     passes: int = 2
     grain_lift: float = 1.15  # as for a wide hole
     blur: float = 3  # pixels: `patch` errs less on what is broader
-    surroundings: float = 6  # pixels, as a Gaussian's width
-    missing: tuple[float, float] = (0.2, 0.65)  # the shares of them at which a pixel takes no detail, and all
+    surroundings: float = 9  # pixels, as a Gaussian's width
+    missing: tuple[float, float] = (0.15, 0.5)  # the shares of them at which a pixel takes no detail, and all
     loss_power: float = 0.3  # it also goes with this power of the share of the detail that `patch` lacks
     noise: float = 0.5  # fainter detail does not count in that share
 
@@ -84,20 +84,26 @@ DETAIL = DetailTuning()
 class PlainTuning:
     """How a plain surface is recognised and continued. Roughness is the rim's distance from a smooth line."""
 
-    rim: int = 2  # pixels that are judged: a box is often drawn close to a label's frame
     band: int = 10  # pixels from which the grain is taken, as far as they are like the rim
     cells: int = 24  # along one depth of the hole: the rim is judged by the means of such squares
-    least_cell: int = 3  # pixels
+    least_cell: int = 4  # pixels
     smoothing: float = 3  # cells: what is broader than this is light and shade, and no roughness
     noise_share: float = 0.06  # of the variance in a cell: enough to tell a fine pattern from grain
-    rough: float = 3.5  # a rougher place is no part of the surface
-    roughest: float = 10  # the most that a place counts, so that a letter's tip at the rim has little say
-    calm: float = 1.8  # a pixel is plain if the rim is no rougher, on a mean that favours its nearer parts
+    scatter: float = 2  # the factor by which one surface's roughness varies from place to place
+    rough: float = 2.5  # a place that is rougher still by this much is no part of the surface
+    # A triple is a mean roughness that is calm, one that passes in a gap, and the most that a place counts.
+    at_once: tuple[float, float, float] = (1.1, 2.2, 5.5)  # the surface wins before anything is copied
+    over_clutter: tuple[float, float, float] = (7, 10, 18)  # it wins if the copy is clutter
+    clutter: float = 3  # a copy is clutter where it is so many times as rough as the rim
+    floating: float = 0.01  # the share of a part that clutter may cover if it touches no edge at the rim
+    rooted: float = 0.25  # the same if it does
+    speck_share: float = 0.6  # of the rim near it: what covers less is a speck, and is left out
     line_area: float = 1.5  # cells over which the direction of an edge is measured
     straightness: float = 0.85  # from 0 to 1: how well its slopes must agree for it to go on into the hole
-    line_length: float = 2.5  # in depths: enough to cross the hole
+    line_miss: tuple[float, float] = (1, 0.06)  # cells and radians by which a line's two ends may disagree
     line_width: int = 4  # cells that are left to copying
-    least_depth: float = 8  # pixels: a thinner part is better copied along with the rest of its hole
+    least_share: float = 0.45  # of a hole: with less of it plain, all is copied
+    least_depth: float = 0.25  # of the hole's depth: a part at the picture's border needs only that
     disagreement: float = 8  # the deviation among the rim's colours beyond which they are not one surface
     levelling: float = 16  # the variance of the rim's places, in pixels, at which half of a slope is believed
     grain_size: float = 3  # pixels: what is finer is grain

@@ -116,7 +116,8 @@ def _resized(picture: np.ndarray, shape: tuple[int, ...], interpolation: int) ->
 
 
 def _cover_up(values: np.ndarray, tainted: np.ndarray) -> None:
-    """Give ``tainted`` pixels, which hold zeros, the colours around them: a source's edge may graze a few."""
+    """Give ``tainted`` pixels the colours around them: a source's edge may graze a few."""
+    values[tainted] = 0
     small = tuple(-(-side // _COVER_ZOOM) for side in tainted.shape)
     known = _resized((~tainted).astype(np.float32)[..., None], small, cv2.INTER_AREA)
     colours = spread(_resized(values, small, cv2.INTER_AREA) / np.maximum(known, 1e-3), known[..., 0] > 1e-3)
