@@ -43,7 +43,7 @@ def fill_plain(
         is_deep = depth_of(own).max() > PLAIN.least_depth * cells.depths.max()
         # A small part of an inner hole has sources on all sides, and an edge may well end in it.
         if border.any() and (is_most[near][own].any() or (is_deep and is_on_border(part.box, hole.shape))):
-            filled[around][near] |= _fill_part(values[near], own, border, known[near], random)
+            filled[around][near] |= own & _fill_part(values[near], own, border, known[near], random)
     return filled
 
 
@@ -134,7 +134,7 @@ class _Cells:
 
 
 def _specks(colours: np.ndarray, rim: np.ndarray, size: float) -> np.ndarray:
-    """The short stretches of the ``rim`` that are unlike most of it, such as letters that a box has clipped."""
+    """The short stretches of the ``rim`` that are unlike most of it, such as clipped letters."""
     misfit = np.square(colours - np.median(colours[rim], axis=0)).sum(axis=2)
     misfit = np.square(colours - _plane(colours, rim & (misfit <= np.median(misfit[rim])))).sum(axis=2)
     unlike = rim & (misfit > PLAIN.outlier**2 * np.median(misfit[rim]) + PLAIN.rough**2)
@@ -143,20 +143,21 @@ def _specks(colours: np.ndarray, rim: np.ndarray, size: float) -> np.ndarray:
 
 def _fill_part(
     values: np.ndarray, part: np.ndarray, border: np.ndarray, known: np.ndarray, random: np.random.Generator
-) -> np.ndarray:
-    """Carry the surface at the ``border`` across ``part`` with its grain, where it is one surface."""
+) -> bool:
+    """Carry the surface at the ``border`` across ``part`` with its grain. False if it is not one surface."""
     plane = _plane(values, border)
     rest = values - plane
     surface = spread(local_mean(rest, border, PLAIN.grain_size), border)
     misfit = np.square(rest - surface).mean(axis=2)
     energy = np.square(surface).mean(axis=2, keepdims=True)
-    part = part & ((spread(energy, border) - energy)[..., 0] < PLAIN.disagreement**2)
+    if np.quantile((spread(energy, border) - energy)[part], PLAIN.agreeing) > PLAIN.disagreement**2:
+        return False
     alike = misfit <= np.square(PLAIN.outlier) * np.median(misfit[border]) + 1
     sample = alike & known & dilate(border, PLAIN.band)
     # Twice, since a mean that is taken from one side leaves some of a slope.
     grain = _detail(_detail(rest, sample, PLAIN.grain_size), sample, PLAIN.grain_size)
     np.copyto(values, plane + surface + _noise_like(grain, sample, random), where=part[..., None])
-    return part
+    return True
 
 
 def _detail(values: np.ndarray, counted: np.ndarray, sigma: float) -> np.ndarray:

@@ -69,7 +69,7 @@ class DetailTuning:
     # Larger patches than in a wide hole: with no coarser scale to join them up, small ones form a stipple.
     copying: Copying = Copying(size=12, filled_weight=0.3, jump=0.3, last_taper=30, is_strict=True)
     passes: int = 2
-    grain_lift: float = 1.15  # as for a wide hole
+    grain_lift: float = 1.17  # as for a wide hole
     blur: float = 3  # pixels: `patch` errs less on what is broader
     surroundings: float = 9  # pixels, as a Gaussian's width
     missing: tuple[float, float] = (0.15, 0.5)  # the shares of them at which a pixel takes no detail, and all
@@ -105,6 +105,7 @@ class PlainTuning:
     least_share: float = 0.45  # of a hole: with less of it plain, all is copied
     least_depth: float = 0.25  # of the hole's depth: a part at the picture's border needs only that
     disagreement: float = 8  # the deviation among the rim's colours beyond which they are not one surface
+    agreeing: float = 0.9  # the share of a part that must stay under it
     levelling: float = 16  # the variance of the rim's places, in pixels, at which half of a slope is believed
     grain_size: float = 3  # pixels: what is finer is grain
     outlier: float = 5  # in medians of the grain: a pixel that differs more is something else
