@@ -22,8 +22,8 @@ import inpaint
 Filler = Callable[[np.ndarray, np.ndarray], np.ndarray]  # an 8-bit picture and its missing pixels
 
 
-def ours(quality: str, image: np.ndarray, missing: np.ndarray) -> np.ndarray:
-    return inpaint.fill(image, missing, quality=quality).data
+def ours(quality: str, image: np.ndarray, missing: np.ndarray, method: str = "auto") -> np.ndarray:
+    return inpaint.fill(image, missing, method=method, quality=quality).data
 
 
 def opencv(algorithm: int, image: np.ndarray, missing: np.ndarray) -> np.ndarray:
@@ -72,9 +72,11 @@ PEERS: dict[str, Filler] = {
     **({"fsr-fast": fsr_fast, "shift-map": shift_map} if hasattr(cv2, "xphoto") else {}),
     **({"gmic": gmic} if shutil.which("gmic") else {}),
 }
-FILLERS = OURS | PEERS
+ALONE: dict[str, Filler] = {name: partial(ours, "balanced", method=name) for name in ("patch", "texture")}
+FILLERS = OURS | ALONE | PEERS
 TITLES = {
     **{quality: f"inpaint {quality}" for quality in OURS},
+    **{method: f"inpaint --method {method}" for method in ALONE},
     "telea": "OpenCV Telea",
     "navier-stokes": "OpenCV Navier-Stokes",
     "biharmonic": "scikit-image biharmonic",
@@ -115,9 +117,9 @@ def _measure_here(name: str, cases: list[tuple[np.ndarray, np.ndarray]]) -> Meas
 
 
 def warm_up_case() -> tuple[np.ndarray, np.ndarray]:
-    """Thin damage and a wide hole, so that every kernel is loaded."""
+    """A thick stroke and a wide hole, so that every kernel is loaded."""
     missing = np.zeros((160, 160), bool)
-    missing[10:12, 20:140] = missing[60:130, 60:130] = True
+    missing[10:20, 20:140] = missing[60:130, 60:130] = True
     return np.random.default_rng(0).integers(0, 256, (160, 160, 3), np.uint8), missing
 
 

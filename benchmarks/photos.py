@@ -1,10 +1,10 @@
 """inpaint beside its peers on a folder of undamaged photos: quality, time and memory.
 
     python -m benchmarks.photos FOLDER [--methods fast telea ...] [--plot FILE] [--whole] [--estimate]
-                                       [--features]
+                                       [--features] [--masks FOLDER]
 
-The masks of NAME.png are FOLDER/masks/NAME.png or NAME-KIND.png, white where missing. A photo with none
-gets six kinds of seeded damage. The peers are slow: keep the photos under a megapixel.
+The masks of NAME.png are NAME.png or NAME-KIND.png in FOLDER/masks or --masks, white where missing. A photo
+with none gets six kinds of seeded damage. The peers are slow: keep the photos under a megapixel.
 --features adds the feature distance, which needs `pip install torch transformers`.
 """
 
@@ -19,7 +19,7 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from benchmarks.damage import KINDS
-from benchmarks.fillers import FILLERS, OURS, TITLES, measure, ours
+from benchmarks.fillers import FILLERS, OURS, PEERS, TITLES, measure, ours
 from benchmarks.tables import print_table
 from inpaint.core.metrics import psnr, texture_ratio
 from inpaint.review.estimate_picture import estimate_quality
@@ -48,13 +48,13 @@ class Score(NamedTuple):
         return float(np.mean(list(self.by_kind.values())))
 
 
-def read_cases(folder: Path) -> Iterator[Case]:
+def read_cases(folder: Path, masks_folder: Path) -> Iterator[Case]:
     random = np.random.default_rng(0)
     for path in sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES):
         image = ImageOps.exif_transpose(Image.open(path))
         photo = np.array(image if image.mode == "L" else image.convert("RGB"))
         stem = glob.escape(path.stem)
-        masks = sorted([*folder.glob(f"masks/{stem}.png"), *folder.glob(f"masks/{stem}-*.png")])
+        masks = sorted([*masks_folder.glob(f"{stem}.png"), *masks_folder.glob(f"{stem}-*.png")])
         for mask in masks:
             kind = mask.stem.removeprefix(f"{path.stem}-")
             yield Case(kind, photo, np.array(Image.open(mask).convert("L")) > 127)
@@ -137,13 +137,15 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--methods", nargs="+", choices=FILLERS, default=list(FILLERS))
+    parser.add_argument("--methods", nargs="+", choices=FILLERS, default=list(OURS | PEERS))
+    parser.add_argument("--masks", type=Path, help="the folder of the masks, if it is not FOLDER/masks")
     parser.add_argument("--whole", action="store_true", help="PSNR of the whole picture, not of the hole")
     parser.add_argument("--estimate", action="store_true", help="also check the figure that --estimate gives")
     parser.add_argument("--features", action="store_true", help="also judge how wide holes look")
     parser.add_argument("--plot", type=Path, help="save a plot of quality against time")
     options = parser.parse_args()
-    cases = list(read_cases(options.folder)) if options.folder.is_dir() else []
+    masks = options.masks or options.folder / "masks"
+    cases = list(read_cases(options.folder, masks)) if options.folder.is_dir() else []
     if not cases:
         parser.error(f"{options.folder} is not a folder of photos")
     if absent := [title for name, title in TITLES.items() if name not in FILLERS]:

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from inpaint.methods.kernels.canvas import Canvas
 from inpaint.methods.patch import matrices, predict
 from inpaint.methods.patch.penalty import Penalty
-from inpaint.methods.patch.search import Search
+from inpaint.methods.patch.search import GroupSearch
 from inpaint.methods.patch.settings import TUNING, Grouping
 from inpaint.methods.texture.field import Field
 
@@ -32,7 +32,11 @@ def scene(random):
     missing = random.random((1, 30, 41, 1)) < 0.1
     canvas = Canvas(missing)
     planes = canvas.planes_of(random.uniform(0, 255, missing.shape))
-    return canvas, planes, Search(canvas, GROUPING, canvas.zeros(1)[0], canvas.planes_of(missing)[0], 1, None)
+    return (
+        canvas,
+        planes,
+        GroupSearch(canvas, GROUPING, canvas.zeros(1)[0], canvas.planes_of(missing)[0], 1, None),
+    )
 
 
 def patches_at(canvas, plane, corners):

@@ -26,7 +26,7 @@ from inpaint.methods.patch.matrices import (
     window,
     workspace,
 )
-from inpaint.methods.patch.search import References, Search
+from inpaint.methods.patch.search import GroupSearch, References
 from inpaint.methods.patch.settings import TUNING
 
 
@@ -51,7 +51,7 @@ class _Room(NamedTuple):
 class Penalty:
     """The sum of all groups' penalties, on planes that have been through the whitening filter."""
 
-    def __init__(self, canvas: Canvas, search: Search, guides: int) -> None:
+    def __init__(self, canvas: Canvas, search: GroupSearch, guides: int) -> None:
         self.canvas, self.search = canvas, search
         self.touches = search.patch_means(canvas.reach) > 0
         bell = window(search.grouping.size, TUNING.taper)

@@ -23,7 +23,7 @@ from inpaint.methods.patch.matrices import (
     window,
     workspace,
 )
-from inpaint.methods.patch.search import References, Search
+from inpaint.methods.patch.search import GroupSearch, References
 from inpaint.methods.patch.settings import TUNING
 
 _SELECTIVITY = 3.0  # a member at the group's mean distance counts exp(-3) as much as the nearest
@@ -45,7 +45,7 @@ class _Room(NamedTuple):
     known: np.ndarray  # the places of the patch's known entries
 
 
-def predict(canvas: Canvas, search: Search, guide: np.ndarray, absence: np.ndarray) -> None:
+def predict(canvas: Canvas, search: GroupSearch, guide: np.ndarray, absence: np.ndarray) -> None:
     """Move the missing pixels of ``guide[0]`` most of the way to their prediction."""
     size = search.grouping.size
     whole = footprint(np.ones((1, size, size)), canvas.width, canvas.size)

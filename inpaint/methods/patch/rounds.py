@@ -9,7 +9,7 @@ from inpaint.methods.kernels.canvas import RIM, Canvas
 from inpaint.methods.patch.channels import Channels
 from inpaint.methods.patch.penalty import Penalty
 from inpaint.methods.patch.predict import predict
-from inpaint.methods.patch.search import Motion, Search
+from inpaint.methods.patch.search import GroupSearch, Motion
 from inpaint.methods.patch.settings import TUNING, Schedule
 
 
@@ -39,7 +39,7 @@ def refine(
     absence = canvas.planes_of(missing.mean(axis=3, keepdims=True, dtype=np.float32))[0]
     focus = canvas.planes_of(wanted[..., None])[0]
     searches = [
-        Search(canvas, each, absence, focus, guides, motion)
+        GroupSearch(canvas, each, absence, focus, guides, motion)
         for each in (schedule.grouping, schedule.second)
         if each
     ]
@@ -50,7 +50,9 @@ def refine(
         solver.run_round(len(planes) if in_colour else 1, float(level), first_turn + done, schedule.steps)
         tick((done + 1) / (schedule.rounds + 1))
     if schedule.prediction and not channels.coupled:
-        predict(canvas, Search(canvas, schedule.prediction, absence, focus, guides, motion), planes, absence)
+        predict(
+            canvas, GroupSearch(canvas, schedule.prediction, absence, focus, guides, motion), planes, absence
+        )
     return channels.values()
 
 

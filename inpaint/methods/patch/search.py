@@ -35,7 +35,7 @@ class _Comparison(NamedTuple):
     width: int
 
 
-class Search:
+class GroupSearch:
     """Groups of similar patches on one canvas.
 
     Parameters

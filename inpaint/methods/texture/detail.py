@@ -6,7 +6,7 @@ import numpy as np
 from inpaint.methods.kernels.smooth import blurred, spread
 from inpaint.methods.texture.pyramid import GRAIN, Level, colour_mixing, colours_of, features_of
 from inpaint.methods.texture.settings import DETAIL
-from inpaint.methods.texture.synthesis import Stage
+from inpaint.methods.texture.synthesis import Synthesis
 
 
 def add_detail(
@@ -16,7 +16,7 @@ def add_detail(
     features = features_of(values, tainted)
     structure = colours_of(values, colour_mixing(values, tainted))
     structure[..., GRAIN:] = DETAIL.grain_lift * spread(features[..., GRAIN:], ~tainted)
-    stage = Stage(Level(features, hole, tainted, barred), structure, 1, 1, None, DETAIL.copying)
+    stage = Synthesis(Level(features, hole, tainted, barred), structure, 1, 1, None, DETAIL.copying)
     if stage.field.scarce:
         return
     random = np.random.default_rng(seed)

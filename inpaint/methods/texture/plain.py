@@ -18,6 +18,8 @@ from inpaint.methods.texture.settings import PLAIN
 from inpaint.vision.components import is_on_border, touching
 from inpaint.vision.resample import reduced
 
+_MOST_LINES = 500  # that are followed, since every pair is compared
+
 
 def fill_plain(
     values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, seed: int, *, is_copied: bool = False
@@ -99,13 +101,9 @@ class _Cells:
         powers = np.dstack([self.colours, np.square(self.colours).sum(axis=2)]) * counted[..., None]
         means = reduced(powers, self.side) / np.maximum(shares, 1e-6)[..., None]
         means, variance = means[..., :-1], means[..., -1] - np.square(means[..., :-1]).sum(axis=2)
-        versions = (
-            means,
-            means - _plane(means, shares > 0),
-        )  # a steep gradient would seem rough at the corners
-        misfit = np.minimum(
-            *(np.square(_detail(each, shares, PLAIN.smoothing)).sum(axis=2) for each in versions)
-        )
+        level = means - _plane(means, shares > 0, self.side)  # or a steep gradient is rough at the corners
+        details = (_detail(each, shares, PLAIN.smoothing) for each in (means, level))
+        misfit = np.minimum(*(np.square(each).sum(axis=2) for each in details))
         squares = local_mean(misfit + PLAIN.noise_share * np.maximum(variance, 0), shares, 1)
         return np.sqrt(squares), shares > 0
 
@@ -115,7 +113,8 @@ class _Cells:
         x, y = (cv2.Scharr(light, -1, *order) * sound for order in ((1, 0), (0, 1)))
         tensor = reduced(np.dstack([x * x - y * y, 2 * x * y, x * x + y * y]), self.side)
         cosine, sine, energy = blurred(tensor, PLAIN.line_area)[self.stand_out].T
-        straight = np.hypot(cosine, sine) > PLAIN.straightness * energy
+        straight = np.flatnonzero(np.hypot(cosine, sine) > PLAIN.straightness * energy)
+        straight = straight[:: len(straight) // _MOST_LINES + 1]
         # Places and ways are complex numbers: across, and down.
         starts = (np.argwhere(self.stand_out)[straight] * (1j, 1)).sum(axis=1)
         ways = 1j * np.exp(0.5j * np.arctan2(sine, cosine)[straight])
@@ -165,12 +164,12 @@ def _detail(values: np.ndarray, counted: np.ndarray, sigma: float) -> np.ndarray
     return (values - local_mean(values, counted, sigma)) * (counted > 0)[..., None]
 
 
-def _plane(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    """The plane that fits the ``counted`` pixels. It is level where they say little of its slope."""
+def _plane(values: np.ndarray, counted: np.ndarray, side: int = 1) -> np.ndarray:
+    """The plane that fits the ``counted`` squares of that ``side``. It is level where they say too little."""
     places = np.argwhere(counted)
     middle, mean = places.mean(axis=0), values[counted].mean(axis=0, dtype=np.float64)
     offsets = places - middle
-    normal = np.einsum("ni,nj->ij", offsets, offsets) + PLAIN.levelling * len(places) * np.eye(2)
+    normal = np.einsum("ni,nj->ij", offsets, offsets) + PLAIN.levelling / side**2 * len(places) * np.eye(2)
     slopes = np.einsum("ij,nj,nc->ic", np.linalg.inv(normal), offsets, values[counted] - mean)
     down, across = (np.outer(np.arange(counted.shape[axis]) - middle[axis], slopes[axis]) for axis in (0, 1))
     return (mean + down[:, None]).astype(np.float32) + across.astype(np.float32)

@@ -42,7 +42,7 @@ def synthesise(
     random = np.random.default_rng(seed)
     stage = None
     for index, level in enumerate(levels):
-        stage = Stage(level, structure, 2**index, 2 ** (len(levels) - 1 - index), stage, copying)
+        stage = Synthesis(level, structure, 2**index, 2 ** (len(levels) - 1 - index), stage, copying)
         passes = effort.large_passes if stage.depth > _LARGE_DEPTH else effort.passes
         for done in range(1, passes + 1):
             stage.run_pass(random)
@@ -53,7 +53,7 @@ def synthesise(
     stage.paint(values)
 
 
-class Stage:
+class Synthesis:
     """The synthesis at one scale: ``zoom`` times the coarsest, and 1 / ``shrink`` of the full size."""
 
     def __init__(
@@ -62,7 +62,7 @@ class Stage:
         structure: np.ndarray,
         zoom: int,
         shrink: int,
-        coarser: "Stage | None",
+        coarser: "Synthesis | None",
         copying: Copying,
     ) -> None:
         self.level, self.zoom, self.shrink, self.copying = level, zoom, shrink, copying

@@ -63,8 +63,8 @@ class _Hole:
         box = self._at_full_size(lattice.box, zoom)
         lighting = _lighting(self.values[box.slices], lattice)
         no_light = np.zeros((level.features.shape[2], lighting.shape[2]), np.float32)
-        pattern = paint(self.values[box.slices] - lighting, zoom, lattice.sources, lattice.labels, no_light)
-        self._paste(box, pattern[whole_box(box.shape).slices] + lighting, lattice.labels, zoom)
+        pattern = paint(self.values[box.slices] - lighting, zoom, lattice.mosaic, no_light)
+        self._paste(box, pattern[whole_box(box.shape).slices] + lighting, lattice.mosaic.labels, zoom)
         return True
 
     def show_sources(self, effort: Effort, seed: int, tick: Tick) -> None:
@@ -78,11 +78,12 @@ class _Hole:
         self.levels = []  # the finest takes much memory
         scene = Scene(level, structure, effort.search)
         fits, mix = align(scene, seed, partial(report_between, tick, *_MARKS[:2]))
-        sources, labels, _ = choose_mosaic(scene, fits)
+        chosen = choose_mosaic(scene, fits)
+        labels = chosen.labels
 
         mixing = colour_mixing(self.values, self.tainted)
         unmixing = np.linalg.pinv(mixing[:, :-1]).T
-        mosaic = paint(self.values, zoom, sources, labels, unmixing)
+        mosaic = paint(self.values, zoom, chosen, unmixing)
         shown = colours_of(_resized(mosaic, labels.shape, cv2.INTER_AREA), mixing)
         correction = correction_of(scene, mix, structure[scene.box.slices], shown, labels != NO_SOURCE)
         mosaic += np.einsum("hwf,fc->hwc", enlarge(correction, zoom, whole_box(mosaic.shape)), unmixing)

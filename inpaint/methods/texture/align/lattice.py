@@ -12,7 +12,7 @@ import numpy as np
 from inpaint.core.boxes import Box, overlap, whole_box
 from inpaint.methods.kernels.smooth import local_mean, spread
 from inpaint.methods.regions import depth_of
-from inpaint.methods.texture.align.mosaic import NO_SOURCE, Source
+from inpaint.methods.texture.align.mosaic import NO_SOURCE, Mosaic, WarpedSource
 from inpaint.methods.texture.align.settings import LATTICE
 from inpaint.methods.texture.field import FEATURES
 from inpaint.methods.texture.pyramid import Level
@@ -26,8 +26,7 @@ class Lattice(NamedTuple):
     """A mosaic of shifted copies over ``box``."""
 
     box: Box
-    sources: list[Source]
-    labels: np.ndarray
+    mosaic: Mosaic
     regular: np.ndarray  # the known pixels of the box that follow the pattern
     period: float  # in pixels
 
@@ -53,10 +52,12 @@ def find_lattice(level: Level) -> Lattice | None:
     inner = cv2.erode(regular.view(np.uint8), np.ones((7, 7), np.uint8), borderValue=0).view(bool)
     chosen, labels = _cover(wanted, inner, shifts[:_MOST_SHIFTS], likeness[:_MOST_SHIFTS])
     sources = [
-        Source(np.zeros(2, int), np.array([[1, 0, x], [0, 1, y], [0, 0, 1]]), np.zeros(FEATURES, np.float32))
+        WarpedSource(
+            np.zeros(2, int), np.array([[1, 0, x], [0, 1, y], [0, 0, 1]]), np.zeros(FEATURES, np.float32)
+        )
         for x, y in chosen
     ]
-    return Lattice(box, sources, labels, regular, period)
+    return Lattice(box, Mosaic(sources, labels), regular, period)
 
 
 def _pattern(light: np.ndarray, band: np.ndarray, sigma: float) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from inpaint.core.threads import Tick, parallel_map
 from inpaint.methods.texture.align.mix import Mix, mix_sources
-from inpaint.methods.texture.align.mosaic import choose_mosaic
+from inpaint.methods.texture.align.mosaic import choose_mosaic, sharpen
 from inpaint.methods.texture.align.scene import Scene, Views
 from inpaint.methods.texture.align.settings import ALIGN
 from inpaint.methods.texture.align.sites import Fits, Sites
@@ -25,10 +25,10 @@ _BATCH = 10  # sites in one piece of work: fewer waste time in Python, and more 
 
 def align(scene: Scene, seed: int, tick: Tick) -> tuple[Fits, Mix]:
     """Find the sources of sites all over the hole of ``scene``, whose fill follows their mix."""
-    grid, effort = _Grid(scene, seed), scene.effort
+    grid, effort = _SiteGrid(scene, seed), scene.effort
     for index in range(effort.rounds):
         if index >= effort.rounds - effort.sharp_rounds:
-            scene.features[scene.box.slices] = choose_mosaic(scene, grid.fits).features
+            sharpen(scene, choose_mosaic(scene, grid.fits))
         views = Views(scene, index / (effort.rounds - 1))
         for done, turn in enumerate(_TURNS, start=1):
             grid.refit(views, index, turn)
@@ -38,7 +38,7 @@ def align(scene: Scene, seed: int, tick: Tick) -> tuple[Fits, Mix]:
     return grid.fits, mix
 
 
-class _Grid:
+class _SiteGrid:
     """The sites of a hole, ``spacing`` pixels apart, and their latest fits."""
 
     def __init__(self, scene: Scene, seed: int) -> None:

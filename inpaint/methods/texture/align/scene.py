@@ -5,7 +5,7 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.methods.regions import depth_of
-from inpaint.methods.texture.align.search import Search
+from inpaint.methods.texture.align.search import SourceSearch
 from inpaint.methods.texture.align.settings import ALIGN
 from inpaint.methods.texture.align.weave import lines_of, weave_of
 from inpaint.methods.texture.pyramid import GRAIN, Level
@@ -73,7 +73,7 @@ class Views:
         self.scene = scene
         self.core = float(np.interp(done, (0, 1), ALIGN.cores))
         allowed = scene.clearance > ALIGN.clearance
-        self.search = Search(scene.features, scene.weave, allowed, scene.depth, scene.effort.cells)
+        self.search = SourceSearch(scene.features, scene.weave, allowed, scene.depth, scene.effort.cells)
         self.features = cv2.GaussianBlur(scene.features, (5, 5), ALIGN.blurs[-1])
         light = np.ascontiguousarray(scene.features[..., 0])
         self.lights = [cv2.GaussianBlur(light, (0, 0), blur) for blur in ALIGN.blurs]

@@ -14,7 +14,7 @@ from inpaint.methods.texture.field import FEATURES
 _RUN = 2 * LANES  # places compared at once
 
 
-class Search:
+class SourceSearch:
     """The (H, W, 4) ``features`` at a fraction of their size. Matches are centred on ``allowed`` pixels."""
 
     def __init__(

@@ -23,15 +23,17 @@ class Places:
     def __init__(self, warps: np.ndarray, points: np.ndarray, shape: tuple[int, ...]) -> None:
         self._shape = (*warps.shape[:2], points.shape[2])
         places = np.empty((2, *self._shape), np.float32)
-        for site, (own, offsets) in enumerate(zip(warps, points, strict=True)):
-            _locate(own.copy(), offsets.copy(), *shape[:2], places[0, site], places[1, site])
+        _locate(np.ascontiguousarray(warps), np.ascontiguousarray(points), *shape[:2], *places)
         self._maps = places.reshape(2, -1, points.shape[2])
 
     def read(self, picture: np.ndarray) -> np.ndarray:
         """The (C, S, K, N) values of an (H, W, C) ``picture`` there. C is at most 4."""
-        return np.array(cv2.split(cv2.remap(picture, *self._maps, cv2.INTER_LINEAR))).reshape(
-            -1, *self._shape
-        )
+        values = cv2.remap(picture, *self._maps, cv2.INTER_LINEAR)
+        if values.ndim == 2:
+            return values.reshape(1, *self._shape)
+        planes = np.empty((values.shape[2], *values.shape[:2]), np.float32)
+        cv2.split(values, list(planes))
+        return planes.reshape(-1, *self._shape)
 
     def read_nearest(self, plane: np.ndarray) -> np.ndarray:
         """The (S, K, N) nearest pixels of an (H, W) ``plane``."""
@@ -42,17 +44,18 @@ class Places:
 def _locate(
     warps: np.ndarray, points: np.ndarray, height: int, width: int, across: np.ndarray, down: np.ndarray
 ) -> None:
-    """Set (K, N) ``across`` and ``down`` to where K ``warps`` take (2, N) ``points``, within the picture."""
+    """Set (S, K, N) ``across`` and ``down`` to where ``warps`` take ``points``, within the picture."""
     right, bottom = np.float32(width - 1.01), np.float32(height - 1.01)
-    for index in range(len(warps)):
-        a, b, c = warps[index, 0, 0], warps[index, 0, 1], warps[index, 0, 2]
-        d, e, f = warps[index, 1, 0], warps[index, 1, 1], warps[index, 1, 2]
-        g, h = warps[index, 2, 0], warps[index, 2, 1]
-        for point in range(points.shape[1]):
-            u, v = points[0, point], points[1, point]
-            zoom = _ONE / max(g * u + h * v + _ONE, _NEAREST_HORIZON)
-            across[index, point] = min(max((a * u + b * v + c) * zoom, _ZERO), right)
-            down[index, point] = min(max((d * u + e * v + f) * zoom, _ZERO), bottom)
+    for site in range(warps.shape[0]):
+        for index in range(warps.shape[1]):
+            warp = warps[site, index]
+            a, b, c, d = warp[0, 0], warp[0, 1], warp[0, 2], warp[1, 0]
+            e, f, g, h = warp[1, 1], warp[1, 2], warp[2, 0], warp[2, 1]
+            for point in range(points.shape[2]):
+                u, v = points[site, 0, point], points[site, 1, point]
+                zoom = _ONE / max(g * u + h * v + _ONE, _NEAREST_HORIZON)
+                across[site, index, point] = min(max((a * u + b * v + c) * zoom, _ZERO), right)
+                down[site, index, point] = min(max((d * u + e * v + f) * zoom, _ZERO), bottom)
 
 
 def descend(
