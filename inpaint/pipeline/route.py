@@ -20,15 +20,16 @@ class Route(Enum):
 
 
 _ROUTES = {Kind.STILL: Route.STILL, Kind.ARRAY: Route.ARRAY, Kind.CLIP: Route.CLIP}
+_FOR_STILLS = ("extend", "copy_from")  # options
 _ANIMATED = (Format.VIDEO, Format.GIF, Format.PNG, Format.WEBP)
 
 
 def open_input(job: Job, workers: Workers | None = None) -> Input:
     """Each kind is imported only when needed: a photo should not wait for the video and TIFF libraries."""
     route = route_of(job)
-    if job.options.extend and route in (Route.CLIP, Route.ARRAY):
+    if route in (Route.CLIP, Route.ARRAY) and (flags := job.options.flags_among(*_FOR_STILLS)):
         kind = "a clip" if route is Route.CLIP else "an array"
-        raise InputError(f"--extend grows still pictures, and {job.inputs[0]} is {kind}. Leave it out.")
+        raise InputError(f"{flags[0]} is for still pictures, and {job.inputs[0]} is {kind}. Leave it out.")
     if route is not Route.CLIP and (
         flags := job.options.flags_among(*ENCODER_OPTIONS, "copy_unchanged", "excerpt")
     ):
@@ -84,7 +85,7 @@ def _stack_route(job: Job) -> Route:
     if format in _ANIMATED or options.method is Method.FLOW or is_timed:
         return Route.CLIP
     may_be_infrared = stack.count == 2 and Finding.DUST in options.find  # the second page, of a grey scan
-    if not stack.alike or may_be_infrared or (options.extend and stack.pictures):
+    if not stack.alike or may_be_infrared or (stack.pictures and options.flags_among(*_FOR_STILLS)):
         return Route.PAGES
     as_tensor = options.chosen_method.solves_whole_tensor or options.tucker_rank
     if as_tensor or format is not Format.TIFF or not stack.pictures or not options.has_source:

@@ -137,3 +137,14 @@ def test_a_useless_source_is_refused(field, more, message):
     run = invoke("run", field, "--box", "90,40,60,60", *more)
     assert run.code == 2 and message in " ".join(run.stderr.split())
     assert [each.name for each in field.parent.iterdir()] == ["in.png"]
+
+
+@pytest.mark.parametrize(("name", "kind"), [("in.gif", "a clip"), ("in.npy", "an array")])
+def test_only_still_pictures_take_a_source(field, name, kind):
+    picture, path = Image.open(field), field.with_name(name)
+    if kind == "a clip":
+        picture.save(path, save_all=True, append_images=[picture.rotate(180)])
+    else:
+        np.save(path, np.ones((4, 5, 6, 7)))
+    run = invoke("run", path, "--box", "1,1,2,2", "--copy-from", "0,0,40,50")
+    assert run.code == 2 and f"is {kind}" in " ".join(run.stderr.split())
