@@ -5,7 +5,7 @@ import logging
 import os
 import pickle
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -75,9 +75,17 @@ class Cluster:
     ) -> Generator[tuple[Any, Any], None, None]:
         """`Workers.each`. ``shared`` travels to a worker once, and each task there gets a copy of its own."""
         sent = self._submit(bytes, pickle.dumps(shared))
+        placed: dict[Any, str] = {}
 
         def submit(item: Any) -> Any:
-            return self._submit_stoppable(partial(_with_copy, function), item, sent)
+            # Left to itself, Dask would queue them all on the worker that already has ``shared``.
+            threads, busy = self._workers(), Counter(placed[each] for each in placed if not each.done())
+            worker = min(threads, key=lambda address: busy[address] / threads[address])
+            wish = {"workers": [worker], "allow_other_workers": True}
+            placed[future := self._submit_stoppable(partial(_with_copy, function), item, sent, **wish)] = (
+                worker
+            )
+            return future
 
         try:
             # None waits in a worker's queue: they are long, and another worker may be free first.
@@ -102,12 +110,16 @@ class Cluster:
 
     def threads(self) -> int:
         """How many tasks the cluster runs at once. Waits a while if it has no worker."""
+        return sum(self._workers().values())
+
+    def _workers(self) -> dict[str, int]:
+        """The threads of each, by its address."""
         deadline = time.monotonic() + _WORKER_SECONDS
         while True:
             with self._reaching():
-                count = sum(self.client.nthreads(callback_timeout=_SILENCE_SECONDS).values())
-            if count:
-                return count
+                workers = self.client.nthreads(callback_timeout=_SILENCE_SECONDS)
+            if workers:
+                return workers
             if time.monotonic() > deadline:
                 raise InpaintError(
                     f"The cluster at {self.address} has no workers. Start one with dask worker."
@@ -136,15 +148,15 @@ class Cluster:
     def _submit_job(self, function: Callable[..., Any], job: Job) -> Any:
         return self._submit_stoppable(function, _for_worker(job))
 
-    def _submit_stoppable(self, function: Callable[..., Any], item: Any, *needed: Any) -> Any:
-        future = self._submit(partial(_until_given_up, self._name, function), item, *needed)
+    def _submit_stoppable(self, function: Callable[..., Any], item: Any, *needed: Any, **wish: Any) -> Any:
+        future = self._submit(partial(_until_given_up, self._name, function), item, *needed, **wish)
         self._jobs = [*(each for each in self._jobs if not each.done()), future]
         return future
 
-    def _submit(self, function: Callable[..., Any], item: Any, *needed: Any) -> Any:
+    def _submit(self, function: Callable[..., Any], item: Any, *needed: Any, **wish: Any) -> Any:
         """``function`` is given ``item``, and then the results of the ``needed`` futures."""
         with self._reaching():
-            return self.client.submit(_Task(function, item), *needed, pure=False)
+            return self.client.submit(_Task(function, item), *needed, pure=False, **wish)
 
     def _finished(self, futures: list[Any]) -> list[Any]:
         while not (done := [future for future in futures if future.done()]):

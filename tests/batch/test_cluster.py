@@ -192,6 +192,7 @@ def test_a_short_task_does_not_wait_for_a_long_one(address, tmp_path_factory):
     items = [str(Path(name).absolute()) for name in ("long", *"1234")]
     with worker(tmp_path_factory.mktemp("second"), address), cluster.connect(address, ignore) as connected:
         wait_until(lambda: connected.threads() == 2)
+        list(connected.map(abs, range(30)))  # after which Dask takes our tasks for too short to move
         assert dict(connected.each(task, None, items)) == dict.fromkeys(items, True)
 
 
