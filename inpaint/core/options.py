@@ -188,6 +188,8 @@ class Options:
         check_apart("--reference", self.reference, "--tucker-rank", self.tucker_rank)
         check_apart("--extend", self.extend, "--sample-ratio", self.sample_ratio)
         check_apart("--extend", self.extend, "--tucker-rank", self.tucker_rank)
+        # A low-rank model knows nothing of a row or a column that has no known entry.
+        check_apart("--extend", self.extend, f"the method {self.chosen_method}", self.needs_whole_tensor)
         check_apart("--pages", self.pages, "--frames", self.frames)
         check_apart("--crf", self.crf is not None, "--bitrate", self.bitrate)
         check_apart("--lossless", self.lossless, "--crf", self.crf is not None)

@@ -9,14 +9,14 @@ from inpaint.core.errors import InputError
 from inpaint.core.options import Options
 from inpaint.core.spellings import Rectangle
 from inpaint.media.clip.frame import ArrayFrame, Frame
-from inpaint.media.extend.canvas import Canvas
+from inpaint.media.extend.canvas import Extension
 from inpaint.media.picture import Still
 from inpaint.repair.retouch import Retouch, Retouches
 
 
-def canvas_for(still: Still, options: Options, name: object) -> Canvas:
+def canvas_for(still: Still, options: Options, name: object) -> Extension:
     assert options.extend is not None
-    canvas = Canvas(*still.pixels.shape[1::-1], *options.extend.in_pixels(still.pixels.shape))
+    canvas = Extension(*still.pixels.shape[1::-1], *options.extend.in_pixels(still.pixels.shape))
     if canvas.width * canvas.height > options.max_pixels:
         raise InputError(
             f"--extend would make {name} {canvas.width}×{canvas.height}, over the limit of "
@@ -25,7 +25,7 @@ def canvas_for(still: Still, options: Options, name: object) -> Canvas:
     return canvas
 
 
-def options_on(canvas: Canvas, options: Options) -> Options:
+def options_on(canvas: Extension, options: Options) -> Options:
     """With the boxes of ``--copy-from`` where they lie on the canvas."""
     down, across = canvas.inner
     shape = down.stop - down.start, across.stop - across.start
@@ -36,7 +36,7 @@ def options_on(canvas: Canvas, options: Options) -> Options:
     return replace(options, copy_from=tuple(boxes))
 
 
-def retouches_on(canvas: Canvas, retouches: Retouches) -> Retouches:
+def retouches_on(canvas: Extension, retouches: Retouches) -> Retouches:
     """Each is still shown only the input picture."""
     before, after = (
         tuple(partial(_inside, canvas, stage) for stage in stages)
@@ -45,7 +45,7 @@ def retouches_on(canvas: Canvas, retouches: Retouches) -> Retouches:
     return Retouches(before, after)
 
 
-def _inside(canvas: Canvas, stage: Retouch, frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
+def _inside(canvas: Extension, stage: Retouch, frame: Frame, missing: np.ndarray, index: int) -> np.ndarray:
     values, has_alpha = frame.pixels()[canvas.inner], frame.alpha() is not None
     inner = ArrayFrame(time=frame.time, duration=frame.duration, values=values.copy(), has_alpha=has_alpha)
     changed = stage(inner, np.ascontiguousarray(missing[canvas.inner]), index)

@@ -9,7 +9,7 @@ from inpaint.core.result import joined_methods
 from inpaint.core.threads import Mapper
 from inpaint.masks.sampling import missing_in
 from inpaint.media.adapt import unkept, unkept_warnings
-from inpaint.media.extend.canvas import Canvas
+from inpaint.media.extend.canvas import Extension
 from inpaint.media.kinds import Format, format_of_suffix
 from inpaint.media.picture import Still, full_scale, rescale
 from inpaint.media.still import check_still_output, read_still, write_still
@@ -36,7 +36,7 @@ class StillInput(InputInMemory):
             canvas_for(each, self.options, self.path) for each in self.stills if self.options.extend
         ]
         if self.canvases:  # the subject stays the input picture, to which all marks refer
-            self.stills = list(map(Canvas.holding, self.canvases, self.stills))
+            self.stills = list(map(Extension.holding, self.canvases, self.stills))
         self.dtype, self.outcome.shape = self.stills[0].pixels.dtype, self.stills[0].color.shape
 
     def _read(self) -> tuple[list[Still], Subject]:

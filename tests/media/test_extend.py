@@ -200,4 +200,5 @@ def test_bad_margins_are_refused(photo, margins):
 def test_what_has_no_canvas_is_refused():
     np.save("a.npy", painted(scene()))
     assert "is an array" in refusal("run", "a.npy", "--extend", 4)
+    assert "tucker" in refusal("run", save("a.png", scene()), "--extend", 4, "--rank", "3,3,3")
     assert "is a clip" in refusal("mask", write_video("a.mp4", pan(2)), "--extend", 4)

@@ -22,7 +22,7 @@ from training.subtitles.lines import SIZE
 from training.track import course as tracking
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
-FINDERS = Path(inpaint.__file__).parent / "find"
+FINDERS = Path(inpaint.__file__).parent / "finders"
 PHOTO = texture(400, 520)
 INK = cv2.putText(np.zeros((2 * SIZE, 12 * SIZE), np.uint8), "Some words", (9, SIZE), 0, SIZE / 30, 255, 3)
 CUTOUT = np.dstack([PHOTO[:200, :200], cv2.circle(np.zeros((200, 200), np.uint8), (99, 99), 90, 255, -1)])

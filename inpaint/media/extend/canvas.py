@@ -10,7 +10,7 @@ from inpaint.media.picture import Still
 
 
 @dataclass(frozen=True)
-class Canvas:
+class Extension:
     """The picture's size and the margins around it, in pixels."""
 
     inner_width: int
@@ -37,7 +37,7 @@ class Canvas:
         widths = [(self.top, self.bottom), (self.left, self.right), *[(0, 0)] * (values.ndim - 2)]
         return np.pad(values, widths, mode, **how)
 
-    def as_stored(self, orientation: int) -> "Canvas":
+    def as_stored(self, orientation: int) -> "Extension":
         """For a file whose pixels are turned for display."""
         sides = to_stored(
             np.array([[0, self.top, 0], [self.left, 0, self.right], [0, self.bottom, 0]]), orientation
@@ -47,7 +47,7 @@ class Canvas:
             if orientation > 4
             else (self.inner_width, self.inner_height)
         )
-        return Canvas(*size, *sides[[1, 0, 1, 2], [0, 1, 2, 1]].tolist())
+        return Extension(*size, *sides[[1, 0, 1, 2], [0, 1, 2, 1]].tolist())
 
     def holding(self, still: Still) -> Still:
         """The upright picture with unfilled margins, which are as opaque as the most opaque of its edge."""

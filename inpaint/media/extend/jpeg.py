@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from inpaint.media.exif import to_stored
-from inpaint.media.extend.canvas import Canvas
+from inpaint.media.extend.canvas import Extension
 from inpaint.media.formats.jpeg.codec import recoded
 from inpaint.media.formats.jpeg.coefficients import (
     UnusualJpeg,
@@ -23,7 +23,7 @@ from inpaint.media.picture import Still
 from inpaint.media.xmp_claims import GAIN_MAP
 
 
-def picture_on(old: list[Segment], still: Still, canvas: Canvas, warnings: list[str]) -> list[Segment]:
+def picture_on(old: list[Segment], still: Still, canvas: Extension, warnings: list[str]) -> list[Segment]:
     """The old blocks can stay only if they move by whole units, of 8 or 16 pixels."""
     try:
         source = read_coefficients(old)
@@ -42,7 +42,7 @@ def picture_on(old: list[Segment], still: Still, canvas: Canvas, warnings: list[
     return [*filter(is_metadata, old), *write_coefficients(grown)]
 
 
-def gain_map_on(old: list[Segment], trailer: bytes, canvas: Canvas, lost: list[str]) -> bytes:
+def gain_map_on(old: list[Segment], trailer: bytes, canvas: Extension, lost: list[str]) -> bytes:
     """The map at its place, if there is one. The writer fills its margins, as it does any hole."""
     gain_map, _ = split_trailer(old, trailer)
     if not gain_map:

@@ -11,7 +11,7 @@ import numpy as np
 
 from inpaint.media.boxes import XMP_UUID, box, boxes
 from inpaint.media.exif import PREFIX
-from inpaint.media.extend.canvas import Canvas
+from inpaint.media.extend.canvas import Extension
 from inpaint.media.extend.notes import exif_on, photoshop_on, xmp_on
 from inpaint.media.kinds import Format
 from inpaint.media.picture import Still
@@ -27,7 +27,7 @@ _JP2_PLACES = (b"uuid", b"uinf", b"asoc", b"xml ")
 class Restatement:
     """What a format needs to restate its layout, and what it has to say afterwards."""
 
-    canvas: Canvas  # as stored
+    canvas: Extension  # as stored
     size: tuple[int, int]  # as written
     lost: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -39,8 +39,8 @@ class Restatement:
         return xmp_on(xmp, self.canvas, self.size, self.lost)
 
 
-def restated(still: Still, canvas: Canvas, format: Format | None) -> tuple[Still, list[str]]:
-    """For a picture that `Canvas.holding` made, to be written as ``format``. The warnings come with it."""
+def restated(still: Still, canvas: Extension, format: Format | None) -> tuple[Still, list[str]]:
+    """For a picture that `Extension.holding` made, to be written as ``format``. The warnings come with it."""
     metadata, stored = still.metadata, canvas.as_stored(still.metadata.orientation)
     written = stored if format is still.format else canvas
     change = Restatement(stored, (written.width, written.height))

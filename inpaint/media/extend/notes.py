@@ -8,7 +8,7 @@ import struct
 from contextlib import suppress
 
 from inpaint.media.exif import byte_order, entries, first_directory
-from inpaint.media.extend.canvas import Canvas
+from inpaint.media.extend.canvas import Extension
 from inpaint.media.formats.jpeg.segments import without_photoshop_resources
 from inpaint.media.xmp_claims import Claim, prefixes_of, without
 
@@ -39,7 +39,7 @@ _PLACES = (
 )
 
 
-def exif_on(exif: bytes, canvas: Canvas, size: tuple[int, int]) -> bytes:
+def exif_on(exif: bytes, canvas: Extension, size: tuple[int, int]) -> bytes:
     """``size`` is the width and height as written, which in another format is upright."""
     data, order = bytearray(exif), byte_order(exif)
     with suppress(struct.error):  # damaged EXIF is mended as far as it can be read
@@ -56,7 +56,7 @@ def exif_on(exif: bytes, canvas: Canvas, size: tuple[int, int]) -> bytes:
     return bytes(data)
 
 
-def xmp_on(xmp: bytes, canvas: Canvas, size: tuple[int, int], lost: list[str]) -> bytes:
+def xmp_on(xmp: bytes, canvas: Extension, size: tuple[int, int], lost: list[str]) -> bytes:
     for claim, names in (
         (_EXIF, (b"PixelXDimension", b"PixelYDimension")),
         (_TIFF, (b"ImageWidth", b"Image(?:Length|Height)")),
@@ -72,7 +72,7 @@ def xmp_on(xmp: bytes, canvas: Canvas, size: tuple[int, int], lost: list[str]) -
     return xmp
 
 
-def _panorama_on(xmp: bytes, canvas: Canvas) -> bytes | None:
+def _panorama_on(xmp: bytes, canvas: Extension) -> bytes | None:
     """None unless the canvas fits in the full panorama. That may be stated at another scale than ours."""
     for side, edge, before, inner, outer in (
         (b"Width", b"Left", canvas.left, canvas.inner_width, canvas.width),

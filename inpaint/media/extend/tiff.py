@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from tifffile import PLANARCONFIG, TIFF
 
-from inpaint.media.extend.canvas import Canvas
+from inpaint.media.extend.canvas import Extension
 from inpaint.media.extend.notes import photoshop_on, xmp_on
 from inpaint.media.formats.tiff.pages import PHOTOSHOP, XMP, Page
 
@@ -16,7 +16,7 @@ _DOUBLE = 12
 _PLACES = (286, 287, 343, 344, 345, 33300, 33301, 33920, 37396, 41492, 50838, 50839)
 
 
-def page_on(page: Page, canvas: Canvas, lost: list[str]) -> Page:
+def page_on(page: Page, canvas: Extension, lost: list[str]) -> Page:
     if page.options["planarconfig"] == PLANARCONFIG.SEPARATE:
         values = np.stack([canvas.padded(plane) for plane in page.values])
     else:
@@ -57,7 +57,7 @@ def _move_map(numbers: dict[int, np.ndarray], margins: np.ndarray) -> None:
 
 
 def _text_on(
-    code: int, content: bytes, shapes: tuple[tuple[int, ...], ...], canvas: Canvas, lost: list[str]
+    code: int, content: bytes, shapes: tuple[tuple[int, ...], ...], canvas: Extension, lost: list[str]
 ) -> bytes:
     if code == XMP:
         return xmp_on(content, canvas, (canvas.width, canvas.height), lost)
