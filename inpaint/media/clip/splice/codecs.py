@@ -50,6 +50,20 @@ class Splicing:
         return data
 
 
+class _Dnxhd(Splicing):
+    """DNxHD, unlike DNxHR, has one profile for all its qualities, which its encoder picks by the bit rate."""
+
+    _RATES = 36, 60, 84, 90, 120, 185, 365  # megabits in 25 frames
+
+    def survey(self, packet: Any) -> bool:
+        self._megabits = packet.size * 8 * 25 / 1e6
+        return True
+
+    def settings(self) -> list[dict[str, str]]:
+        rate = min(self._RATES, key=lambda each: abs(each - self._megabits))
+        return [{"profile": "dnxhd", "b": f"{rate}M"} if self.profile == "DNXHD" else {}]
+
+
 class _Av1(Splicing):
     """Matroska allows a track one sequence header. MP4 allows several, each in a description of its own."""
 
@@ -191,9 +205,13 @@ class _Hevc(_H264):
         return bytes([self._BROKEN_LINK << 1 | unit[0] & 1, unit[1], unit[2] & ~0x40]) + unit[3:]
 
 
-_SPLICINGS = {"h264": _H264, "hevc": _Hevc, "av1": _Av1, "mpeg2video": _Mpeg2} | dict.fromkeys(
-    ("vp8", "vp9", "ffv1", "png"), Splicing
-)
+_SPLICINGS = {
+    "h264": _H264,
+    "hevc": _Hevc,
+    "av1": _Av1,
+    "mpeg2video": _Mpeg2,
+    "dnxhd": _Dnxhd,
+} | dict.fromkeys(("vp8", "vp9", "ffv1", "png"), Splicing)
 
 
 def splicing_for(decoder: Any, container: str) -> Splicing:

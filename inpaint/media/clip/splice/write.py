@@ -60,8 +60,13 @@ class SplicedVideo(VideoFile):
             raise SpliceError("its frames must be turned upright for this container")
         track.times_frames = False  # the join gives each new frame the time of the one that it replaces
         self._splicing, self._groups = survey(video, self.muxer.demuxer)
-        names = [name for name, each in ENCODERS.items() if each.codec == video.codec]
+        try:
+            names = encoders_for(video.codec)
+        except InputError:
+            raise SpliceError(f"there is no encoder for {video.codec}") from None
         candidates = encodings(video, self.muxer, lossless=self.lossless, fast=self._fast, only=names)
+        if names[0] not in ENCODERS:  # its own default may be any quality
+            candidates = [each.with_options({"b": str(video.bitrate)}) for each in candidates]
         shape = {"g": str(self._groups.longest)} | ({"bf": "0"} if self._groups.delay < _OWN_DELAY else {})
         for best, settings in product(
             in_pixel_format(candidates, self._options)[:1], self._splicing.settings()
@@ -71,7 +76,9 @@ class SplicedVideo(VideoFile):
                 if picture.format.name == video.stored_format and self._splicing.accepts(header, profile):
                     return encoding
         exactly = " without loss" if self.lossless else ""
-        raise SpliceError(self._splicing.mismatch or f"no encoder here matches its {video.codec}{exactly}")
+        raise SpliceError(
+            self._splicing.mismatch or f"no encoder here matches its {video.codec}{exactly} in this container"
+        )
 
     def plan(self, reader: Reader, changes: np.ndarray) -> list[range]:
         """The stretches to encode, given for each of the ``reader``'s frames whether it ``changes``."""

@@ -1,6 +1,7 @@
 """The picture's track in an output: its size and clock, its encoder's settings, and trials of them."""
 
 import io
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -12,6 +13,7 @@ from av.container import OutputContainer
 
 from inpaint.media.clip.source import Clip
 from inpaint.media.clip.video.conversion import colour_tags
+from inpaint.media.clip.video.demux import decoded, packets_of
 from inpaint.media.clip.video.encoders import Encoding
 from inpaint.media.clip.video.muxers import Muxer
 from inpaint.media.clip.video.packet_file import av1_header, header_of
@@ -110,6 +112,7 @@ class PictureTrack:
         with av.open(file, "r", self.muxer.demuxer) as trial:
             for stream in trial.streams.video:
                 if stream.codec_context and stream.codec_context.codec.canonical_name == encoding.codec:
-                    for picture in trial.decode(stream):
+                    packets = packets_of(trial, [stream.index])
+                    for picture in decoded(trial, stream.index, packets, math.prod(self.size)):
                         return header, picture, stream.profile
         raise ValueError("it cannot be read back")
