@@ -104,7 +104,9 @@ class _Worker:
         self.connection, theirs = context.Pipe()
         watched, self.lifeline = context.Pipe(duplex=False)
         process = context.Process(
-            target=ignoring_ctrl_c, args=(f"{__name__}:_serve", theirs, watched, self.threads), daemon=True
+            target=ignoring_ctrl_c,
+            args=(f"{__name__}:{_serve.__name__}", theirs, watched, self.threads),
+            daemon=True,
         )
         # Ctrl-C reaches the whole group. Only we act on it: on Unix, a worker inherits this.
         previous = signal.signal(signal.SIGINT, signal.SIG_IGN)

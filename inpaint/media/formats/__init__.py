@@ -1,12 +1,26 @@
 """One module for each format of still picture, or a row of `general`, with the two functions of `Codec`."""
 
+from importlib import import_module
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
 from inpaint.media.kinds import Format
 from inpaint.media.picture import Still
+
+_MODULES = {
+    Format.PNG: "png",
+    Format.JPEG: "jpeg.codec",
+    Format.TIFF: "tiff.codec",
+    Format.WEBP: "webp",
+    Format.AVIF: "avif",
+    Format.HEIF: "heif",
+    Format.BMP: "bmp",
+    Format.GIF: "gif",
+    Format.PNM: "pnm",
+    Format.FITS: "fits",
+}
 
 
 class Codec(Protocol):
@@ -22,48 +36,8 @@ class Codec(Protocol):
 
 def codec_of(format: Format) -> Codec:
     """Each is imported only when it is needed: a JPEG should not wait for the TIFF library."""
-    match format:
-        case Format.PNG:
-            from inpaint.media.formats import png
+    if format in _MODULES:
+        return cast(Codec, import_module(f"{__name__}.{_MODULES[format]}"))
+    from inpaint.media.formats.general import ROUTES
 
-            return png
-        case Format.JPEG:
-            from inpaint.media.formats.jpeg import codec as jpeg
-
-            return jpeg
-        case Format.TIFF:
-            from inpaint.media.formats.tiff import codec as tiff
-
-            return tiff
-        case Format.WEBP:
-            from inpaint.media.formats import webp
-
-            return webp
-        case Format.AVIF:
-            from inpaint.media.formats import avif
-
-            return avif
-        case Format.HEIF:
-            from inpaint.media.formats import heif
-
-            return heif
-        case Format.BMP:
-            from inpaint.media.formats import bmp
-
-            return bmp
-        case Format.GIF:
-            from inpaint.media.formats import gif
-
-            return gif
-        case Format.PNM:
-            from inpaint.media.formats import pnm
-
-            return pnm
-        case Format.FITS:
-            from inpaint.media.formats import fits
-
-            return fits
-        case _:
-            from inpaint.media.formats.general import ROUTES
-
-            return ROUTES[format]
+    return ROUTES[format]

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import imageio.v3 as iio
 import numpy as np
 
-from inpaint.media.picture import Metadata, rescale
+from inpaint.media.picture import Metadata
 
 _PLANES_TO_RGB, _RGB_TO_PLANES = [2, 0, 1, 3], [1, 2, 0, 3]  # FFmpeg's planes are green, blue, red and alpha
 _WORDS = {1: "gray16le", 3: "rgb48le", 4: "rgba64le"}
@@ -102,12 +102,7 @@ class ThroughFFmpeg:
             stored = next(name for name in self.usual_formats if _fits(av.VideoFormat(name), pixels))
         layout = av.VideoFormat(stored)
         if pixels.ndim == 3 and layout.is_planar:
-            # FFmpeg's own reduction from 16 bits would dither.
-            if pixels.dtype.kind == "u":
-                pixels = rescale(pixels, pixels.dtype, new=2 ** layout.components[0].bits - 1)
             pixels = np.moveaxis(pixels, 2, 0)[_RGB_TO_PLANES[: pixels.shape[2]]]
-        elif stored == "abgr":
-            pixels = pixels[..., ::-1]
         opened: Any = iio.imopen("<bytes>", "w", plugin=OnePicture, extension=".raw", container="rawvideo")
         with opened as file:
             file.init_video_stream(self.codec, pixel_format=stored)
