@@ -70,7 +70,7 @@ class Destination(ABC):
         self._lost += lost
         if lost:
             others = [warning for warning in self.warnings if not warning.startswith(opening)]
-            self.warnings = [*others, f"{opening}{', '.join(self._lost)}."]
+            self.warnings = [*others, f"{opening}{', '.join(dict.fromkeys(self._lost))}."]
 
     def picture_type(self, deepest: type[np.unsignedinteger]) -> np.dtype:
         """The type to write the frames in, for a format that holds whole numbers up to ``deepest``."""

@@ -1,7 +1,7 @@
 """One frame of a clip, whatever it was stored as."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -46,6 +46,10 @@ class Frame(ABC):
     def make_opaque(self, where: np.ndarray) -> None:
         """Set the alpha to full under an (H, W) mask."""
 
+    @abstractmethod
+    def snapshot(self) -> "Frame":
+        """A copy of its pixels to read, which later edits leave as it is."""
+
     def luma(self) -> np.ndarray | None:
         """The (H, W) brightness in bytes, not to be edited, if it is stored and so costs nothing."""
         return None
@@ -74,6 +78,9 @@ class ArrayFrame(Frame):
 
     def make_opaque(self, where: np.ndarray) -> None:
         self.values[where, -1] = full_scale(self.values.dtype)
+
+    def snapshot(self) -> "ArrayFrame":
+        return replace(self, values=self.values.copy())
 
 
 def as_rgb(pixels: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ the others reach the encoder as the decoder gave them.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -107,6 +107,14 @@ def planes_of(picture: av.VideoFrame) -> list[np.ndarray]:
     dtype = np.dtype("u1" if Layout.of(picture.format.name).bits == 8 else "<u2")
     planes: Iterator[Any] = (picture.planes[part.plane] for part in picture.format.components)
     return [np.frombuffer(plane, dtype).reshape(plane.height, -1)[:, : plane.width] for plane in planes]
+
+
+def _picture_of(planes: list[np.ndarray], like: av.VideoFrame) -> av.VideoFrame:
+    picture = av.VideoFrame(planes[0].shape[1], planes[0].shape[0], like.format.name)
+    picture.colorspace, picture.color_range = like.colorspace, like.color_range
+    for target, plane in zip(planes_of(picture), planes, strict=True):
+        target[:] = plane
+    return picture
 
 
 @cache
@@ -226,12 +234,10 @@ class PlanarFrame(Frame):
         source = self.picture.reformat(
             format=name, src_color_range=self.picture.color_range, dst_color_range=self.picture.color_range
         )
-        planes = [self.orientation.upright(plane) for plane in planes_of(source)]
-        turned = av.VideoFrame(planes[0].shape[1], planes[0].shape[0], name)
-        turned.colorspace, turned.color_range = source.colorspace, source.color_range
-        for target, plane in zip(planes_of(turned), planes, strict=True):
-            target[:] = plane
-        return turned
+        return _picture_of([self.orientation.upright(plane) for plane in planes_of(source)], source)
+
+    def snapshot(self) -> "PlanarFrame":
+        return replace(self, picture=_picture_of(planes_of(self.picture), self.picture))
 
     @property
     def _peak(self) -> int:
