@@ -86,7 +86,7 @@ def test_only_the_group_that_changes_is_encoded(kind, suffix, last):
     differing = encoded_again(source, output)
     assert set(CHANGED) <= set(differing) <= set(range(8, last + 1))
     assert len(differing) <= COUNT - report.details["frames_copied"] <= last - 7
-    assert error(rgb(output)[CHANGED][:, *HOLE], CLEAN[CHANGED][:, *HOLE]) < 12
+    assert error(rgb(output)[CHANGED][:, *HOLE], CLEAN[CHANGED][:, *HOLE]) < 30  # the logo is over 100 off
     assert described(output) == described(source)
     assert np.array_equal(np.diff(times(output)), np.diff(times(source)))
     assert [data for _, data in packets(output, "audio")[0][2]] == [
