@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from inpaint.core.choices import Method
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback
@@ -47,7 +48,8 @@ def plan_for(
     # NaN is always filled, and so is marked anew in every run.
     has_nodata = any(each.kind is MarkKind.NODATA for each in start.marks) and not options.mask_nodata
     marks = (each for each in added.marks if not (has_nodata and each.kind is MarkKind.NODATA))
-    return Plan((*start.marks, *marks), limits, options.holes or start.holes), list(added.warnings)
+    plan = Plan((*start.marks, *marks), limits, options.holes or start.holes, start.fills)
+    return plan, list(added.warnings)
 
 
 def _stored(subject: Subject, options: Options) -> Plan:
@@ -60,4 +62,7 @@ def _stored(subject: Subject, options: Options) -> Plan:
         each if each.kind is MarkKind.KEEP else replace(each, dilate=options.dilate or each.dilate)
         for each in plan.marks
     )
-    return replace(plan, marks=tuple(marks))
+    says_how = (
+        options.chosen_method is not Method.AUTO or options.quality or options.seed or options.copy_from
+    )
+    return replace(plan, marks=tuple(marks), fills=() if says_how else plan.fills)

@@ -11,6 +11,7 @@ import numpy as np
 from inpaint.core.boxes import Box
 from inpaint.core.choices import Holes
 from inpaint.core.values import any_channel
+from inpaint.plan.fills import Fill
 from inpaint.plan.marks import Doubt, Mark, MarkKind
 from inpaint.vision.components import touching_border
 
@@ -25,6 +26,7 @@ class Plan:
     marks: tuple[Mark, ...] = ()
     limits: tuple[range, ...] | None = None  # if any are set, no frame outside them changes
     holes: Holes | None = None
+    fills: tuple[Fill, ...] = ()  # from the editor, for a picture; no two share a pixel
 
     def allowed(self, frames: range) -> list[range]:
         """The parts of ``frames`` that lie within the limits."""

@@ -17,6 +17,7 @@ from inpaint.core.spellings import parse_box, parse_time
 from inpaint.media.subject import Subject
 from inpaint.plan.archive import Arrays, read_archive, with_arrays
 from inpaint.plan.entries import Entry
+from inpaint.plan.fills import Fill, fills_of_arrays
 from inpaint.plan.marks import FACTS, Doubt, Mark, MarkKind
 from inpaint.plan.material import difference_from
 from inpaint.plan.names import PLAN_VERSION, archive_beside
@@ -30,6 +31,7 @@ _PLAN: _Types = {
     "marks": list,
     "time": (list, str),
     "holes": str,
+    "fill": str,
     "masks": str,
     "input": dict,
 }
@@ -54,9 +56,8 @@ def read_plan(path: Path, subject: Subject) -> Plan:
         with _within(f"{path}, entry {number}" + (f" ({kind})" if isinstance(kind, str) else "")):
             marks += reader.marks(entry)
     with _within(str(path)):
-        return Plan(
-            tuple(marks), reader.limits(), _choice(Holes, "holes", stored) if "holes" in stored else None
-        )
+        holes = _choice(Holes, "holes", stored) if "holes" in stored else None
+        return Plan(tuple(marks), reader.limits(), holes, reader.fills())
 
 
 def load_plan(path: Path) -> Entry:
@@ -108,6 +109,20 @@ class _Reader:
         is_one = isinstance(given, str) or (len(given) == 2 and not any(map(_is_span, given)))
         return joined(map(self._frames, [given] if is_one else given))
 
+    def fills(self) -> tuple[Fill, ...]:
+        """They are pixels of one picture, and are of no use for another, or for a copy of another depth."""
+        stored, subject = self._stored, self._subject
+        if (
+            "fill" not in stored
+            or not {"size", "thumbnails"} <= stored.get("input", {}).keys()
+            or subject.unit
+        ):
+            return ()
+        advice = 'or delete the plan\'s "fill" to fill its holes anew.'
+        arrays, color = self._arrays("fill", stored["fill"], "steps", advice), subject.picture(0).still.color
+        fits = (arrays["colors"].dtype, arrays["colors"].shape[1:]) == (color.dtype, color.shape[2:])
+        return fills_of_arrays(arrays) if fits else ()
+
     def marks(self, given: object) -> Iterator[Mark]:
         """One, unless it is for all of a document's pages."""
         entry = _checked(given, _MARK, ["kind", "box"])
@@ -158,19 +173,24 @@ class _Reader:
         )
         return frames_of(parse_time(text, name), clip, name)
 
-    def _with_mask(self, mark: Mark, entry: Entry) -> Mark:
-        advice = 'or delete the entry\'s "mask" to fill its whole box.'
+    def _arrays(self, key: str, name: str, part: str, advice: str) -> Arrays:
+        """The group ``name``, which must have ``part`` to be what ``key`` needs."""
         try:
-            arrays = self._groups.get(entry["mask"])
+            arrays = self._groups.get(name, {})
         except OSError as error:
             raise InputError(
-                f"its mask is in {self._archive}, which cannot be read: {error.strerror}. "
+                f"its {key} is in {self._archive}, which cannot be read: {error.strerror}. "
                 f"Keep that file beside the plan, {advice}"
             ) from None
         except ValueError:
             raise InputError(f"{self._archive} is damaged. Make the plan again, {advice}") from None
-        if arrays is None:
-            raise InputError(f'{self._archive} has no mask "{entry["mask"]}". Put the name back, {advice}')
+        if part not in arrays:
+            raise InputError(f'{self._archive} has no {key} "{name}". Put the name back, {advice}')
+        return arrays
+
+    def _with_mask(self, mark: Mark, entry: Entry) -> Mark:
+        advice = 'or delete the entry\'s "mask" to fill its whole box.'
+        arrays = self._arrays("mask", entry["mask"], "boxes", advice)
         mark, shape = with_arrays(mark, arrays), self._subject.picture(mark.frames.start).shape
         assert mark.cover is not None
         boxes = [mark.cover.box, *([mark.matte.box] if mark.matte else [])]

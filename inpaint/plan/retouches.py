@@ -9,6 +9,7 @@ from inpaint.core.values import any_channel
 from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.source import Timeline
 from inpaint.media.subject import Subject, index_at
+from inpaint.plan.fills import paste_fills
 from inpaint.plan.marks import MarkKind
 from inpaint.plan.plan import Plan
 from inpaint.repair.alpha import make_opaque
@@ -35,6 +36,8 @@ def retouches_of(plan: Plan, subject: Subject, *, exact: bool) -> Retouches:
         before.append(make_opaque)
     if dust.marks:
         after += [_Stages(dust, timeline, exact).add_grain, partial(_restore_band, bands)]
+    if plan.fills:
+        after.append(partial(paste_fills, plan.fills))
     return Retouches(tuple(before), tuple(after))
 
 

@@ -9,6 +9,7 @@ from inpaint.media.atomic import atomic_output
 from inpaint.media.subject import Subject
 from inpaint.plan.archive import arrays_of, name_of, write_archive
 from inpaint.plan.entries import Entry, box_entry, place_entry
+from inpaint.plan.fills import arrays_of_fills
 from inpaint.plan.marks import Doubt, Mark
 from inpaint.plan.material import material_of
 from inpaint.plan.names import PLAN_VERSION, archive_beside
@@ -19,13 +20,16 @@ from inpaint.plan.times import times_of
 @contextmanager
 def writing_plan(path: Path, plan: Plan, subject: Subject) -> Iterator[None]:
     """The files are written on entry, and take their names only if all goes well until the exit."""
-    covered = [each for each in plan.marks if each.cover]
+    groups = [arrays_of(each) for each in plan.marks if each.cover]
     head: Entry = {"plan_version": PLAN_VERSION}
     if plan.limits is not None and subject.clip:
         head["time"] = [times_of(each, subject.clip) for each in plan.limits]
     if plan.holes:
         head["holes"] = plan.holes.value
-    tail = ({"masks": archive_beside(path).name} if covered else {}) | {"input": material_of(subject)}
+    if plan.fills:
+        groups.append(arrays_of_fills(plan.fills))
+        head["fill"] = name_of(groups[-1])
+    tail = ({"masks": archive_beside(path).name} if groups else {}) | {"input": material_of(subject)}
     marks = ",\n".join(f"    {_text(_entry(each, subject))}" for each in plan.marks)
     lines = [*_lines(head), f'  "marks": [\n{marks}\n  ]', *_lines(tail)]
     with ExitStack() as files:
@@ -33,9 +37,9 @@ def writing_plan(path: Path, plan: Plan, subject: Subject) -> Iterator[None]:
         files.enter_context(atomic_output(path, overwrite=True)).write_bytes(
             text.encode(errors="backslashreplace")
         )
-        if covered:
+        if groups:
             archive = files.enter_context(atomic_output(archive_beside(path), overwrite=True))
-            write_archive(archive, map(arrays_of, covered))
+            write_archive(archive, groups)
         yield
 
 
