@@ -35,11 +35,8 @@ def write_mask(request: Request, all_frames: bool, callback: Callback) -> Writte
     source = open_input(run)
     place = named(source.path)
     stem = place.name if place.is_dir() else place.stem
-    output = (
-        Path(request.output)
-        if request.output
-        else place.with_name(f"{stem}{MASK_MARK}{_suffix(source, all_frames)}")
-    )
+    given = request.place if request.output else None
+    output = given or place.with_name(f"{stem}{MASK_MARK}{_suffix(source, all_frames)}")
     preview = request.compare or named(output).with_name(f"{named(output).stem}.preview.png")
     job = replace(run, output=output, compare=preview)
     check_clashes([job])

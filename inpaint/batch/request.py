@@ -59,6 +59,10 @@ class Request:
 
     @property
     def place(self) -> Path | None:
+        if self.output == "-":
+            raise InputError(
+                "Only the command inpaint run writes to a pipe. Name a file, or give ./- for one."
+            )
         return None if self.output is None else as_path("-o", self.output)
 
 

@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from inpaint import InputError, fill_file
 from inpaint.cli import main
 from tests.support.clips import pan, read, write_video
-from tests.support.pictures import names, repair
+from tests.support.pictures import names, refusal, repair
 
 BOX = ("--box", "20,16,8,6", "--quality", "fast")
 
@@ -90,3 +91,10 @@ def test_a_closed_pipe_ends_quietly(photo):
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b"" and process.wait() == 141
+
+
+def test_a_dash_is_never_taken_for_a_folders_name():
+    source = write_video(Path("a.mp4"), pan(2))
+    assert "pipe" in refusal("mask", source, "--box", "1,1,4,4", "--all-frames", "-o", "-")
+    with pytest.raises(InputError, match="pipe"):
+        fill_file(source, "-", box="1,1,4,4")

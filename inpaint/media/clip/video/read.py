@@ -108,7 +108,7 @@ class Video(Clip):
         wanted = self.timeline.time(start)
         for near in (int(self.timeline.ticks[start]), None):
             with closing(self._frames(near)) as frames:
-                first = next(frames, None)
+                first = next((frame for frame in frames if frame.is_key or frame.time >= wanted), None)
                 if first and (near is None or (first.is_key and first.time <= wanted)):
                     yield from dropwhile(lambda frame: frame.time < wanted, chain([first], frames))
                     return
