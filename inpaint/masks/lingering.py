@@ -38,7 +38,7 @@ class _Settings:
     lasting: float = 1.25  # times the ring's, for edges that all frames share to be something laid over it
     foreign: float = 2.5  # the same for a frame's own edges, which are then another caption or digit
     unchanged: float = 0.12  # share of its edges' energy that a mark may lose, and still hold the same
-    overrun: int = 8  # frames; if it goes for good so soon after its time, that was meant to be longer
+    overrun: int = 8  # frames after its time within which it must go, and for which it must then stay away
     fade: int = 2  # frames beyond the last in which it is plain
 
 
@@ -88,16 +88,27 @@ def _looked_for(
         for inside, outside in ((part, before), (part[::-1], after)):
             if not outside:
                 continue
-            near = outside[:reach]
-            is_there = np.array(list(_compared(mark, covered, inside[:reach], near, clip, callback)))
-            lasts = int(is_there.argmin())
-            if 0 < lasts <= _SETTINGS.overrun and not is_there[lasts:].any():
-                overruns.append(range(min(near[:lasts]), max(near[:lasts]) + 1))
-            shows[near] |= (
-                cv2.dilate(is_there.view(np.uint8), np.ones(2 * _SETTINGS.fade + 1, np.uint8)).ravel() > 0
+            is_there = np.array(
+                list(_compared(mark, covered, inside[:reach], outside[:reach], clip, callback))
             )
-            shows[outside[reach:]] |= is_there[-1]
+            gone = _gone(is_there)
+            shows[outside] = True
+            if gone and gone.start:
+                overruns.append(range(min(outside[: gone.start]), max(outside[: gone.start]) + 1))
+            if gone:
+                faded = gone.start + _SETTINGS.fade if gone.start else 0
+                shows[
+                    outside[faded : gone.stop - _SETTINGS.fade if is_there[gone.stop :].any() else None]
+                ] = False
     return shows, overruns
+
+
+def _gone(is_there: np.ndarray) -> range | None:
+    """The frames without it, if it goes about when its time ends. Anything else may be a poor comparison."""
+    first = next(iter(runs(~is_there)), None)
+    if first is None or first.start > _SETTINGS.overrun:
+        return None
+    return first if first.stop == len(is_there) or len(first) > _SETTINGS.overrun else None
 
 
 def _compared(

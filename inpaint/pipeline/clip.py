@@ -22,9 +22,11 @@ from inpaint.methods.tensor import check_tensor
 from inpaint.pipeline.checkpoint import kept_folder, passing_folder, remove
 from inpaint.pipeline.input import Input
 from inpaint.pipeline.job import Job
+from inpaint.pipeline.misfits import clip_doubts
 from inpaint.plan.entries import doubt_entries
 from inpaint.plan.plan import Plan
 from inpaint.repair.frames import ClipRepair, Pair, StreamedRepair, WholeRepair, tensor_shape
+from inpaint.repair.rim import Misfit
 from inpaint.review.compare import comparison
 from inpaint.review.estimate_clip import estimate_streamed, estimate_whole
 from inpaint.review.reference import clip_reference, frame_like, frames_like
@@ -118,6 +120,11 @@ class ClipInput(Input):
                 break
             self._rewind()
         self._note_written(self.work.count, [*self.work.warnings, *self.work.conversions])
+        self._doubt(each for each in self.work.misfits if each[0] in self.part)
+
+    def _doubt(self, misfits: Iterable[Misfit]) -> None:
+        doubts = clip_doubts(misfits, self.missing.shares > 0)
+        self.outcome.doubts += doubt_entries(((each, True) for each in doubts), self.subject)
 
     def _note_written(self, count: int, warnings: list[str]) -> None:
         self._check_input()

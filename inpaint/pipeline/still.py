@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from inpaint.core.boxes import Box, whole_box
 from inpaint.core.progress import Callback
 from inpaint.core.result import joined_methods
 from inpaint.core.threads import Mapper
@@ -17,6 +18,8 @@ from inpaint.media.subject import Subject
 from inpaint.pipeline.extend import canvas_for, options_on, retouches_on
 from inpaint.pipeline.job import Job
 from inpaint.pipeline.memory import InputInMemory
+from inpaint.pipeline.misfits import picture_doubts
+from inpaint.plan.entries import doubt_entries
 from inpaint.plan.plan import Plan
 from inpaint.repair.retouch import Retouches
 from inpaint.review.compare import comparison
@@ -92,6 +95,10 @@ class StillInput(InputInMemory):
         for each in reversed(self.repaired):
             self.outcome.record(each.filled.result)
         self.outcome.method = joined_methods(each.filled.result.method for each in self.repaired)
+        for index, (each, missing) in enumerate(zip(self.repaired, self.missing, strict=True)):
+            own = Box.of(self.canvases[index].inner) if self.canvases else whole_box(missing.shape)
+            doubts = picture_doubts(each.still.color, missing, index, own)
+            self.outcome.doubts += doubt_entries(((doubt, True) for doubt in doubts), self.subject)
 
     def _retouches_of(self, index: int) -> Retouches:
         return retouches_on(self.canvases[index], self.retouches) if self.canvases else self.retouches

@@ -25,6 +25,8 @@ from inpaint.methods.stream.filler import DamagedFrame, Fill, Stream, scale_of
 from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show
 from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouches, note_change, retouch
+from inpaint.repair.rim import JUDGED_EVERY, Misfit, misfits
+from inpaint.repair.unblend import levels_in
 from inpaint.repair.unusable import avoid_nodata, unusable_in
 from inpaint.repair.values import repair_values
 
@@ -52,6 +54,7 @@ class ClipRepair(ABC):
         self._read, self._retouches = read, retouches
         self.count = 0  # of the frames that have been given
         self.warnings: list[str] = []
+        self.misfits: list[Misfit] = []
         self.conversions: dict[str, None] = {}  # warnings too, which hold for the clip if for any part of it
 
     def frames(self) -> Generator[Frame, None, None]:
@@ -115,6 +118,9 @@ class StreamedRepair(ClipRepair):
                 for box, values in fills:
                     if (chosen := missing[box.slices]).any():
                         frame.paste(box, values, chosen, exact=self.options.lossless)
+                if (index := self.part.start + self.count) % JUDGED_EVERY == 0 and fills:
+                    read = partial(levels_in, frame, scale=self.stream.scale)
+                    self.misfits += [(index, *each) for each in misfits(any_channel(missing), read)]
                 yield frame, missing
 
     def _damaged_frames(self, pairs: Iterable[Pair]) -> Iterator[DamagedFrame]:

@@ -27,6 +27,7 @@ from tests.support.pictures import (
     invoke,
     load,
     names,
+    noise,
     painted,
     refusal,
     repair,
@@ -288,3 +289,16 @@ def test_tracks_pair_with_their_times_and_are_not_inverted():
     )
     assert "only the last" in invoke("mask", clip, "--track", one, "--track-at", 0.4, "--track-at", 0).stderr
     assert masks(clip, "--track", one, "--box", "0,0,100%,90", "--invert-mask")[first].mean() > 0.9
+
+
+def test_a_smear_is_doubted_and_a_good_fill_is_not():
+    photo, box = save("a.png", noise((96, 128, 3))), [40, 30, 40, 36]
+    (doubt,) = repair(photo, "--box", "40,30,40,36", "--method", "patch", "--quality", "fast")["doubts"]
+    assert doubt["box"] == box and "smear" in doubt["reason"]
+    assert repair(save("b.png", scene(96, 128)), "--box", "40,30,40,36")["doubts"] == []
+
+
+def test_a_lasting_smear_in_a_clip_is_one_doubt():
+    clip = video(noise((30, 64, 64, 3)))
+    (doubt,) = repair(clip, "--box", "16,16,32,32@0.2-", "--quality", "fast", "--method", "patch")["doubts"]
+    assert (doubt["box"], doubt["frames"]) == ([16, 16, 32, 32], [5, 30])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from inpaint.core.boxes import Box
 from inpaint.core.errors import InpaintError, InputError
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Stage
@@ -143,6 +144,9 @@ class PiecedClip(StreamedClip):
         methods = joined_methods(note["method"] for note in notes.values())
         self.outcome.method = "+".join(sorted(methods.split("+")))
         self.outcome.warnings += [each for note in notes.values() for each in note["fill_warnings"]]
+        self._doubt(
+            (index, reason, Box(*box)) for note in notes.values() for index, reason, box in note["misfits"]
+        )
 
     def _pieces(self, destination: Joinable, *, counted: bool) -> tuple[Recipe, dict[Piece, Note]]:
         """Make those that are not yet kept, and return the notes of all in their order."""

@@ -72,7 +72,7 @@ class Maker:
     ``report`` is told how many frames of the piece under way are done.
     """
 
-    def __init__(self, recipe: Recipe, report: Callable[[int], None], mapper: Mapper = map) -> None:
+    def __init__(self, recipe: Recipe, report: Callable[[int], object], mapper: Mapper = map) -> None:
         self._recipe, self._report, self._mapper = recipe, report, mapper
         self._following: _Run | None = None
 
@@ -99,6 +99,7 @@ class Maker:
             "written": written,
             "method": run.repair.stream.method,
             "warnings": run.repair.warnings,
+            "misfits": [each for each in run.repair.misfits if each[0] in piece.frames],
             "fill_warnings": [*run.repair.stream.warnings, *run.repair.conversions],
         }
 
