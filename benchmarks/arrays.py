@@ -1,12 +1,11 @@
-"""`auto` on real cubes and volumes, beside the best that TensorLy does over a few ranks.
+"""`auto` on real arrays, beside linear interpolation and the best that TensorLy does over a few ranks.
 
-python -m benchmarks.arrays --data FOLDER [NAME ...]
+    python -m benchmarks.arrays --data FOLDER [gaps sampled]
 
 FOLDER/arrays holds .npy and .npz files. Times are processor seconds on one thread.
 """
 
-import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from math import ceil
 from pathlib import Path
@@ -16,15 +15,19 @@ from tensorly import tucker_to_tensor
 from tensorly.decomposition import tucker
 from threadpoolctl import threadpool_limits
 
+from benchmarks.parts import chosen_parts
 from benchmarks.tables import print_table
 from benchmarks.tensors import solve, timed
+from inpaint import complete
 from inpaint.core.metrics import psnr, relative_error
 from inpaint.core.options import Options
 from inpaint.core.progress import ignore
 from inpaint.methods.array import fill_array
+from inpaint.methods.axes import interpolate
 from inpaint.paper.problems import Instance, sampled
 
 RANK_SHARES = (0.04, 0.06, 0.09, 0.15)  # of each axis; higher ranks only overfit
+KNOWN_SHARE = 0.1
 STAGES, SWEEPS = 5, 20
 
 
@@ -66,21 +69,42 @@ def rows(path: Path, ratio: float) -> Iterator[list[object]]:
     yield row(f"`auto` ({result.method})", result.data, seconds)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("names", nargs="*", metavar="NAME", help="files without their suffix; default: all")
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--ratio", type=float, default=0.1, help="the share of the entries that is known")
-    options = parser.parse_args()
-    paths = sorted((options.data / "arrays").glob("*.np[yz]"))
-    paths = [path for path in paths if not options.names or path.stem in options.names]
-    if not paths:
-        parser.error(f"no such arrays in {options.data / 'arrays'}")
+def sampled_at_random(data: Path) -> None:
+    paths = data / "arrays/indian-pines.npy", data / "arrays/stent.npz"
     header = ["Array", "Method", "Hole PSNR, dB", "Relative error", "Seconds"]
+    print_table(header, (row for path in paths for row in rows(path, KNOWN_SHARE)))
+
+
+def gap_row(name: str, truth: np.ndarray, masks: Sequence[np.ndarray]) -> list[object]:
+    """The mean RMSE over ``masks``, leaving out any dead band."""
+
+    def errors(missing: np.ndarray) -> list[float]:
+        given, scored = truth * ~missing, missing & ~missing.all(axis=(0, 1))
+        fills = [interpolate(given, missing, axis) for axis in range(truth.ndim)]
+        fills += [complete(given, missing).data, fill_array(given, missing, Options(), ignore).data]
+        *lines, model, auto = (np.sqrt(np.mean(np.square(fill - truth)[scored])) for fill in fills)
+        return [min(lines), model, auto]
+
+    return [name, *(f"{error:.1f}" for error in np.mean([errors(mask) for mask in masks], axis=0))]
+
+
+def gaps(data: Path) -> None:
+    names = "jasper", "jasper-gaps", "hangzhou"
+    jasper, striped, metro = (load(data / "arrays" / f"{name}.npy") for name in names)
+    rng, (_, days, times) = np.random.default_rng(0), metro.shape
+    outages = [(rng.random((days, times // 6)) < 0.3).repeat(6, axis=1) for _ in range(5)]
+    cases = [
+        ("Jasper Ridge, stripes beside a dead band", jasper, [np.isnan(striped)]),
+        ("Hangzhou, 30% lost at random", metro, [rng.random(metro.shape) < 0.3 for _ in range(5)]),
+        ("Hangzhou, 30% lost at all stations", metro, [np.broadcast_to(o, metro.shape) for o in outages]),
+    ]
+    print_table(["Gaps", "Linear, best axis", "`tucker`", "`auto`"], (gap_row(*case) for case in cases))
+
+
+def main() -> None:
     with threadpool_limits(1):
-        print_table(header, (row for path in paths for row in rows(path, options.ratio)))
+        for part, data in chosen_parts({"gaps": gaps, "sampled": sampled_at_random}, __doc__):
+            part(data)
 
 
 if __name__ == "__main__":

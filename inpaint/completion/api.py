@@ -39,6 +39,10 @@ def complete(
 ) -> Result:
     """Estimate a tensor of low Tucker rank from some of its entries.
 
+    Measured data, such as a cube, a volume or a table of sensors, are only roughly of low rank. On those
+    `inpaint.fill_file` does better: save the array as ``.npy``, with NaN where it is unknown. It tries this
+    model beside other fills on entries that it hides, and blends the best.
+
     An option that ``method`` would ignore is an error.
 
     Parameters

@@ -1,11 +1,12 @@
 """Filling arrays of any order.
 
-``auto`` hides some known entries, predicts them with the Tucker model and with a local method, and
-blends the two as those entries advise. An array that is exactly of low rank gets the model alone.
+``auto`` hides some known entries in the shape of the real gaps, lets several fills predict them, and
+blends those that do best. An array that is exactly of low rank gets the Tucker model alone.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -18,15 +19,10 @@ from inpaint.core.errors import InputError
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress
 from inpaint.core.result import Result, joined_methods
+from inpaint.methods.axes import fill_by_covariance, interpolate
 from inpaint.methods.blocks import TUNING, fill_blocks
 from inpaint.methods.picture import fill_picture
-
-_EXACT = 1e-5  # relative error on held-out entries; float32 data reach about 1e-7
-_HIDDEN_SHARE = 0.03  # of the known entries
-_HIDDEN_RANGE = (30, 20_000)  # entries: enough to tell two fills apart, and more than enough
-_HOLES_BELOW = 0.2  # share missing; below it, a shifted copy of the damage leaves enough to fill from
-_FEW_KNOWN = 20_000  # entries; with so few, hiding any may cost the exact answer, and a run costs nothing
-_LEAST_SHARE = 0.1  # of a fill in a blend; less gains nothing worth having
+from inpaint.methods.trials import SETTINGS, Trial, blend_weights, hidden_gaps, is_same_along
 
 
 @one_blas_thread()
@@ -47,112 +43,105 @@ def fill_array(
     missing.put(indices, False)
     if options.method is Method.AUTO:
         result = _auto(np.atleast_2d(values), np.atleast_2d(missing), options, callback)
+        if known.min() >= 0:  # counts and intensities
+            np.maximum(result.data, 0, out=result.data)
     else:
         result = _as_pictures(np.atleast_2d(values), np.atleast_2d(missing), options, callback, picture)
     return replace(result, data=result.data.reshape(tensor.shape) * scale)
 
 
 def _auto(values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback) -> Result:
-    def low_rank(unknown: np.ndarray) -> Result:
-        return complete(values, unknown, seed=options.seed, callback=callback)
-
-    def alone(model: Result) -> Result:
-        return _with_unseen_slices(model, missing, options, callback)
-
-    if np.count_nonzero(~missing) < _FEW_KNOWN and _is_exact(model := low_rank(missing), missing):
-        return alone(model)
-    hidden = _hidden_like(missing, np.random.default_rng(options.seed))
-    model = low_rank(missing | hidden)
-    if _is_exact(model, missing | hidden):
-        return alone(low_rank(missing))
-    local, predicted = _local(values, missing, hidden, options, callback)
-    weight = _weight_of(model.data[hidden], predicted, values[hidden])
-    if weight == 1:
-        return alone(low_rank(missing))
-    if weight == 0:
-        return local
-    usable = ~missing | ~_unseen_slices(missing | hidden)
-    data = np.where(missing & usable, local.data + weight * (model.data - local.data), local.data)
-    details = {**local.details, "tucker_weight": round(weight, 3)}
-    return Result(data=data, method=f"tucker+{local.method}", rank=model.rank, details=details)
+    """Slices with no known entry are another kind of gap: they are left out at first, and filled last."""
+    axes = range(missing.ndim)
+    seen = np.ix_(*(~missing.all(tuple(other for other in axes if other != axis)) for axis in axes))
+    lost = np.ones(missing.shape, bool)
+    lost[seen] = False
+    if not lost.any() or np.array_equal(lost, missing):
+        return _compete(values, missing, options, callback, has_model=not lost.any())
+    first, data = _compete(values[seen], missing[seen], options, callback, has_model=True), values.copy()
+    data[seen] = np.where(missing[seen], first.data, values[seen])
+    last = _compete(data, lost, options, callback, has_model=False)
+    warning = "Some slices have no known entry, so they were filled from their neighbours, not exactly."
+    return replace(
+        first,
+        data=last.data,
+        method=joined_methods([first.method, last.method]),
+        warnings=(*first.warnings, warning),
+        details={**first.details, "slice_weights": last.details["weights"]},
+    )
 
 
-def _is_exact(model: Result, missing: np.ndarray) -> bool:
-    if "held_out_error" in model.details:
-        return model.details["held_out_error"] < _EXACT
-    # With too few entries to hold any out, a perfect fit counts only if it was not bound to happen.
-    spare = int(np.count_nonzero(~missing)) - degrees_of_freedom(model.rank or (), missing.shape)
-    return spare > 0 and model.details.get("residual", 0) < _EXACT
-
-
-def _hidden_like(missing: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Known entries to judge by, lost like the missing ones: singly, as whole fibres, or as holes."""
-    pattern = missing
-    for axis in range(missing.ndim):
-        if (pattern == (first := pattern.take([0], axis))).all():
-            pattern = first
-    known = np.flatnonzero(~pattern)
-    if pattern.mean() < _HOLES_BELOW:
-        shifts = [rng.integers(length // 4, length - length // 4 + 1) for length in pattern.shape]
-        hidden = np.roll(pattern, shifts, range(pattern.ndim)) & ~pattern
-        if hidden.sum() * (missing.size // pattern.size) >= _HIDDEN_RANGE[0]:
-            return np.broadcast_to(hidden, missing.shape)
-    count = min(int(np.clip(_HIDDEN_SHARE * len(known), *_HIDDEN_RANGE)), len(known) // 5)
-    hidden = np.zeros(pattern.shape, bool)
-    hidden.put(rng.choice(known, count, replace=False), True)
-    return np.broadcast_to(hidden, missing.shape)
-
-
-def _weight_of(first: np.ndarray, second: np.ndarray, truth: np.ndarray) -> float:
-    """The share of ``first`` in the blend nearest to ``truth``: 0 or 1, unless a blend is clearly better."""
-    difference = first - second
-    energy = float(difference @ difference)
-    if energy == 0:
-        return 0.0
-    weight = float(difference @ (truth - second)) / energy
-    standard_error = float(np.linalg.norm(difference * (truth - second - weight * difference))) / energy
-    if min(weight, 1 - weight) < max(_LEAST_SHARE, 2 * standard_error):
-        return float(weight > 0.5)
-    return weight
-
-
-def _local(
-    values: np.ndarray,
-    missing: np.ndarray,
-    hidden: np.ndarray,
-    options: Options,
-    callback: Callback,
-) -> tuple[Result, np.ndarray]:
-    """The best fill from neighbouring entries, and its prediction for ``hidden``."""
+def _compete(
+    values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback, *, has_model: bool
+) -> Result:
+    """Try the fills on hidden entries, and blend them. A low-rank model knows nothing of a lost slice."""
+    low_rank = partial(complete, values, seed=options.seed, callback=callback)
+    model = cache(partial(low_rank, missing))
+    if has_model and np.count_nonzero(~missing) < SETTINGS.few_known and _is_exact(model(), missing):
+        return model()
+    fills, trials, of_blocks = _fills(values, missing, options, callback), [], []
 
     def tick(share: float) -> None:
         callback(Progress("blocks", share, 1))
 
-    data, predicted = fill_blocks(values, missing, hidden, options.level, options.seed, tick)
-    if values.ndim == _picture_axes(values.shape) and min(values.shape[:2]) >= TUNING.block:
-        rival = _as_pictures(values, missing | hidden, options, callback, fill_picture).data[hidden]
-        if _weight_of(rival, predicted, values[hidden]) > 0.5:
-            return _as_pictures(values, missing, options, callback, fill_picture), rival
-    return Result(data=data, method="blocks"), predicted
+    for gaps in hidden_gaps(missing, options.level, options.seed):
+        hidden, predicted = gaps > 0, {}
+        if has_model:
+            if _is_exact(trial := low_rank(missing | hidden), missing | hidden):
+                return model()
+            predicted["tucker"] = trial.data[hidden]
+        predicted |= {name: fill(missing | hidden)[hidden] for name, fill in fills.items()}
+        data, predicted["blocks"] = fill_blocks(values, missing, hidden, options.level, options.seed, tick)
+        of_blocks.append(data)
+        trials.append(Trial(gaps[hidden], np.stack([*predicted.values()], axis=1) - values[hidden, None]))
+    shares = blend_weights(trials, np.array([name.startswith("linear") for name in predicted]))
+    weights = {name: float(share) for name, share in zip(predicted, shares, strict=True) if share}
+    if list(weights) == ["tucker"]:
+        return model()
+    fills |= {"tucker": lambda _: model().data, "blocks": lambda _: np.mean(of_blocks, axis=0)}
+    return Result(
+        data=np.sum([weight * fills[name](missing) for name, weight in weights.items()], axis=0),
+        method=joined_methods(name.split()[0] for name in weights),
+        rank=model().rank if "tucker" in weights else None,
+        details={"weights": {name: round(weight, 3) for name, weight in weights.items()}},
+    )
 
 
-def _unseen_slices(missing: np.ndarray) -> np.ndarray:
-    """The entries of the rows, columns and frames that have no known entry."""
-    unseen = np.zeros(missing.shape, bool)
-    for axis in range(missing.ndim):
-        unseen |= missing.all(tuple(other for other in range(missing.ndim) if other != axis), keepdims=True)
-    return unseen
+def _fills(
+    values: np.ndarray, missing: np.ndarray, options: Options, callback: Callback
+) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
+    """The fills that suit this array and need no hidden entries, each as a function of what is unknown."""
+
+    def as_picture(channels: int, unknown: np.ndarray) -> np.ndarray:
+        image, holes = (np.moveaxis(np.atleast_3d(each), channels, 2) for each in (values, unknown))
+        filled = fill_picture(image, holes, options, callback, method=Method.PATCH).data
+        return np.moveaxis(filled, 2, channels).reshape(values.shape)
+
+    across = [axis for axis in range(missing.ndim) if not is_same_along(missing, axis)]
+    fills = {f"linear along axis {axis}": partial(interpolate, values, axis=axis) for axis in across}
+    short = [axis for axis in across if values.shape[axis] <= TUNING.most_channels]
+    if 0 < values.size * sum(values.shape[axis] for axis in short) <= SETTINGS.covariance_cost:
+        fills["covariance"] = partial(fill_by_covariance, values, axes=short)
+    if (channels := _channel_axis(np.atleast_3d(missing))) is not None:
+        fills["patch"] = partial(as_picture, channels)
+    return {**fills}
 
 
-def _with_unseen_slices(model: Result, missing: np.ndarray, options: Options, callback: Callback) -> Result:
-    """Fill from their neighbours the slices of which a low-rank model knows nothing."""
-    unseen = _unseen_slices(missing)
-    if not unseen.any():
-        return model
-    hidden = _hidden_like(unseen, np.random.default_rng(options.seed))
-    local, _ = _local(model.data, unseen, hidden, options, callback)
-    warning = "Some slices have no known entry, so they were filled from their neighbours, not exactly."
-    return replace(model, data=local.data, method=f"tucker+{local.method}", warnings=(warning,))
+def _channel_axis(missing: np.ndarray) -> int | None:
+    """If the array can be taken for one picture, its shortest axis that is very short or is lost whole."""
+    for axis in np.argsort(missing.shape).tolist() if missing.ndim == 3 else ():
+        is_channels = missing.shape[axis] <= TUNING.always_channels or is_same_along(missing, axis)
+        if is_channels and min(np.delete(missing.shape, axis)) >= TUNING.block:
+            return axis if missing.shape[axis] <= TUNING.most_channels else None
+    return None
+
+
+def _is_exact(model: Result, missing: np.ndarray) -> bool:
+    if "held_out_error" in model.details:
+        return model.details["held_out_error"] < SETTINGS.exact
+    # With too few entries to hold any out, a perfect fit counts only if it was not bound to happen.
+    spare = int(np.count_nonzero(~missing)) - degrees_of_freedom(model.rank or (), missing.shape)
+    return spare > 0 and model.details.get("residual", 0) < SETTINGS.exact
 
 
 def _picture_axes(shape: tuple[int, ...]) -> int:

@@ -12,6 +12,8 @@ from inpaint.core.choices import Method
 from inpaint.core.metrics import nrmse, relative_error
 from inpaint.core.options import Options
 from inpaint.core.progress import ignore
+from inpaint.methods.array import fill_array
+from inpaint.methods.axes import interpolate
 from inpaint.methods.table import METHODS
 from inpaint.paper.problems import TABLE_ROWS, Case, astronaut, sampled
 
@@ -111,3 +113,37 @@ def test_the_hyperspectral_cube(data):
         np.load(data / "arrays" / "indian-pines.npy").astype(float), 0.1, np.random.default_rng(0)
     )
     assert relative_error(filled(problem.observed, problem.missing).data, problem.truth) < 0.05
+
+
+def test_no_fill_is_worse_than_straight_lines_along_the_best_axis():
+    rng = np.random.default_rng(0)
+    walks = rng.standard_normal((12, 300)).cumsum(axis=1)  # for which straight lines are the best there is
+    missing = np.broadcast_to((rng.random(75) < 0.2).repeat(4), walks.shape)
+    assert nrmse(filled(walks, missing).data, walks, missing) < 1.02 * nrmse(
+        interpolate(walks, missing, 1), walks, missing
+    )
+
+
+@given(arrays.arrays(bool, (4, 7)), st.sampled_from([0, 1]))
+def test_straight_lines_are_those_of_numpy(missing, axis):
+    values, missing[0, 0] = smooth((4, 7), 0), False
+    ours = interpolate(values * ~missing, missing, axis)
+    for line, truth, gaps in zip(*(np.moveaxis(a, axis, 1) for a in (ours, values, missing)), strict=True):
+        known = np.flatnonzero(~gaps)
+        expected = np.interp(range(len(gaps)), known, truth[known]) if len(known) else values[~missing].mean()
+        assert np.allclose(line, expected)
+
+
+def test_counts_get_no_negative_value():
+    counts = np.maximum(smooth((16, 16, 16), 1.5), 0)
+    assert filled(counts, np.random.default_rng(0).random(counts.shape) < 0.5).data.min() == 0
+
+
+def test_a_dead_band_does_not_spoil_the_stripes(data):
+    truth, gaps = (
+        np.load(data / "arrays" / f"{name}.npy")[:, :32, 5:16] for name in ("jasper", "jasper-gaps")
+    )
+    missing = np.isnan(gaps)
+    stripes = missing & ~missing.all(axis=(0, 1))
+    ours, lines = fill_array(gaps, missing, Options(), ignore).data, interpolate(gaps, missing, 0)
+    assert nrmse(ours, truth, stripes) < 0.9 * nrmse(lines, truth, stripes)
