@@ -171,7 +171,13 @@ class _Reader:
         text = "-".join(
             "" if end is None else f"{end:.9f}" if isinstance(end, float) else str(end) for end in ends
         )
-        return frames_of(parse_time(text, name), clip, name)
+        try:
+            span = parse_time(text)
+        except InputError:
+            raise InputError(
+                f"{name} is not a start and a later end. Write seconds, as in [2.5, 10]."
+            ) from None
+        return frames_of(span, clip, name)
 
     def _arrays(self, key: str, name: str, part: str, advice: str) -> Arrays:
         """The group ``name``, which must have ``part`` to be what ``key`` needs."""
