@@ -1,6 +1,8 @@
 """Repairing a clip's frames: as they go by, or held in memory as one tensor."""
 
+import math
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -32,6 +34,7 @@ from inpaint.repair.values import repair_values
 
 Pair = tuple[Frame, np.ndarray]  # a frame, and what is missing in it
 
+_LARGEST_WAITING = 1920 * 1088 * 3  # bytes in a frame
 _FRAMES_FOR_SCALE = 16  # enough to get past a few lost or black frames at the start
 # Between letters, and in scattered loss, the tainted pixels are the best evidence that there is.
 _MOST_TAINTED = 0.45  # times the damage: a logo's box has a third of this, and lettering twice as much
@@ -96,24 +99,27 @@ class ClipRepair(ABC):
 
 
 class StreamedRepair(ClipRepair):
-    """The clip is decoded twice, side by side, so that whole frames never wait in memory.
+    """The fill reads some dozens of frames ahead of those that are finished, which wait in memory.
 
-    The first reading runs ahead and gives up only the boxes around the damage. The second takes the fills.
+    Large frames, and those whose chunks go to a cluster, are decoded a second time instead.
     """
 
     def start(self, callback: Callback, mapper: Mapper) -> None:
         self.stream = Stream(
             self.options, scale_of_clip(self.clip, self.pairs()), len(self.part), callback, mapper
         )
+        frame_bytes = math.prod(self.clip.shape) * self.clip.dtype.itemsize
+        self._frames_wait = mapper is map and frame_bytes <= _LARGEST_WAITING
 
     def refill(self, pairs: list[Pair], callback: Callback) -> Iterator[list[Fill]]:
         """The fills for a few frames under other masks."""
         return Stream(self.options, self.stream.scale, len(pairs), callback).fill(self._damaged_frames(pairs))
 
     def _fill(self, pairs: Iterable[Pair]) -> Generator[Pair, None, None]:
-        with closing(self.pairs()) as ahead:
+        ahead, behind = _shared(pairs) if self._frames_wait else (self.pairs(), pairs)
+        with closing(ahead):
             for fills, (frame, missing) in zip(
-                self.stream.fill(self._damaged_frames(ahead)), pairs, strict=True
+                self.stream.fill(self._damaged_frames(ahead)), behind, strict=True
             ):
                 for box, values in fills:
                     if (chosen := missing[box.slices]).any():
@@ -137,6 +143,18 @@ class StreamedRepair(ClipRepair):
         """Around thin strokes the tainted pixels are too many to give up, so only their colour goes."""
         values, hole = frame.color_in(box), any_channel(missing[box.slices])
         return without_bleed(values, hole, full_scale(self.clip.dtype)) if values.shape[2] == 3 else values
+
+
+def _shared(pairs: Iterable[Pair]) -> tuple[Generator[Pair, None, None], Iterable[Pair]]:
+    """Two readings of ``pairs``, of which the first must stay ahead. It never sees the second's edits."""
+    waiting: deque[Pair] = deque()
+
+    def ahead() -> Generator[Pair, None, None]:
+        for frame, missing in pairs:
+            waiting.append((frame, missing))
+            yield frame.snapshot() if missing.any() else frame, missing
+
+    return ahead(), iter(lambda: waiting.popleft() if waiting else None, None)
 
 
 def scale_of_clip(clip: Clip, pairs: Generator[Pair, None, None], count: int = _FRAMES_FOR_SCALE) -> Scale:
