@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 EXAMPLES = """
     inpaint edit photo.jpg
     inpaint edit clip.mp4 -o clean.mp4
+    inpaint edit film.mkv --plan plan.json
 """
 _GLANCE = 0.1  # seconds between looks for a Ctrl-C
 
@@ -27,20 +28,31 @@ Input = Annotated[
 Output = Annotated[
     str | None, option(FILES, "-o --output", "PATH", "Where to save. Default: NAME.inpainted.EXT.")
 ]
+OpenedPlan = Annotated[Path | None, option(FILES, "--plan", "PATH", "Go on from a saved plan.")]
+SavedPlan = Annotated[
+    Path | None, option(FILES, "--save-plan", "PATH", "Write the plan there with each save, and at the end.")
+]
 Port = Annotated[
     int, typer.Option(metavar="N", min=0, max=65535, show_default=False, help="Default: any that is free.")
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
 
 
-def edit(input: Input, output: Output = None, port: Port = 0, no_browser: NoBrowser = False) -> None:
-    """Paint the mask in a browser, and see the repair at once."""
+def edit(
+    input: Input,
+    output: Output = None,
+    plan: OpenedPlan = None,
+    save_plan: SavedPlan = None,
+    port: Port = 0,
+    no_browser: NoBrowser = False,
+) -> None:
+    """Mark, find and correct in a browser, and see the repair at once."""
     import webbrowser
 
     from inpaint.cli.display import console, printable
     from inpaint.edit.server import open_session, serving
 
-    with closing(open_session(input, output)) as session, serving(session, port) as address:
+    with closing(open_session(input, output, plan, save_plan)) as session, serving(session, port) as address:
         presses: list[int] = []
         usual = signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
         try:
@@ -62,6 +74,7 @@ def _wait_for_the_end(session: "Session", presses: list[int]) -> None:
         while not presses:
             time.sleep(_GLANCE)
         presses.pop()
+        session.save_plan_if_asked()
         if not session.is_unsaved:
             return
         if warned_at == session.edits:

@@ -3,166 +3,153 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from inpaint.core.choices import Finding
-from inpaint.core.errors import InputError
+from inpaint.core.boxes import whole_box
 from inpaint.core.progress import Callback
-from inpaint.core.values import any_channel
-from inpaint.edit.session import Arguments, Layer, Session, command_line, unknown
-from inpaint.masks.pixels import absent_values
+from inpaint.edit.session import Arguments, Layer, Session
+from inpaint.edit.tiles import levels_of
+from inpaint.edit.words import command_line
 from inpaint.masks.shapes import Shape
-from inpaint.media.atomic import atomic_output
-from inpaint.media.picture import shown_range
+from inpaint.media.still import as_stored, upright
 from inpaint.pipeline.job import Outcome
-from inpaint.pipeline.run import find_missing, write_output
+from inpaint.pipeline.stepwise import Filling, StepwiseRepair
 from inpaint.pipeline.still import StillInput
-from inpaint.repair.picture import warm_up
-from inpaint.repair.stepwise import Change, Fill, Mark, StepwiseRepair, colors_at
+from inpaint.plan.fills import Standing
+from inpaint.plan.marks import Findings
+from inpaint.plan.plan import Plan
+from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show
+from inpaint.repair.picture import repair_picture, warm_up
+from inpaint.repair.retouch import Retouches
 
-_DUE = (Mark.WAITING, Mark.TOUCHED)
+_LABELS = {
+    Standing.RETRIED: "Trying again",
+    Standing.TOUCHED: "Filling",
+    Standing.STALE: "Updating the fills nearby",
+}
 
 
 class PictureSession(Session):
-    def __init__(self, source: StillInput) -> None:
-        super().__init__(source)
-        self._source, self.subject, still = source, source.subject, source.stills[0]
-        self.repair = StepwiseRepair(still, self.job.options)
-        self.shape, self.changed = still.pixels.shape, self.repair.changed
-        self.levels = shown_range(still.as_light().color)
-        self._is_held = False  # the marks wait until the user asks for their fill
+    """A fill is made in the background, and joins the plan of the step that asked for it."""
+
+    source: StillInput
+
+    def __init__(self, source: StillInput, plan: Plan) -> None:
+        self.repair = StepwiseRepair(source.subject, source.options)
+        super().__init__(source, self.repair.trimmed(plan))
+        self.levels = levels_of(self.repair.original.as_light().color)
+        self._is_held = True  # the marks wait until the user asks for their fill
         self._is_warm = False
+        self._then: Callable[[], None] | None = None
         with self.lock:
-            if (
-                absent := absent_values(still.color, still.nodata, self.job.options, self.name)
-            ) is not None and absent.any():
-                self._add_mask(any_channel(absent))
-            self._resume()
+            self._show()
 
     def layer(self, name: str, frame: int) -> Layer:
-        marks = self.repair.marks
         if name == "result":
-            return Layer(self.repair.still, lambda box: marks[box.slices] == Mark.WAITING.value)
-        return Layer(self.repair.original, (lambda box: marks[box.slices] > 0) if name == "mask" else None)
+            return Layer(self._shown, self.repair.waiting)
+        return Layer(self.repair.original, self.repair.marked if name == "mask" else None)
 
-    def _details(self) -> dict[str, Any]:
-        repair, folder = self.repair, self._source.path.parent
+    def _details(self, *, is_first: bool) -> dict[str, Any]:
+        folder, is_waiting = self.source.path.parent, self.repair.is_waiting
         return {
-            "can_undo": bool(repair.done),
-            "can_redo": bool(repair.undone),
-            "can_fill": self._is_held and repair.has(*_DUE),
-            "can_retry": repair.last_hole is not None and not repair.has(*_DUE),
-            "has_marks": repair.has(*_DUE, Mark.STALE, Mark.FILLED, Mark.CHOSEN),
-            "has_chosen": repair.has(Mark.CHOSEN),
-            "needs_mask": True,
-            "command": command_line(folder, "--mask", self.mask_path, "-o", folder / "inpainted"),
+            "can_fill": self._is_held and is_waiting,
+            "can_retry": bool(self.plan.fills) and not is_waiting,
+            "has_chosen": any(each.standing is Standing.CHOSEN for each in self.plan.fills),
+            "folder_command": command_line(
+                folder, "--mask", self.files.mask, "-o", folder / "inpainted", "--overwrite"
+            ),
         }
 
     def _edit(self, action: str, arguments: Arguments) -> None:
-        repair = self.repair
+        if action in ("draw", "switch", "pick", "delete"):
+            self._is_held = arguments.get("at_once") is False or (self._is_held and self.repair.is_waiting)
         match action:
-            case "draw":
-                shape = Shape.of(*(arguments.get(name) for name in ("tool", "points", "width")))
-                self._draw(shape, at_once=arguments.get("at_once") is not False)
-            case "retry" if repair.last_hole is not None:
-                self._try_again(repair.last_hole)
-            case "find":
-                self.worker.start("Finding dust", self._finding, blocks=True)
+            case "retry":
+                if self.plan.fills:
+                    pixels = np.zeros(self.shape[:2], bool)
+                    pixels.put(self.plan.fills[-1].places, True)
+                    self._change(self.repair.retried(pixels))
             case "fill":
-                if self._is_held and repair.has(*_DUE):
-                    repair.begin_step()
-                self._is_held = False
-                self._resume()
-            case "undo" | "redo":
-                (repair.undo if action == "undo" else repair.redo)()
-                self._is_held, self.edits = True, self.edits + 1
-                self._resume()
+                if self._is_held and self.repair.is_waiting:
+                    self._is_held = False
+                    self._change(self.plan)
             case _:
-                raise unknown(action)
+                self._is_held |= action in ("undo", "redo")
+                super()._edit(action, arguments)
 
-    @property
-    def is_unsaved(self) -> bool:
-        return super().is_unsaved and bool(self.repair.done or self.job.output in self._written)
+    def _draw(self, stroke: Shape, arguments: Arguments) -> None:
+        """A stroke that lies wholly on a fill mends it."""
+        pixels, box = stroke.pixels(self.shape), stroke.box(self.shape)
+        own = pixels[box.slices]
+        if stroke.erases or not own.any() or not self.repair.missing[box.slices][own].all():
+            super()._draw(stroke, arguments)
+        elif not self.repair.waiting(box)[own].any():
+            self._change(self.repair.retried(pixels))
 
-    def _draw(self, shape: Shape, *, at_once: bool) -> None:
-        pixels = shape.pixels(self.shape)
-        is_held = not at_once or (self._is_held and self.repair.has(*_DUE))
-        if self.repair.mark(pixels, erase=shape.erases):
-            self._is_held, self.edits = is_held, self.edits + 1
-            self._resume()
-        elif not shape.erases and pixels.any() and not self.repair.has(*_DUE):  # it lies wholly on a fill
-            self._try_again(np.flatnonzero(pixels))
+    def _add(self, found: Findings, if_none: str) -> None:
+        self._is_held = True
+        super()._add(found, if_none)
+        self._resume()
 
-    def _add_mask(self, missing: np.ndarray) -> None:
-        if self.repair.mark(missing):
-            self._is_held, self.edits = True, self.edits + 1
-            self.say("Correct the marks with the brush and the eraser, then press Fill.")
-            self._resume()
-        else:
-            self.say("That adds nothing to the mask.")
+    def _change(self, plan: Plan) -> None:
+        super()._change(plan if plan.marks is self.plan.marks else self.repair.remarked(plan))
 
-    def _finding(self, callback: Callback) -> Callable[[], None]:
-        missing = self.marked_by(callback, find=Finding.DUST)
-        return partial(self._add_mask, missing) if missing.any() else partial(self.say, "Found no dust.")
+    def _amend(self, plan: Plan) -> None:
+        self._history[self._place] = plan
+        self._show()
+
+    def _show(self) -> None:
+        boxes, still = self.repair.show(self.plan), self.repair.still
+        if still.palette and self.source.format is still.format:  # the file holds only those colours
+            stored = as_stored(still, self.repair.changed())[0]
+            assert stored.palette is not None
+            still, boxes = upright(replace(stored, pixels=stored.palette.pixels())), [whole_box(self.shape)]
+        self._shown = still
+        self.changed += boxes
+        self._resume()
 
     def _resume(self) -> None:
         self.worker.cancel()
-        if self.repair.has(*_DUE) and not self._is_held:
-            self._start("Filling", self.repair.next_fill(*_DUE), partial(self.repair.take, is_main=True))
-        elif self.repair.has(Mark.STALE) and not self.repair.has(*_DUE):
-            self._start("Updating the fills nearby", self.repair.next_fill(Mark.STALE), self.repair.take)
+        if due := self.repair.due(fills_waiting=not self._is_held):
+            work = partial(self._filling, self.repair.filling(due))
+            self.worker.start(_LABELS[due], work, blocks=self._then is not None)
+        elif then := self._then:
+            self._then = None
+            then()
         elif not self._is_warm:
             self.worker.start("", self._warming)
 
-    def _try_again(self, places: np.ndarray) -> None:
-        def take(change: Change) -> None:
-            self.repair.begin_step()
-            self.repair.take(change, is_main=True)
-            self.edits += 1
-
-        self._start("Trying again", self.repair.another_try(places), take)
-
-    def _start(self, label: str, fill: Fill, take: Callable[[Change], None]) -> None:
-        def finish(change: Change) -> None:
-            take(change)
-            self._resume()
-
-        self.worker.start(label, lambda callback: partial(finish, fill(callback)))
+    def _filling(self, filling: Filling, callback: Callback) -> Callable[[], None]:
+        return partial(self._amend, filling(callback))
 
     def _warming(self, callback: Callback) -> Callable[[], None]:
-        warm_up(self.repair.original, self.job.options, callback)
+        warm_up(self.repair.original, self.options, callback)
         self._is_warm = True
         return self._resume
 
+    def _once_filled(self, then: Callable[[], None]) -> None:
+        self._then, self._is_held = then, False
+        self._resume()
+
     def _stop(self) -> None:
+        """The fills that were to be made again stay as they are shown."""
         super()._stop()
-        self._is_held = True
+        self._then, self._is_held = None, True
+        if self.repair.due(fills_waiting=False):
+            self._amend(self.repair.as_shown())
 
     def fail(self, text: str) -> None:
         super().fail(text)
-        self._is_held = True
+        self._stop()
 
-    def _mask(self) -> np.ndarray:
-        return self.repair.missing
-
-    def _save(self, callback: Callback) -> Callable[[], None]:
-        """The steps of ``inpaint run`` on the whole mask. Then the fills that the user chose are put back."""
-        source, marks = self._source, self.repair.marks
-        if not marks.any():
-            raise InputError("Nothing is marked yet. Paint over what should go.")
-        source.options, source.outcome = replace(self.job.options, mask=(self.repair.missing,)), Outcome()
-        with atomic_output(self.job.output, overwrite=True) as path:
-            find_missing(source, callback)
-            source.repair(callback, map)
-            colors, chosen = source.repaired[0].still.color, marks == Mark.CHOSEN.value
-            colors[chosen] = self.repair.still.color[chosen]
-            write_output(source, path, callback)
-        places = np.flatnonzero(self.repair.missing > chosen)
-
-        def finish() -> None:
-            self.repair.take(Change(places, Mark.FILLED, colors_at(colors, places)))
-            self._note_saved(source.outcome.warnings)
-
-        return finish
+    def _write(self, path: Path, callback: Callback) -> list[str]:
+        """Nothing is filled again, so the file cannot differ from the screen."""
+        source, still, missing = self.source, self.repair.still, self.repair.missing
+        as_it_is = repair_picture(still, np.zeros_like(missing), self.options, Retouches())
+        source.repaired, source.outcome = [replace(as_it_is, changed=self.repair.changed())], Outcome()
+        source.write(path)
+        is_hidden = missing.any() and not will_show(still.alpha, missing)
+        return source.outcome.warnings + ([TRANSPARENT_HOLE] if is_hidden else [])

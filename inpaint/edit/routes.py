@@ -1,6 +1,7 @@
 """The editor's addresses. None of them names a file on the disk."""
 
 import json
+from collections import deque
 from collections.abc import Awaitable, Callable
 from functools import partial
 from pathlib import Path
@@ -14,13 +15,16 @@ from starlette.routing import Mount, Route
 
 from inpaint.core.errors import InputError
 from inpaint.core.failure import describe
+from inpaint.edit.files import Exists
 from inpaint.edit.guard import TooLarge, body_of
-from inpaint.edit.session import Exists, Session
+from inpaint.edit.session import Session
 from inpaint.edit.tiles import tile_png
+from inpaint.edit.words import without_options
 
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _LARGEST_ACTION, _LARGEST_MASK = 1 << 20, 128 << 20  # bytes
+_TICKETS = 64  # of the latest actions
 _STATUS = {TooLarge: 413, Exists: 409, InputError: 400}
 
 Endpoint = Callable[[Session, Request], Awaitable[Response]]
@@ -44,14 +48,16 @@ def application(session: Session, token: str) -> Starlette:
         route("/do/load-mask", _load_mask, "POST"),
         route("/do/{action}", _act, "POST"),
     ]
-    return Starlette(routes=[Mount(f"/{token}", routes=[*routes, *files])])
+    app = Starlette(routes=[Mount(f"/{token}", routes=[*routes, *files])])
+    app.state.tickets = deque(maxlen=_TICKETS)
+    return app
 
 
 async def _answer(endpoint: Endpoint, session: Session, request: Request) -> Response:
     try:
         return await endpoint(session, request)
     except Exception as error:
-        message = "That is too large." if isinstance(error, TooLarge) else describe(error)
+        message = "That is too large." if isinstance(error, TooLarge) else without_options(describe(error))
         return _json({"error": message}, _STATUS.get(type(error), 500))
 
 
@@ -74,12 +80,19 @@ async def _act(session: Session, request: Request) -> Response:
         arguments = None
     if not isinstance(arguments, dict):
         raise InputError("An action takes a JSON object.")
-    await run_in_threadpool(session.act, request.path_params["action"], arguments)
-    return await _state(session, request)
+    return await _once(session, request, partial(session.act, request.path_params["action"], arguments))
 
 
 async def _load_mask(session: Session, request: Request) -> Response:
-    await run_in_threadpool(session.load_mask, await body_of(request, _LARGEST_MASK))
+    return await _once(session, request, partial(session.load_mask, await body_of(request, _LARGEST_MASK)))
+
+
+async def _once(session: Session, request: Request, action: Callable[[], None]) -> Response:
+    """A page that got no answer sends its action again, under the same ticket."""
+    ticket, tickets = request.query_params.get("ticket"), request.app.state.tickets
+    if ticket is None or ticket not in tickets:
+        await run_in_threadpool(action)
+        tickets.append(ticket)
     return await _state(session, request)
 
 

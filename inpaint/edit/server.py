@@ -14,6 +14,7 @@ from inpaint.batch.clashes import check_clashes
 from inpaint.batch.request import Request, single_job
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options
+from inpaint.core.progress import ignore
 from inpaint.edit.guard import HOST, Guard
 from inpaint.edit.routes import application
 from inpaint.edit.session import Session
@@ -22,11 +23,15 @@ from inpaint.pipeline.route import open_input
 from inpaint.pipeline.still import StillInput
 
 
-def open_session(path: Path, output: str | None) -> Session:
+def open_session(
+    path: Path, output: str | None, plan: Path | None = None, save_plan: Path | None = None
+) -> Session:
     """Whatever would stop a save is refused now, before any work is put in."""
-    job = single_job(Request((path,), Options(frames=path.is_dir()), output, report_files=False))
+    options = Options(frames=path.is_dir(), plan=plan)
+    job = single_job(Request((path,), options, output, save_plan=save_plan, report_files=False))
     check_clashes([job])
-    check_writable(job.output, overwrite=True)
+    for each in filter(None, [job.output, job.save_plan]):
+        check_writable(each, overwrite=True)
     source = open_input(job)
     if source.has_frames:
         from inpaint.edit.clip import ClipSession
@@ -34,7 +39,7 @@ def open_session(path: Path, output: str | None) -> Session:
 
         assert isinstance(source, ClipInput)
         source.check()
-        return ClipSession(source)
+        return ClipSession(source, source.make_plan(ignore)[0])
     if type(source) is not StillInput:
         raise InputError(
             f"{path} is an array or has several pages, which the editor cannot show. Use inpaint run."
@@ -42,7 +47,7 @@ def open_session(path: Path, output: str | None) -> Session:
     from inpaint.edit.picture import PictureSession
 
     source.check()
-    return PictureSession(source)
+    return PictureSession(source, source.make_plan(ignore)[0])
 
 
 @contextmanager

@@ -3,15 +3,26 @@
 import io
 from dataclasses import replace
 
+import numpy as np
 from PIL import Image
 
 from inpaint.core.boxes import Box, overlap, whole_box
 from inpaint.core.errors import InputError
 from inpaint.edit.session import Layer
+from inpaint.media.picture import shown_range
 from inpaint.review.compare import marked, shown, shrunk
 
 SIDE = 512  # pixels
 _MOST_HALVINGS = 12
+_SENSOR_BITS = (8, 10, 12, 14)
+
+
+def levels_of(color: np.ndarray) -> tuple[float, float]:
+    """The values to show as black and as white. A camera may use only the lowest of 16 bits."""
+    low, high = shown_range(color)
+    if color.dtype == np.uint16:
+        high = min([high, *(2**bits - 1 for bits in _SENSOR_BITS if color.max() < 2**bits)])
+    return low, high
 
 
 def tile_png(layer: Layer, levels: tuple[float, float], halvings: int, column: int, row: int) -> bytes:

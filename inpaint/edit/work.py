@@ -5,9 +5,10 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from typing import Any
 
 from inpaint.core.failure import describe, is_debugging
-from inpaint.core.progress import Callback, Progress
+from inpaint.core.progress import Callback, Progress, Stage
 
 # Work runs with no lock held. It returns what is left to do under the lock, unless it has been cancelled.
 Work = Callable[[Callback], Callable[[], None]]
@@ -22,6 +23,14 @@ class Task:
     label: str  # empty for work that the user did not ask for
     blocks: bool  # whether edits must wait for it; otherwise they cancel it
     progress: Progress | None = field(default=None, init=False)
+    is_committed: bool = field(default=False, init=False)  # it can no longer be cancelled
+
+    def shown(self) -> dict[str, Any]:
+        step, label = self.progress, self.label
+        if step and (step.kind is Stage.COMPILING or (label and step.kind.counts_frames)):
+            label = f"{label or 'Getting ready'}: {step.stage}"
+        share = step.done / step.total if step and step.total else None
+        return {"label": label, "share": share, "blocks": self.blocks}
 
 
 class Worker:
@@ -29,6 +38,7 @@ class Worker:
 
     def __init__(self, lock: threading.Condition, failed: Callable[[str], None]) -> None:
         self.task: Task | None = None
+        self._running = Task("", blocks=False)
         self._lock, self._failed = lock, failed
         self._thread = ThreadPoolExecutor(1, "editor")
 
@@ -38,7 +48,15 @@ class Worker:
         self._thread.submit(self._run, self.task, work)
 
     def cancel(self) -> None:
-        self.task = None
+        if not (self.task and self.task.is_committed):
+            self.task = None
+
+    def commit(self) -> None:
+        """For work that is about to replace a file, without the lock: it stops now, or else not at all."""
+        with self._lock:
+            if self.task is not self._running:
+                raise _Cancelled
+            self._running.is_committed = True
 
     def join(self) -> None:
         """Without the lock. A cancelled task removes its partial files before it ends."""
@@ -50,6 +68,7 @@ class Worker:
                 raise _Cancelled
             task.progress = progress
 
+        self._running = task
         try:
             if self.task is task:
                 self._end(task, work(report))
@@ -64,7 +83,6 @@ class Worker:
     def _end(self, task: Task, finish: Callable[[], None]) -> None:
         with self._lock:
             if self.task is task:
+                self.task = None
                 finish()
-                if self.task is task:  # or `finish` has started the next
-                    self.task = None
                 self._lock.notify_all()

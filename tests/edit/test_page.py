@@ -1,6 +1,8 @@
 """The editor in a real browser."""
 
+import json
 import shlex
+from contextlib import chdir
 from pathlib import Path
 
 import imagecodecs
@@ -49,8 +51,9 @@ def test_paint_zoom_undo_and_save(tab, make):
 
     # The point under the pointer stays there, however far it zooms.
     page.mouse.move(*(corner := ours.point(70, 40)))
+    fitted = page.locator("#facts").inner_text()
     page.mouse.wheel(0, -160)
-    page.wait_for_function("() => !document.querySelector('#facts').textContent.includes('701%')")
+    page.wait_for_function("(fitted) => document.querySelector('#facts').textContent !== fitted", arg=fitted)
     page.keyboard.press("r")
     zoom = int(page.locator("#facts").inner_text().split()[-1][:-1]) / 100
     ours.drag(corner, (corner[0] + 30 * zoom, corner[1] + 28 * zoom))
@@ -64,7 +67,7 @@ def test_paint_zoom_undo_and_save(tab, make):
     ours.click("Save mask")
     ours.click("Save")
     assert (
-        zoom > 8
+        zoom > 6
         and load("photo.mask.png")[30:, 40:].sum() == load("photo.mask.png")[40:68, 70:100].size * 255
     )
     assert invoke("run", source, "--mask", "photo.mask.png", "-o", f"run{source.suffix}").code == 0
@@ -100,7 +103,7 @@ def test_a_hostile_name_touch_the_keyboard_and_leaving(tab):
     assert not np.array_equal(load(old), scene())
     ours.click("Save mask")
     page.keyboard.press("c")
-    assert invoke(*shlex.split(page.locator("pre").inner_text())[1:]).code == 0
+    assert invoke(*shlex.split(page.locator("#folder-text").inner_text())[1:]).code == 0
     assert np.array_equal(load(Path("inpainted", name)), load(old))
 
 
@@ -121,8 +124,46 @@ def test_a_clip_from_box_to_output(tab):
 
     ours.click("Run")
     made = clips.rgb("clip.inpainted.mkv")
+    ours.click("Save plan")
     page.keyboard.press("c")
-    command = page.locator("pre").inner_text()
-    assert command == "inpaint run clip.mkv --box 20,16,14,10 --time 0.120-0.480 -o clip.inpainted.mkv"
-    assert invoke(*command.split()[1:], "--overwrite").code == 0
+    command = shlex.split(page.locator("#same-text").inner_text())
+    assert json.loads(Path("clip.mkv.plan.json").read_text())["marks"] == [
+        {"kind": "box", "box": [20, 16, 14, 10], "time": [0.12, 0.48], "use": True}
+    ]
+    with chdir(Path.cwd().parent):
+        assert invoke(*command[1:]).code == 0
     assert np.array_equal(made, clips.rgb("clip.inpainted.mkv"))
+
+
+def test_doubts_a_dropped_request_a_second_tab_and_a_phone(tab):
+    save("a.png", painted(scene()))
+    marks = [{"kind": "logo", "box": [20, 16, 8, 6], "use": False, "doubt": "It may be a sign."}]
+    Path("plan.json").write_text(json.dumps({"plan_version": 1, "marks": marks}))
+    ours = tab("a.png", "--plan", "plan.json")
+    page, other = ours.page, ours.page.context.new_page()
+    other.set_viewport_size({"width": 360, "height": 700})
+    other.goto(ours.editor.address)
+
+    page.keyboard.press("n")
+    assert page.locator("#doubt-text").inner_text() == "Logo is left in. It may be a sign."
+    page.route(
+        "**/do/switch*", lambda route: (route.fetch(), route.abort()), times=1
+    )  # done, but not answered
+    ours.click("Remove it")
+    assert not is_paint(ours.color_at(ours.point(*SPOT)))
+    other.wait_for_selector("#marks input:checked")
+    assert other.evaluate(
+        "[...document.querySelectorAll('button')].every((each) => each.getBoundingClientRect().right <= 360)"
+    )
+    ours.click("Checked")
+    ours.click("Save plan")
+    assert json.loads(Path("plan.json").read_text())["marks"] == [
+        {"kind": "logo", "box": [20, 16, 8, 6], "use": True}
+    ]
+
+    page.get_by_label("Fill after each stroke").click()
+    page.keyboard.press("e")
+    page.wait_for_function("() => document.activeElement === document.body")  # so Space pans
+    page.reload()
+    ours.settle()
+    assert not page.locator("#at-once").is_checked() and page.locator("#eraser[aria-pressed=true]").count()

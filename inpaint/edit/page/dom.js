@@ -36,3 +36,13 @@ export function press(id, pressed) {
 
 /** @param {string} id */
 export const isPressed = (id) => button(id).ariaPressed === "true";
+
+/**
+ * Keep a setting of this tab over a reload.
+ * @param {string} name
+ * @param {string | number | boolean} value
+ */
+export const remember = (name, value) => sessionStorage.setItem(location.pathname + name, String(value));
+
+/** @param {string} name */
+export const recalled = (name) => sessionStorage.getItem(location.pathname + name);

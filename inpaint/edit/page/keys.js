@@ -5,6 +5,7 @@ const IS_APPLE = /Mac|iPad/.test(navigator.platform);
 const SAME_AS = { "Ctrl+Shift+Z": "Ctrl+Y", "=": "+" };
 /** @type {Record<string, [number, number]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const FOCUSED = ":is(button, [type=checkbox]):focus:not(dialog *)";
 const STEP = { short: 4, long: 40 }; // CSS pixels; the long one is with Shift
 
 /**
@@ -24,11 +25,11 @@ export function followKeys(pressed, held) {
     const name = nameOf(event);
     const target = buttons.get(name);
     // Space still presses a control that was reached with Tab.
-    const isForControl = name === " " && document.querySelector("button:focus, [type=checkbox]:focus");
+    const isForControl = name === " " && document.querySelector(FOCUSED);
     if (event.defaultPrevented || isForControl || document.querySelector("dialog[open]")) return;
     if (name in held) held[name](true);
     else if (name in pressed) pressed[name]();
-    else if (target?.checkVisibility()) target.click();
+    else if (target?.offsetParent) target.click();
     else return;
     event.preventDefault();
   });
@@ -37,10 +38,10 @@ export function followKeys(pressed, held) {
     for (const release of Object.values(held)) release(false);
   });
   // After a click with the mouse, Space pans again.
-  addEventListener(
-    "click",
-    (event) => event.detail && event.target instanceof Element && event.target.closest("button")?.blur(),
-  );
+  addEventListener("click", ({ detail, target }) => {
+    if (detail && target instanceof Element && !target.closest("dialog"))
+      setTimeout(() => /** @type {HTMLElement | null} */ (document.querySelector(FOCUSED))?.blur());
+  });
 }
 
 /**
@@ -56,11 +57,12 @@ export function drawWithKeys(pen) {
         (each) => each * (event.shiftKey ? STEP.long : STEP.short),
       );
       if (pen.tool === "pan") view.pan(-10 * across, -10 * down);
-      else pen.moveTo([x + across, y + down]);
+      else pen.moveTo(view.reveal(view.toPicture([x + across, y + down])));
     } else if (event.key === "Enter" && pen.tool !== "pan") {
       pen.moveTo([x, y]);
       if (pen.stroke) pen.end();
       else pen.start();
+      if (pen.tool === "pick") pen.end();
     } else if (event.key === "Escape" && pen.stroke) pen.abandon();
     else return;
     event.preventDefault();

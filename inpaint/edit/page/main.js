@@ -1,8 +1,10 @@
 /** Joining the page's parts to each other and to the server. */
 
 import { button, element, input, isPressed, write } from "./dom.js";
+import { Doubts } from "./doubts.js";
 import { drawWithKeys, followKeys } from "./keys.js";
-import { askToReplace, say, showCommand, showWork } from "./messages.js";
+import { Marks } from "./marks.js";
+import { askToReplace, say, showCommands, showWork } from "./messages.js";
 import { Pen } from "./pen.js";
 import { followPointers } from "./pointers.js";
 import { Refusal, Session } from "./session.js";
@@ -11,20 +13,25 @@ import { connectTools } from "./tools.js";
 import { View } from "./view.js";
 
 const EXISTS = 409;
+const FINDERS = ["dust", "logo", "subtitles"];
 
 const session = await Session.open();
 const { name, width, height, clip } = session.state;
 document.body.classList.toggle("is-clip", Boolean(clip));
-const view = new View(element("stage", HTMLCanvasElement), width, height, !clip);
+const view = new View(element("stage", HTMLCanvasElement), width, height, !clip, clip?.aspect ?? 1);
 const timeline = clip && new Timeline(session, view, clip);
-const pen = new Pen(view, (stroke) => {
+/** @type {(action: string, body: object) => Promise<void>} */
+const send = (action, body) =>
+  session.send(action, { ...body, at_once: input("at-once").checked, frame: view.frame });
+const marks = new Marks(send, view, timeline);
+const doubts = new Doubts(marks);
+const pen = new Pen(view, async (stroke) => {
+  const { length } = marks.all;
   say("");
-  return session.send("draw", {
-    ...stroke,
-    at_once: input("at-once").checked,
-    tracked: isPressed("tracked"),
-    frame: view.frame,
-  });
+  if (!clip) marks.select(null);
+  if (stroke.tool === "pick") await send("pick", { points: stroke.points.slice(0, 1) });
+  else await send("draw", { ...stroke, tracked: isPressed("tracked") });
+  if (clip && marks.all.length > length) marks.select(length); // so that it can be given its time at once
 });
 let lastNotice = session.state.notice.number;
 
@@ -39,21 +46,23 @@ function show(state) {
     save: state.has_marks,
     preview: state.has_marks,
     "show-command": state.has_marks,
-    "save-mask": state.clip?.has_fixed ?? state.has_marks,
-    "load-mask": true,
-    dust: true,
-    logo: true,
-    subtitles: true,
+    "save-mask": state.has_marks,
+    "save-plan": state.marks.length > 0,
+    ...Object.fromEntries(["load-mask", "switch-doubt", "dismiss", ...FINDERS].map((id) => [id, true])),
   };
   for (const [id, isEnabled] of Object.entries(enabled)) button(id).disabled = isBlocked || !isEnabled;
   button("fill").classList.toggle("primary", state.can_fill);
   button("save").title = `Write ${state.output}`;
+  button("save-plan").title = `Write ${state.plan}, to go on later with inpaint edit --plan`;
   document.title = `${state.is_unsaved ? "• " : ""}${name} – inpaint`;
   document.body.ariaBusy = String(Boolean(state.work));
   showWork(state.work);
   if (state.notice.number !== lastNotice) say(state.notice.text, state.notice.kind);
   lastNotice = state.notice.number;
   if (state.clip) timeline?.show(state.clip, isBlocked);
+  marks.show(state.marks, isBlocked);
+  doubts.show();
+  if (state.changed.length) timeline?.showSpans(marks);
   for (const box of state.changed) view.tiles.outdate(box);
   view.redraw();
 }
@@ -61,19 +70,19 @@ function show(state) {
 /** @param {string} action */
 async function save(action) {
   try {
-    await session.act(action);
+    await session.act(action, { frame: view.frame });
   } catch (error) {
     if (!(error instanceof Refusal && error.status === EXISTS)) session.onError(/** @type {Error} */ (error));
-    else if (await askToReplace(error.message)) await session.send(action, { replace: true });
+    else if (await askToReplace(error.message)) await send(action, { replace: true });
   }
 }
 
 function connectActions() {
   for (const action of ["undo", "redo", "fill", "retry", "cancel"])
     button(action).onclick = () => session.send(action);
-  for (const action of ["save", "save-mask"]) button(action).onclick = () => save(action);
-  button("dust").onclick = () => session.send("find");
-  button("show-command").onclick = () => showCommand(session.state);
+  for (const action of ["save", "save-plan", "save-mask"]) button(action).onclick = () => save(action);
+  for (const kind of FINDERS) button(kind).onclick = () => session.send("find", { kind });
+  button("show-command").onclick = () => showCommands(session.state);
   button("load-mask").onclick = () => input("mask-file").click();
   input("mask-file").onchange = async () => {
     const file = input("mask-file").files?.[0];
@@ -84,6 +93,12 @@ function connectActions() {
 
 session.onState = show;
 session.onError = (error) => say(error.message, "error");
+session.onReturn = () => say("The editor answers again.");
+marks.onSelect = () => timeline?.showSpans(marks);
+view.overlay = (context, isCurrent) => {
+  marks.draw(context, pen.tool === "pick");
+  pen.draw(context, isCurrent);
+};
 view.onZoom = () =>
   write("facts", `${width} × ${height} · ${Math.round(100 * view.scale * devicePixelRatio)}%`);
 write("name", name);
@@ -93,13 +108,17 @@ followPointers(pen);
 drawWithKeys(pen);
 const { pressed, held } = connectTools(pen);
 followKeys(
-  { ...pressed, ",": () => timeline?.goTo(view.frame - 1), ".": () => timeline?.goTo(view.frame + 1) },
+  {
+    ...pressed,
+    Escape: () => (session.state.work?.label ? button("cancel").click() : marks.select(null)),
+    ",": () => timeline?.goTo(view.frame - 1),
+    ".": () => timeline?.goTo(view.frame + 1),
+  },
   held,
 );
 view.canvas.addEventListener("pointerdown", () => timeline?.stop());
 addEventListener("beforeunload", (event) => session.state.is_unsaved && event.preventDefault());
-if (clip) button("box").click();
-if (!session.state.has_marks)
+if (!session.state.marks.length)
   say(
     clip ? "Draw a box over what should go." : "Paint over what should go. The wheel zooms, and Space pans.",
   );

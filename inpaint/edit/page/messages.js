@@ -40,22 +40,31 @@ export function askToReplace(text) {
 }
 
 /** @param {import("./session.js").State} state */
-export function showCommand(state) {
-  const notes = [
-    state.needs_mask && !state.is_mask_saved && `It reads ${state.mask}, so press Save mask first.`,
+export function showCommands(state) {
+  showCommand("same", state.command, [
+    `This gives the same result in ${state.shell}.`,
+    !state.is_plan_saved && `It reads ${state.plan}, so press Save plan first.`,
+  ]);
+  showCommand("folder", state.folder_command ?? "", [
+    "This uses the mask on every picture in the folder.",
+    !state.is_mask_saved && `It reads ${state.mask}, so press Save mask first.`,
     state.has_chosen && "Where you tried again, it gives the first fill.",
-  ];
-  write(
-    "command-about",
-    state.clip ? "This does the same from a shell:" : "This uses the mask on every picture in the folder:",
-  );
-  write("command-text", state.command);
-  write("command-note", notes.filter(Boolean).join(" "));
-  write("copy", "Copy");
-  button("copy").onclick = () =>
-    navigator.clipboard.writeText(state.command).then(
-      () => write("copy", "Copied"),
-      () => write("copy", "Select it and copy it"),
-    );
+  ]);
   element("command", HTMLDialogElement).showModal();
+}
+
+/**
+ * @param {string} id
+ * @param {string} command
+ * @param {unknown[]} sentences
+ */
+function showCommand(id, command, sentences) {
+  write(`${id}-about`, sentences.filter(Boolean).join(" "));
+  write(`${id}-text`, command);
+  write(`${id}-copy`, "Copy");
+  button(`${id}-copy`).onclick = () =>
+    navigator.clipboard.writeText(command).then(
+      () => write(`${id}-copy`, "Copied"),
+      () => write(`${id}-copy`, "Select it and copy it"),
+    );
 }

@@ -25,7 +25,6 @@ export class Pen {
   constructor(view, send) {
     this.view = view;
     this.send = send;
-    view.overlay = (context, isCurrent) => this.#draw(context, isCurrent);
   }
 
   start() {
@@ -62,7 +61,7 @@ export class Pen {
    * @param {CanvasRenderingContext2D} context
    * @param {boolean} isCurrent whether the tiles are
    */
-  #draw(context, isCurrent) {
+  draw(context, isCurrent) {
     for (const [stroke, hasArrived] of this.#ended) {
       if (hasArrived && isCurrent) this.#ended.delete(stroke);
       else drawStroke(context, stroke);
@@ -73,7 +72,7 @@ export class Pen {
     context.beginPath();
     context.arc(
       ...this.view.toPicture(this.at),
-      this.tool === "box" ? 2 / scale : this.width / 2,
+      ["brush", "eraser"].includes(this.tool) ? this.width / 2 : 2 / scale,
       0,
       2 * Math.PI,
     );
@@ -92,6 +91,7 @@ export class Pen {
  * @param {Stroke} stroke
  */
 function drawStroke(context, { tool, points, width }) {
+  if (tool === "pick") return;
   const [[left, top], [right, bottom]] = [points[0], points[points.length - 1]];
   const style = tool === "eraser" ? ERASED : TINT;
   Object.assign(context, {

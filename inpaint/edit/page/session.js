@@ -2,11 +2,15 @@
 
 /**
  * @typedef {[top: number, left: number, bottom: number, right: number]} Box
- * @typedef {{count: number, seconds: number, range: [number, number], find: string[], has_fixed: boolean, preview: [number, number] | null}} Clip
+ * @typedef {[start: number, stop: number]} Frames
+ * @typedef {{reason: string, box: Box, frames: Frames}} Doubt
+ * @typedef {{kind: string, use: boolean, box: Box, frames: Frames, doubts: Doubt[], facts: Record<string, unknown>}} Mark
+ * @typedef {{count: number, limits: Frames[], preview: Frames | null, times?: number[], aspect?: number}} Clip
  * @typedef {object} State
  * @property {string} name
  * @property {string} output
  * @property {string} mask
+ * @property {string} plan
  * @property {number} width
  * @property {number} height
  * @property {number} serial
@@ -14,10 +18,13 @@
  * @property {Box[]} changed
  * @property {{label: string, share: number | null, blocks: boolean} | null} work
  * @property {{number: number, kind: string, text: string}} notice
+ * @property {Mark[]} marks
+ * @property {string} shell
  * @property {string} command
+ * @property {string} [folder_command]
  * @property {boolean} is_unsaved
  * @property {boolean} is_mask_saved
- * @property {boolean} needs_mask
+ * @property {boolean} is_plan_saved
  * @property {boolean} has_marks
  * @property {boolean} can_undo
  * @property {boolean} can_redo
@@ -26,6 +33,9 @@
  * @property {boolean} [has_chosen]
  * @property {Clip} [clip]
  */
+
+const GLANCE = 1000; // milliseconds between looks at an idle server, for what another tab has done
+const RETRIES = [100, 400, 1500]; // milliseconds before each further try of a request that got no answer
 
 export class Refusal extends Error {
   /**
@@ -43,9 +53,10 @@ export class Session {
   onState = () => {};
   /** @type {(error: Error) => void} */
   onError = () => {};
+  onReturn = () => {};
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
-  #isWatching = false;
+  #wake = () => {};
 
   /** @param {State} state */
   constructor(state) {
@@ -64,8 +75,9 @@ export class Session {
   act(action, body = {}) {
     const done = this.#queue.then(async () => {
       const sent = { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
-      this.#take(await ask(`do/${action}?since=${this.state.revision}`, sent));
-      this.watch();
+      const ticket = crypto.randomUUID(); // so that the server does it once, however often it is sent
+      this.#take(await ask(`do/${action}?since=${this.state.revision}&ticket=${ticket}`, sent));
+      this.#wake();
     });
     this.#queue = done.catch(() => {});
     return done;
@@ -80,16 +92,24 @@ export class Session {
     return this.act(action, body).catch(this.onError);
   }
 
-  /** Follow the work until it ends. The server holds each answer back a moment, so this does not spin. */
+  /** Follow the server for good. During work it holds each answer back a moment, so this does not spin. */
   async watch() {
-    if (this.#isWatching) return;
-    this.#isWatching = true;
-    try {
-      while (this.state.work) this.#take(await ask(`state?since=${this.state.revision}`));
-    } catch (error) {
-      this.onError(/** @type {Error} */ (error));
+    let isLost = false;
+    for (;;) {
+      if (isLost || !this.state.work)
+        await new Promise((resolve) => {
+          this.#wake = () => this.state.work && resolve(null);
+          setTimeout(resolve, GLANCE);
+        });
+      try {
+        this.#take(await ask(`state?since=${this.state.revision}`));
+        if (isLost) this.onReturn();
+        isLost = false;
+      } catch (error) {
+        if (!isLost) this.onError(/** @type {Error} */ (error));
+        isLost = true;
+      }
     }
-    this.#isWatching = false;
   }
 
   /** @param {State} state */
@@ -105,10 +125,12 @@ export class Session {
  * @param {RequestInit} [options]
  */
 async function ask(address, options) {
-  const response = await fetch(address, options).catch(() => null);
-  if (!response || response.status === 403)
-    throw new Error("The editor has stopped. Start inpaint edit again.");
-  const content = await response.json();
-  if (!response.ok) throw new Refusal(content.error, response.status);
-  return content;
+  for (const pause of [0, ...RETRIES]) {
+    if (pause) await new Promise((resolve) => setTimeout(resolve, pause));
+    const response = await fetch(address, options).catch(() => null);
+    const content = await response?.json().catch(() => null);
+    if (response?.ok && content) return content;
+    if (response && content) throw new Refusal(content.error, response.status);
+  }
+  throw new Error("The editor does not answer. If it has stopped, start inpaint edit again.");
 }

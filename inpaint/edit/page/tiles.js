@@ -2,6 +2,7 @@
 
 export const SIDE = 512;
 const MOST_PIXELS = 100_000_000;
+const PAUSE = 1000; // milliseconds before a tile that got no answer is asked for again
 const MOST_LOADING = 4; // a browser has six connections, and actions must not wait for one
 
 /**
@@ -57,11 +58,13 @@ export class Tiles {
     const { version } = tile;
     tile.isLoading = true;
     this.#loading += 1;
-    const image = await fetch(address)
-      .then(async (response) => createImageBitmap(await response.blob()))
-      .catch(() => tile.image); // the session says what is wrong, and asking again would not help
+    const response = await fetch(address).catch(() => null);
+    const blob = await response?.blob().catch(() => null);
+    if (!blob) await new Promise((resolve) => setTimeout(resolve, PAUSE));
+    // An answer that is no picture is a refusal, and asking again would not help.
+    const image = blob ? await createImageBitmap(blob).catch(() => tile.image) : tile.image;
     if (image !== tile.image) tile.image?.close();
-    Object.assign(tile, { image, loaded: version, isLoading: false });
+    Object.assign(tile, { image, loaded: blob ? version : tile.loaded, isLoading: false });
     this.#loading -= 1;
     this.#forgetOldest();
     this.onLoad();

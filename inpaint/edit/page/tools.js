@@ -1,9 +1,10 @@
 /** The controls that change only this page: the tool, its size, and what is shown. */
 
-import { button, input, isPressed, press, write } from "./dom.js";
+import { button, input, isPressed, press, recalled, remember, write } from "./dom.js";
 
 /** @type {Record<string, string>} */
-const CURSORS = { brush: "none", box: "crosshair", eraser: "none", pan: "grab" };
+const CURSORS = { brush: "none", box: "crosshair", eraser: "none", pick: "pointer", pan: "grab" };
+const MODES = ["fixed", "tracked"];
 const SIZE_STEP = 0.25; // doublings
 const ZOOM_STEP = Math.SQRT2;
 
@@ -13,7 +14,7 @@ const ZOOM_STEP = Math.SQRT2;
  */
 export function connectTools(pen) {
   const { view } = pen;
-  let chosen = "brush";
+  let chosen = recalled("tool") ?? (view.isStill ? "brush" : "box");
 
   /** @param {string} tool */
   const use = (tool) => {
@@ -25,6 +26,7 @@ export function connectTools(pen) {
   for (const tool of Object.keys(CURSORS)) {
     button(tool).onclick = () => {
       chosen = tool;
+      remember("tool", tool);
       use(tool);
     };
   }
@@ -33,18 +35,27 @@ export function connectTools(pen) {
   /** @param {number} doublings */
   const resize = (doublings) => {
     input("size").valueAsNumber = doublings;
+    remember("size", doublings);
     pen.width = Math.round(2 ** input("size").valueAsNumber);
     input("size").ariaValueText = `${pen.width} pixels`;
     write("size-text", `${pen.width} px`);
     view.redraw();
   };
   input("size").oninput = () => resize(input("size").valueAsNumber);
-  resize(Math.log2(Math.max(8, Math.max(view.width, view.height) / 100)));
+  resize(Number(recalled("size") ?? Math.log2(Math.max(8, Math.max(view.width, view.height) / 100))));
 
-  for (const mode of ["fixed", "tracked"]) {
+  input("at-once").checked = recalled("at-once") !== "false";
+  input("at-once").onchange = () => remember("at-once", input("at-once").checked);
+
+  /** @param {string} mode */
+  const choose = (mode) => {
+    remember("mode", mode);
+    for (const each of MODES) press(each, each === mode);
+  };
+  choose(recalled("mode") ?? "fixed");
+  for (const mode of MODES) {
     button(mode).onclick = () => {
-      press("fixed", mode === "fixed");
-      press("tracked", mode === "tracked");
+      choose(mode);
       if (mode === "tracked") button("box").click();
     };
   }

@@ -3,6 +3,7 @@
 import { SIDE, Tiles } from "./tiles.js";
 
 const MOST_ZOOM = 32;
+const CLOSEST = 3; // the zoom at which a small doubt is shown
 const MARGIN = 20; // CSS pixels around a picture that is fitted
 
 /** @typedef {[x: number, y: number]} Point */
@@ -10,7 +11,7 @@ const MARGIN = 20; // CSS pixels around a picture that is fitted
 export class View {
   layer = "result";
   frame = 0;
-  scale = 1; // CSS pixels for each of the picture's
+  scale = 1; // CSS pixels for each of the picture's rows
   /** @type {Point} Where the picture's corner is on the canvas. */
   corner = [0, 0];
   /** @type {(context: CanvasRenderingContext2D, isCurrent: boolean) => void} Draws in the picture's pixels. */
@@ -25,22 +26,33 @@ export class View {
    * @param {number} width
    * @param {number} height
    * @param {boolean} isStill
+   * @param {number} aspect a pixel's width over its height
    */
-  constructor(canvas, width, height, isStill) {
+  constructor(canvas, width, height, isStill, aspect) {
     this.canvas = canvas;
     this.width = width;
     this.height = height;
     this.isStill = isStill;
+    this.aspect = aspect;
     this.tiles = new Tiles(() => this.redraw());
     this.coarsest = Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / SIDE)));
     new ResizeObserver(() => (this.#isFitted ? this.fit() : this.redraw())).observe(canvas);
+  }
+
+  /** CSS pixels for each of the picture's columns. */
+  get across() {
+    return this.scale * this.aspect;
   }
 
   get fittingScale() {
     const { clientWidth, clientHeight } = this.canvas;
     return Math.max(
       0.01,
-      Math.min((clientWidth - 2 * MARGIN) / this.width, (clientHeight - 2 * MARGIN) / this.height, 8),
+      Math.min(
+        (clientWidth - 2 * MARGIN) / (this.width * this.aspect),
+        (clientHeight - 2 * MARGIN) / this.height,
+        8,
+      ),
     );
   }
 
@@ -52,7 +64,7 @@ export class View {
   fit() {
     this.scale = this.fittingScale;
     this.corner = [
-      this.middle[0] - (this.width * this.scale) / 2,
+      this.middle[0] - (this.width * this.across) / 2,
       this.middle[1] - (this.height * this.scale) / 2,
     ];
     this.#isFitted = true;
@@ -67,7 +79,7 @@ export class View {
   zoom(factor, still = this.middle) {
     const [x, y] = this.toPicture(still);
     this.scale = Math.min(Math.max(this.scale * factor, Math.min(this.fittingScale / 2, 0.25)), MOST_ZOOM);
-    this.pan(still[0] - x * this.scale - this.corner[0], still[1] - y * this.scale - this.corner[1]);
+    this.pan(still[0] - x * this.across - this.corner[0], still[1] - y * this.scale - this.corner[1]);
     this.onZoom();
   }
 
@@ -79,7 +91,7 @@ export class View {
   pan(across, down) {
     const [x, y] = this.middle;
     this.corner = [
-      Math.min(Math.max(this.corner[0] + across, x - this.width * this.scale), x),
+      Math.min(Math.max(this.corner[0] + across, x - this.width * this.across), x),
       Math.min(Math.max(this.corner[1] + down, y - this.height * this.scale), y),
     ];
     this.#isFitted = false;
@@ -87,11 +99,41 @@ export class View {
   }
 
   /**
+   * Pan just enough for it to be in sight, and return where it then is on the canvas.
+   * @param {Point} point of the picture
+   * @returns {Point}
+   */
+  reveal([x, y]) {
+    const at = () =>
+      /** @type {Point} */ ([this.corner[0] + x * this.across, this.corner[1] + y * this.scale]);
+    const [across, down] = at().map((each, axis) => {
+      const end = axis ? this.canvas.clientHeight : this.canvas.clientWidth;
+      return Math.min(Math.max(each, MARGIN), end - MARGIN) - each;
+    });
+    if (across || down) this.pan(across, down);
+    return at();
+  }
+
+  /**
+   * Show a box large, with its surroundings.
+   * @param {import("./session.js").Box} box
+   */
+  closeIn([top, left, bottom, right]) {
+    const [x, y] = this.middle;
+    const wanted = Math.min(x / ((right - left) * this.aspect), y / (bottom - top), CLOSEST);
+    this.fit();
+    if (wanted < 1.5 * this.scale) return;
+    this.zoom(wanted / this.scale);
+    const [middleX, middleY] = this.toPicture(this.middle);
+    this.pan((middleX - (left + right) / 2) * this.across, (middleY - (top + bottom) / 2) * this.scale);
+  }
+
+  /**
    * @param {Point} point of the canvas
    * @returns {Point}
    */
   toPicture([x, y]) {
-    return [(x - this.corner[0]) / this.scale, (y - this.corner[1]) / this.scale];
+    return [(x - this.corner[0]) / this.across, (y - this.corner[1]) / this.scale];
   }
 
   /**
@@ -125,7 +167,8 @@ export class View {
     );
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    context.reset();
+    context.resetTransform();
+    context.clearRect(0, 0, width, height);
     const isCurrent = this.fetch(layer, frame);
     if (isCurrent) this.#whole = { layer, frame };
     if (isCurrent && this.isStill) this.fetch("original", frame); // so that the key shows it at once
@@ -141,7 +184,7 @@ export class View {
     canvas.ariaBusy = String(!isCurrent);
     const scale = this.scale * devicePixelRatio;
     context.setTransform(
-      scale,
+      scale * this.aspect,
       0,
       0,
       scale,
@@ -163,7 +206,8 @@ export class View {
     /** @type {(step: number, axis: number) => number} */
     const edge = (step, axis) =>
       Math.round(
-        (this.corner[axis] + Math.min(step * side, axis ? this.height : this.width) * this.scale) *
+        (this.corner[axis] +
+          Math.min(step * side, axis ? this.height : this.width) * (axis ? this.scale : this.across)) *
           devicePixelRatio,
       );
     const [left, top] = [edge(place.column, 0), edge(place.row, 1)];

@@ -1,0 +1,161 @@
+/** The list of marks and finds, and their outlines on the picture. */
+
+import { element, write } from "./dom.js";
+
+/** @type {Record<string, string>} */
+const NAMES = {
+  mask: "Painted",
+  keep: "Kept",
+  subtitles: "Caption",
+  nodata: "No data",
+  alpha: "Transparent",
+};
+
+/** @typedef {import("./session.js").Mark} Mark */
+
+export class Marks {
+  /** @type {Mark[]} */
+  all = [];
+  /** @type {number | null} */
+  selected = null;
+  /** @type {import("./session.js").Box | null} A place within the selected mark, to outline in its stead. */
+  detail = null;
+  onSelect = () => {};
+  #listed = "";
+  #list = element("marks", HTMLUListElement);
+
+  /**
+   * @param {(action: string, body: object) => unknown} send
+   * @param {import("./view.js").View} view
+   * @param {import("./timeline.js").Timeline} [timeline]
+   */
+  constructor(send, view, timeline) {
+    this.send = send;
+    this.view = view;
+    this.timeline = timeline;
+  }
+
+  /** @param {number} index */
+  nameOf(index) {
+    const { kind } = this.all[index];
+    const alike = this.all.filter((each) => each.kind === kind);
+    return alike.length > 1 ? `${titleOf(kind)} ${alike.indexOf(this.all[index]) + 1}` : titleOf(kind);
+  }
+
+  /**
+   * @param {Mark[]} marks
+   * @param {boolean} isBlocked
+   */
+  show(marks, isBlocked) {
+    this.#list.inert = isBlocked;
+    const listed = JSON.stringify(marks);
+    if (listed === this.#listed) return;
+    if (marks.length !== this.all.length) this.selected = this.detail = null;
+    [this.all, this.#listed] = [marks, listed];
+    const controls = () => [...this.#list.querySelectorAll("input, button")];
+    const focused = controls().findIndex((each) => each.matches(":focus"));
+    const [totals, counts] = [new Map(), new Map()];
+    for (const { kind } of marks) totals.set(kind, (totals.get(kind) ?? 0) + 1);
+    this.#list.replaceChildren(
+      ...marks.map((mark, index) => {
+        counts.set(mark.kind, (counts.get(mark.kind) ?? 0) + 1);
+        const number = totals.get(mark.kind) > 1 ? ` ${counts.get(mark.kind)}` : "";
+        return this.#row(mark, index, titleOf(mark.kind) + number);
+      }),
+    );
+    /** @type {HTMLElement | undefined} */ (controls()[focused])?.focus();
+    write("no-marks", marks.length ? "" : "What you mark or find is listed here.");
+    this.select(this.selected, this.detail);
+  }
+
+  /**
+   * @param {number | null} index
+   * @param {import("./session.js").Box | null} [detail]
+   */
+  select(index, detail = null) {
+    [this.selected, this.detail] = [index, detail];
+    this.#list.querySelectorAll(".name").forEach((each, at) => {
+      each.ariaPressed = String(at === index);
+    });
+    this.onSelect();
+    this.view.redraw();
+  }
+
+  /**
+   * Select it, and bring it into sight.
+   * @param {number} index
+   */
+  visit(index) {
+    const { box, frames } = this.all[index];
+    if (!holds(frames, this.view.frame)) this.timeline?.goTo(frames[0]);
+    this.view.reveal([(box[1] + box[3]) / 2, (box[0] + box[2]) / 2]);
+    this.select(index);
+  }
+
+  /**
+   * What is switched off has a dashed outline, since nothing else shows it.
+   * @param {CanvasRenderingContext2D} context
+   * @param {boolean} showsAll
+   */
+  draw(context, showsAll) {
+    if (this.view.layer === "original") return;
+    const unit = 1 / this.view.scale;
+    this.all.forEach((mark, index) => {
+      const isSelected = index === this.selected;
+      const detail = isSelected ? this.detail : null;
+      const isWanted = isSelected || (mark.kind !== "keep" && (showsAll || !mark.use));
+      if (!isWanted || !(detail || holds(mark.frames, this.view.frame))) return;
+      const [top, left, bottom, right] = detail ?? mark.box;
+      context.setLineDash(mark.use ? [] : [6 * unit, 4 * unit]);
+      for (const [strokeStyle, width] of /** @type {const} */ ([
+        ["#000a", 3.5],
+        [isSelected ? "#ffd23f" : "#fff", 1.5],
+      ])) {
+        Object.assign(context, { strokeStyle, lineWidth: width * unit });
+        context.strokeRect(left - 3 * unit, top - 3 * unit, right - left + 6 * unit, bottom - top + 6 * unit);
+      }
+    });
+    context.setLineDash([]);
+  }
+
+  /**
+   * @param {Mark} mark
+   * @param {number} index
+   * @param {string} name
+   */
+  #row(mark, index, name) {
+    const row = /** @type {HTMLElement} */ (element("mark", HTMLTemplateElement).content.cloneNode(true));
+    const part = (/** @type {string} */ selector) => /** @type {HTMLElement} */ (row.querySelector(selector));
+    const [top, left, bottom, right] = mark.box;
+    const { note, text, count, source } = mark.facts;
+    const about = [
+      this.timeline?.spanText(mark.frames),
+      note ?? text ?? (count && `${count} in all`) ?? (source && `from ${source}`),
+    ].filter(Boolean);
+    part("b").textContent = name;
+    part("small").textContent = about.join(" · ") || `${right - left} × ${bottom - top} at ${left}, ${top}`;
+    part(".doubtful").hidden = !mark.doubts.length;
+    part("li").classList.toggle("is-off", !mark.use);
+    part(".name").onclick = () => (this.selected === index ? this.select(null) : this.visit(index));
+    this.timeline?.place(part(".bar"), mark.frames);
+    Object.assign(part("input"), {
+      checked: mark.use,
+      ariaLabel: `Use ${name}`,
+      onclick: (/** @type {Event} */ event) => {
+        event.preventDefault(); // it changes when the server has taken it
+        this.send("switch", { mark: index });
+      },
+    });
+    Object.assign(part(".delete"), {
+      ariaLabel: `Delete ${name}`,
+      onclick: () => this.send("delete", { mark: index }),
+    });
+    return row;
+  }
+}
+
+/** @param {string} kind */
+const titleOf = (kind) => NAMES[kind] ?? kind[0].toUpperCase() + kind.slice(1);
+
+/** @type {(frames: import("./session.js").Frames, frame: number) => boolean} */
+export const holds = ([start, stop], frame) => start <= frame && frame < stop;
