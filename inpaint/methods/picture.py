@@ -23,8 +23,9 @@ from inpaint.methods.patch.picture import CONTEXT, REACH, fill_patch
 from inpaint.methods.regions import Region, separate, thick_parts, wide_part
 from inpaint.methods.scale import Scale
 from inpaint.methods.texture.field import has_room
-from inpaint.methods.texture.picture import context_of, fill_texture
+from inpaint.methods.texture.picture import fill_texture
 from inpaint.methods.texture.pyramid import SMALLEST
+from inpaint.methods.texture.synthesis import context_of
 
 _LEAST_KNOWN = 0.1  # the known share of a hole's surroundings, below which there is no texture to copy
 _TEXTURE_GAP = 16  # pixels: `texture` works on strokes together that are nearer to each other

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from inpaint.core.boxes import Box
 from inpaint.core.choices import Quality
 from inpaint.core.threads import Tick, report_between, run_tasks
 from inpaint.core.values import any_channel
@@ -15,7 +14,7 @@ from inpaint.methods.regions import Region, depth_of
 from inpaint.methods.texture.detail import add_detail
 from inpaint.methods.texture.plain import fill_plain
 from inpaint.methods.texture.settings import EFFORT, TUNING, Effort
-from inpaint.methods.texture.synthesis import synthesise
+from inpaint.methods.texture.synthesis import context_of, synthesise, synthesise_parts
 from inpaint.methods.tiles import cut_tiles
 
 _SMALL_HOLE = 400**2  # pixels in its box: larger holes would take too much memory with a thread each
@@ -46,11 +45,6 @@ def fill_texture(
     fills = list(run_tasks(fill_region, regions, costs, report, side_by_side=small))
     for values, region in zip(fills, regions, strict=True):
         picture.write(region.box, values, region.missing)
-
-
-def context_of(box: Box, depth: float, shape: tuple[int, ...]) -> Box:
-    """Where the sources for a hole of that ``depth`` are sought."""
-    return box.grown(int(np.clip(TUNING.context * depth, *TUNING.context_range)), shape)
 
 
 def _fill_in_pieces(
@@ -107,7 +101,7 @@ def _fill_wide(
 
             fill_aligned(values, hole, tainted, effort, seed, report)
         else:
-            synthesise(values, hole, tainted, effort, seed, report)
+            synthesise_parts(values, hole, tainted, effort, seed, report)
 
 
 def _is_large(hole: np.ndarray) -> bool:

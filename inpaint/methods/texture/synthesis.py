@@ -1,13 +1,15 @@
 """Filling one hole with copied patches, from the coarsest scale to the finest."""
 
+from functools import partial
+
 import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
-from inpaint.core.threads import Tick
+from inpaint.core.threads import Tick, report_between
 from inpaint.methods.kernels.smooth import smooth_fill
 from inpaint.methods.patch.matrices import window
-from inpaint.methods.regions import depth_of
+from inpaint.methods.regions import depth_of, separate
 from inpaint.methods.texture.field import Field
 from inpaint.methods.texture.pyramid import GRAIN, Level, build_pyramid, enlarge
 from inpaint.methods.texture.rim import bridge, rim_of
@@ -18,6 +20,24 @@ _LARGE_DEPTH = 100  # pixels of a scale: in a deeper hole the layout is settled,
 _DETAIL_REACH = 8  # pixels that a source may then still move
 _LONGEST_REACH = 4096  # pixels: the kernel's random numbers have 16 bits
 _STRUCTURE_COST = 50_000  # in hole pixels of synthesis; for the progress alone
+
+
+def context_of(box: Box, depth: float, shape: tuple[int, ...]) -> Box:
+    """Where the sources for a hole of that ``depth`` are sought."""
+    return box.grown(int(np.clip(TUNING.context * depth, *TUNING.context_range)), shape)
+
+
+def synthesise_parts(
+    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, effort: Effort, seed: int, tick: Tick
+) -> None:
+    """`synthesise` on each part of ``hole`` in its own context, since other fills leave mere slivers."""
+    parts = separate(hole, TUNING.context_range[0])
+    for index, part in enumerate(parts):
+        box = context_of(part.box, part.depth(hole.shape), hole.shape)
+        own = values[box.slices].copy()
+        report = partial(report_between, tick, index / len(parts), (index + 1) / len(parts))
+        synthesise(own, part.within(box), tainted[box.slices].copy(), effort, seed, report)
+        np.copyto(values[box.slices], own, where=part.within(box)[..., None])
 
 
 def synthesise(

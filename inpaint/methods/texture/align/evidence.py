@@ -26,7 +26,7 @@ class Evidence:
         The offsets of the pixels drawn, nearest first, and of a few of the site's own.
     features, weave : (4, S, N) arrays
         What lies at ``points``.
-    own_weave : (4, S, N) array
+    own_weave, own_likely : (4, S, N) arrays
     lights, solvers : lists
         For each blur, the (S, N) brightness at ``points``, and its ``step_solvers``.
     """
@@ -47,7 +47,7 @@ class Evidence:
         ]
         pixels, inside = self._pixels(square_offsets(radius).reshape(2, -1).astype(np.intp))
         self.own, pixels = self._draw(pixels, scene.hole.take(pixels) & inside, random.random(_OWN_POINTS))
-        self.own_weave = _read(scene.weave, pixels)
+        self.own_weave, self.own_likely = _read(scene.weave, pixels), _read(scene.likely, pixels)
 
     def _pixels(self, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The (S, M) flat pixels at (2, M) ``offsets`` from the centres, and which are in the picture."""

@@ -19,7 +19,7 @@ from inpaint.methods.texture.pyramid import Level, build_pyramid, colour_mixing,
 from inpaint.methods.texture.rim import bridge, rim_of
 from inpaint.methods.texture.settings import Effort
 from inpaint.methods.texture.structure import find_structure
-from inpaint.methods.texture.synthesis import synthesise
+from inpaint.methods.texture.synthesis import synthesise_parts
 
 _COVER_ZOOM = 4  # tainted pixels are covered up from a picture that is this much smaller
 _MARKS = (0.15, 0.85, 0.95)  # the shares of the work done after the structure, the alignment and the mosaic
@@ -39,9 +39,8 @@ def fill_aligned(
         work = _Hole(values, work.left, work.tainted)
     if work.is_deep:
         work.show_sources(effort, seed, tick)
-    if work.left.any():
-        rest = partial(report_between, tick, _MARKS[2] * work.is_deep, 1)
-        synthesise(values, work.left, work.tainted, effort, seed, rest)
+    rest = partial(report_between, tick, _MARKS[2] * work.is_deep, 1)
+    synthesise_parts(values, work.left, work.tainted, effort, seed, rest)
     tick(1)
 
 

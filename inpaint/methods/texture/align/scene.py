@@ -4,6 +4,8 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
+from inpaint.core.morphology import dilate
+from inpaint.methods.kernels.smooth import spread
 from inpaint.methods.regions import depth_of
 from inpaint.methods.texture.align.search import SourceSearch
 from inpaint.methods.texture.align.settings import ALIGN
@@ -30,6 +32,8 @@ class Scene:
         See ``weave.py``. Only known pixels have lines.
     usable : (H, W) array
         1 where a source may be read, and else 0.
+    likely : (H, W, 4) array
+        In the hole, the mean colour of the rim near each pixel, and the rim's deviation from it.
     box : Box
         The hole with a margin.
     """
@@ -45,6 +49,10 @@ class Scene:
         self.lines = lines_of(self.weave)
         self.lines[0] *= ~level.tainted
         self.box = Box.around(level.hole).grown(_MARGIN, level.hole.shape)
+        self.likely = np.zeros_like(self.features)
+        self.likely[self.box.slices] = _likely(
+            self.features[self.box.slices], ~level.tainted[self.box.slices], level.hole[self.box.slices]
+        )
         self.depths = depth_of(level.hole)
         self.depth = max(float(self.depths.max()), ALIGN.depths[0])
 
@@ -64,6 +72,13 @@ class Scene:
         trust = first + done * (min(last * self.effort.boldness, 1) - first)
         trusts = trust * np.exp(-self.depths[part] / self.depth) / (1 + variance / ALIGN.trust_variance)
         np.copyto(self.trust[part], trusts, where=self.hole[part])
+
+
+def _likely(features: np.ndarray, known: np.ndarray, hole: np.ndarray) -> np.ndarray:
+    colours = features[..., :GRAIN]
+    means = spread(np.dstack([colours, np.square(colours).sum(axis=2)]), known & dilate(hole, ALIGN.rim))
+    means[..., GRAIN] = np.sqrt(np.abs(means[..., GRAIN] - np.square(means[..., :GRAIN]).sum(axis=2)))
+    return means
 
 
 class Views:

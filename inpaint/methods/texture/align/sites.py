@@ -82,10 +82,14 @@ class Sites:
         scene, evidence = self.views.scene, self.evidence
         gaps = Places(warps, evidence.points[..., ::stride], scene.hole.shape).read(self.views.features)
         gaps -= np.ascontiguousarray(evidence.features[:, :, None, ::stride])
-        relit = gaps[:GRAIN] - gaps[:GRAIN].mean(axis=3, keepdims=True) * np.float32(ALIGN.forgiven)
+        light = gaps[:GRAIN].mean(axis=3, keepdims=True) * np.float32(ALIGN.forgiven)
+        relit = gaps[:GRAIN] - light
         squares = np.einsum("fskn,fskn->skn", relit, relit) + np.square(gaps[GRAIN]) + ALIGN.noise**2
         distances = np.sqrt(squares).mean(axis=2) + ALIGN.weave * self._weave_distances(warps, stride)
-        seen = Places(warps, evidence.own, scene.hole.shape).read_nearest(scene.usable).mean(axis=2)
+        own, likely = Places(warps, evidence.own, scene.hole.shape), evidence.own_likely[:, :, None]
+        strays = np.linalg.norm(own.read(self.views.features)[:GRAIN] - light - likely[:GRAIN], axis=0)
+        distances += ALIGN.foreign * np.maximum(strays - ALIGN.familiar * likely[GRAIN], 0).mean(axis=2)
+        seen = own.read_nearest(scene.usable).mean(axis=2)
         bent = distortions(warps, scene.depth, ALIGN.zoom_share)
         fees = (
             ALIGN.distortion_fees[0] * bent
