@@ -12,7 +12,7 @@ from inpaint.methods.damaged import DamagedPicture
 from inpaint.methods.kernels.smooth import spread
 from inpaint.methods.regions import Region, depth_of
 from inpaint.methods.texture.detail import add_detail
-from inpaint.methods.texture.plain import fill_plain
+from inpaint.methods.texture.plain import PlainFill
 from inpaint.methods.texture.settings import EFFORT, TUNING, Effort
 from inpaint.methods.texture.synthesis import context_of, synthesise, synthesise_parts
 from inpaint.methods.tiles import cut_tiles
@@ -81,7 +81,7 @@ def _sharpen(
     values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, chosen: np.ndarray | None, seed: int
 ) -> None:
     if chosen is None:
-        hole = hole & ~fill_plain(values, hole, tainted, seed)
+        hole = hole & ~PlainFill(values, hole, tainted).fill(seed)
     if hole.any():
         add_detail(values, hole, tainted, tainted if chosen is None else tainted | ~chosen, seed)
 
@@ -90,19 +90,22 @@ def _fill_wide(
     values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, effort: Effort, seed: int, tick: Tick
 ) -> None:
     """Where a plain surface beats the copy, the rest is copied again, now that it has plain sources."""
-    for is_copied in (False, True):
-        plain = fill_plain(values, hole, tainted, seed, is_copied=is_copied)
+    surface = PlainFill(values, hole, tainted)
+    if (plain := surface.fill(seed)).any():
         hole, tainted = hole & ~plain, tainted & ~plain
-        if not hole.any() or (is_copied and not plain.any()):
-            break
-        report = (lambda _: tick(1)) if is_copied else tick
-        if effort.search and _is_large(hole):
-            from inpaint.methods.texture.align.hole import fill_aligned  # a small hole need not load it
-
-            fill_aligned(values, hole, tainted, effort, seed, report)
-        else:
-            synthesise_parts(values, hole, tainted, effort, seed, report)
+        surface = PlainFill(values, hole, tainted)
+    _copy(values, hole, tainted, effort, seed, tick)
+    if (plain := surface.fill(seed, is_copied=True)).any():
+        _copy(values, hole & ~plain, tainted & ~plain, effort, seed, lambda _: tick(1))
 
 
-def _is_large(hole: np.ndarray) -> bool:
-    return np.count_nonzero(hole) > TUNING.least_aligned and depth_of(hole).max() > TUNING.least_aligned_depth
+def _copy(
+    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, effort: Effort, seed: int, tick: Tick
+) -> None:
+    is_large = np.count_nonzero(hole) > TUNING.least_aligned
+    if effort.search and is_large and depth_of(hole).max() > TUNING.least_aligned_depth:
+        from inpaint.methods.texture.align.hole import fill_aligned  # a small hole need not load it
+
+        fill_aligned(values, hole, tainted, effort, seed, tick)
+    else:
+        synthesise_parts(values, hole, tainted, effort, seed, tick)

@@ -21,61 +21,49 @@ from inpaint.vision.resample import reduced
 _MOST_LINES = 500  # that are followed, since every pair is compared
 
 
-def fill_plain(
-    values: np.ndarray, hole: np.ndarray, tainted: np.ndarray, seed: int, *, is_copied: bool = False
-) -> np.ndarray:
-    """Fill the plain parts of the (H, W) ``hole`` of (H, W, C) ``values`` in place, and return them.
+class PlainFill:
+    """The (H, W) ``hole`` of (H, W, C) ``values``, with its rim judged in small squares, or cells."""
 
-    If the hole ``is_copied`` already, those are the parts where the copy does not belong.
-    """
-    filled = np.zeros_like(hole)
-    around = Box.around(hole).grown(PLAIN.band, hole.shape).slices
-    values, hole, known = values[around], hole[around], ~tainted[around]
-    rim = rim_of(hole, ~known)
-    if not rim.any():
-        return filled
-    cells = _Cells(values, hole, known, rim)
-    plain = hole & cells.pixels(cells.plain(is_copied))
-    is_most = touching(hole, plain, PLAIN.least_share)
-    random = np.random.default_rng(seed)
-    for part in separate(plain):
-        box = part.box.grown(PLAIN.band, hole.shape)
-        own, near = part.within(box), box.slices
-        border = rim_of(own, ~cells.sound[near])
-        is_deep = depth_of(own).max() > PLAIN.least_depth * cells.depths.max()
-        # A small part of an inner hole has sources on all sides, and an edge may well end in it.
-        if border.any() and (is_most[near][own].any() or (is_deep and is_on_border(part.box, hole.shape))):
-            filled[around][near] |= own & _fill_part(values[near], own, border, known[near], random)
-    return filled
-
-
-class _Cells:
-    """A hole and its rim, as small squares.
-
-    Attributes
-    ----------
-    roughness, on_rim : arrays
-        That of the rim without its specks, and where it is defined.
-    stand_out : array of bool
-        The rim's cells that hold a speck or are much rougher than most: an edge may cross there.
-    sound : array of bool
-        The rim's pixels that are neither.
-    """
-
-    def __init__(self, values: np.ndarray, hole: np.ndarray, known: np.ndarray, rim: np.ndarray) -> None:
-        self.hole, self.known, self.depths = hole, known, depth_of(hole)
+    def __init__(self, values: np.ndarray, hole: np.ndarray, tainted: np.ndarray) -> None:
+        self.shape, self.around = hole.shape, Box.around(hole).grown(PLAIN.band, hole.shape).slices
+        self.values, self.hole, self.known = values[self.around], hole[self.around], ~tainted[self.around]
+        self.rim = rim_of(self.hole, ~self.known)
+        if not self.rim.any():
+            return
+        self.depths = depth_of(self.hole)
         self.side = max(PLAIN.least_cell, int(self.depths.max() / PLAIN.cells))
-        self.colours = colours_of(values, colour_mixing(values, ~rim))[..., :GRAIN]
-        specks = _specks(self.colours, rim, PLAIN.smoothing * self.side)
-        self.roughness, self.on_rim = self._roughness(rim & ~specks)
+        self.mixing = colour_mixing(self.values, ~self.rim)[:GRAIN]
+        self.colours = colours_of(self.values, self.mixing)
+        specks = _specks(self.colours, self.rim, PLAIN.smoothing * self.side)
+        self.roughness, self.on_rim = self._roughness(self.colours, self.rim & ~specks)
         usual = min(float(np.median(self.roughness[self.on_rim])), PLAIN.over_clutter[0])
         rough = self.on_rim & (self.roughness > PLAIN.rough + PLAIN.scatter * usual)
-        self.stand_out, self.sound = rough | self._holding(specks), rim & ~specks & ~self.pixels(rough)
+        self.stand_out = rough | self._holding(specks)  # the cells where an edge may cross the rim
+        self.sound = self.rim & ~specks & ~self._pixels(rough)  # the pixels that belong to the surface
 
-    def pixels(self, cells: np.ndarray) -> np.ndarray:
+    def fill(self, seed: int, *, is_copied: bool = False) -> np.ndarray:
+        """Fill the plain parts in place, and return them. If the hole ``is_copied``, only clutter goes."""
+        filled = np.zeros(self.shape, bool)
+        if not self.rim.any() or not (cells := self._plain(is_copied)).any():
+            return filled
+        plain, random = self.hole & self._pixels(cells), np.random.default_rng(seed)
+        is_most = touching(self.hole, plain, PLAIN.least_share)
+        for part in separate(plain):
+            box = part.box.grown(PLAIN.band, plain.shape)
+            own, near = part.within(box), box.slices
+            border = rim_of(own, ~self.sound[near])
+            is_deep = depth_of(own).max() > PLAIN.least_depth * self.depths.max()
+            # A small part of an inner hole has sources on all sides, and an edge may well end in it.
+            is_wanted = is_most[near][own].any() or (is_deep and is_on_border(part.box, plain.shape))
+            if is_wanted and border.any():
+                is_filled = _fill_part(self.values[near], own, border, self.known[near], random)
+                filled[self.around][near] |= own & is_filled
+        return filled
+
+    def _pixels(self, cells: np.ndarray) -> np.ndarray:
         return cells.repeat(self.side, 0).repeat(self.side, 1)[whole_box(self.hole.shape).slices]
 
-    def plain(self, is_copied: bool) -> np.ndarray:
+    def _plain(self, is_copied: bool) -> np.ndarray:
         """The cells that the smooth surface wins."""
         limit, gap_limit, most = PLAIN.over_clutter if is_copied else PLAIN.at_once
         expected = spread(np.minimum(self.roughness, most)[..., None], self.on_rim)[..., 0]
@@ -87,7 +75,7 @@ class _Cells:
         calm = touching(possible, calm, 1 / 2)
         if not is_copied:
             return calm
-        roughness = self._roughness(self.hole)[0]
+        roughness = self._roughness(colours_of(self.values, self.mixing), self.hole)[0]
         clutter = inside & (roughness > PLAIN.clutter * expected + PLAIN.at_once[0])
         rooted = touching((inside & (roughness > PLAIN.rough)) | self.stand_out, self.stand_out)
         return touching(calm, clutter & ~rooted, PLAIN.floating) | touching(calm, clutter, PLAIN.rooted)
@@ -95,10 +83,10 @@ class _Cells:
     def _holding(self, pixels: np.ndarray) -> np.ndarray:
         return reduced(pixels.astype(np.float32), self.side) > 0
 
-    def _roughness(self, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _roughness(self, colours: np.ndarray, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How far the pixels ``counted`` lie from a smooth surface, and the cells that hold any."""
         shares = reduced(counted.astype(np.float32), self.side)
-        powers = np.dstack([self.colours, np.square(self.colours).sum(axis=2)]) * counted[..., None]
+        powers = np.dstack([colours, np.square(colours).sum(axis=2)]) * counted[..., None]
         means = reduced(powers, self.side) / np.maximum(shares, 1e-6)[..., None]
         means, variance = means[..., :-1], means[..., -1] - np.square(means[..., :-1]).sum(axis=2)
         level = means - _plane(means, shares > 0, self.side)  # or a steep gradient is rough at the corners

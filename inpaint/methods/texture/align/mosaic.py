@@ -55,7 +55,7 @@ class _Shown(NamedTuple):
     fees: np.ndarray
 
 
-def choose_mosaic(scene: Scene, fits: Fits) -> Mosaic:
+def choose_mosaic(scene: Scene, fits: Fits, passes: int = ALIGN.passes) -> Mosaic:
     """Give each pixel of the scene's box the source that is most like the mix around it.
 
     Later passes compare with the mosaic so far as well, so that neighbours come to agree.
@@ -77,7 +77,7 @@ def choose_mosaic(scene: Scene, fits: Fits) -> Mosaic:
         return _Shown(box, cv2.subtract(shown, (*source.light[:GRAIN].tolist(), 0)), fees)
 
     pieces, guide = parallel_map(cut, sources), mix
-    for _ in range(ALIGN.passes):
+    for _ in range(passes):
         labels, least = np.full(hole.shape, NO_SOURCE), np.full(hole.shape, np.inf, np.float32)
         shown = mix.copy()
         for label, costs in enumerate(parallel_map(partial(_costs, guide), pieces)):

@@ -28,7 +28,7 @@ def align(scene: Scene, seed: int, tick: Tick) -> tuple[Fits, Mix]:
     grid, effort = _SiteGrid(scene, seed), scene.effort
     for index in range(effort.rounds):
         if index >= effort.rounds - effort.sharp_rounds:
-            sharpen(scene, choose_mosaic(scene, grid.fits))
+            sharpen(scene, choose_mosaic(scene, grid.fits, passes=1))
         views = Views(scene, index / (effort.rounds - 1))
         for done, turn in enumerate(_TURNS, start=1):
             grid.refit(views, index, turn)
