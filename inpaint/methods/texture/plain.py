@@ -71,12 +71,13 @@ class PlainFill:
         calm = inside & (expected < limit)
         if not calm.any():
             return calm
-        possible = inside & ~touching(inside & ~calm, expected > gap_limit) & ~self._on_lines(is_copied)
-        calm = touching(possible, calm, 1 / 2)
+        on_lines, through = self._on_lines()
+        possible = inside & ~touching(inside & ~calm, expected > gap_limit)
+        calm = touching(possible & ~(through if is_copied else on_lines), calm, 1 / 2)
         if not is_copied:
             return calm
         roughness = self._roughness(colours_of(self.values, self.mixing), self.hole)[0]
-        clutter = inside & (roughness > PLAIN.clutter * expected + PLAIN.at_once[0])
+        clutter = inside & ~on_lines & (roughness > PLAIN.clutter * expected + PLAIN.at_once[0])
         rooted = touching((inside & (roughness > PLAIN.rough)) | self.stand_out, self.stand_out)
         return touching(calm, clutter & ~rooted, PLAIN.floating) | touching(calm, clutter, PLAIN.rooted)
 
@@ -95,8 +96,8 @@ class PlainFill:
         squares = local_mean(misfit + PLAIN.noise_share * np.maximum(variance, 0), shares, 1)
         return np.sqrt(squares), shares > 0
 
-    def _on_lines(self, only_through: bool) -> np.ndarray:
-        """The cells that a straight edge would cross, if it went on from where it meets the rim."""
+    def _on_lines(self) -> tuple[np.ndarray, np.ndarray]:
+        """The cells ahead of the rim's straight edges, and those between two edges that form one line."""
         sound, light = cv2.erode(self.known.view(np.uint8), None), self.colours[..., 0]
         x, y = (cv2.Scharr(light, -1, *order) * sound for order in ((1, 0), (0, 1)))
         tensor = reduced(np.dstack([x * x - y * y, 2 * x * y, x * x + y * y]), self.side)
@@ -113,11 +114,11 @@ class PlainFill:
         is_through = (meets & meets.T).any(axis=1)
         ends = starts[:, None] + max(self.stand_out.shape) * ways[:, None] * (-1, 1)
         lines = np.rint(np.dstack([ends.real, ends.imag])).astype(np.int32)
-        crossed = np.zeros(self.stand_out.shape, np.uint8)
-        cv2.polylines(crossed, [] if only_through else list(lines), False, 1, PLAIN.line_width)
+        crossed, through = np.zeros((2, *self.stand_out.shape), np.uint8)
+        cv2.polylines(crossed, list(lines), False, 1, PLAIN.line_width)
         # One that comes out on the other side needs room, or the plain surface beside it would outvote it.
-        cv2.polylines(crossed, list(lines[is_through]), False, 1, int(depths.max()) + 1)
-        return crossed.view(bool)
+        cv2.polylines(through, list(lines[is_through]), False, 1, int(depths.max()) + 1)
+        return (crossed | through).view(bool), through.view(bool)
 
 
 def _specks(colours: np.ndarray, rim: np.ndarray, size: float) -> np.ndarray:
