@@ -77,6 +77,11 @@ export class Marks {
     this.#list.querySelectorAll(".name").forEach((each, at) => {
       each.ariaPressed = String(at === index);
     });
+    const [list, row] = [this.#list, this.#list.children[index ?? -1]];
+    if (row instanceof HTMLElement) {
+      const least = row.offsetTop + row.offsetHeight - list.clientHeight;
+      list.scrollTop = Math.min(Math.max(list.scrollTop, least), row.offsetTop);
+    }
     this.onSelect();
     this.view.redraw();
   }

@@ -60,7 +60,7 @@ export class Timeline {
   showSpans(marks) {
     const { limits, count } = this.clip;
     const { all, selected } = marks;
-    const frames = selected === null ? [limits[0][0], limits[limits.length - 1][1]] : all[selected].frames;
+    const frames = selected === null ? [limits[0]?.[0] ?? 0, limits.at(-1)?.[1] ?? 0] : all[selected].frames;
     this.#timed = { mark: selected, frames: [frames[0], frames[1]] };
     write("timed", `${selected === null ? "Everything" : marks.nameOf(selected)}:`);
     button("whole").disabled = frames[1] - frames[0] === count && (selected !== null || limits.length === 1);
