@@ -59,15 +59,19 @@ def gain(dusty: np.ndarray, result: np.ndarray, clean: np.ndarray) -> float:
 def scans(folder: Path) -> None:
     real, drawn = folder / "dust/scans", folder / "dust/drawn"
     sets = {
-        f"`scans/{path.stem}`": [(path, real / "retouched" / path.name)]
+        f"`scans/{path.stem}`": [(load(path), load(real / "retouched" / path.name))]
         for path in sorted(real.glob("*.jpg"))
     }
-    sets["`drawn/`, mean"] = [(path, drawn / "clean" / path.name) for path in sorted(drawn.glob("*.png"))]
+    sets["`drawn/`, mean"] = [(load(path), load(drawn / "clean" / path.name)) for path in drawn.glob("*.png")]
+    for name in ("scenes", "buildings"):
+        random = np.random.default_rng(0)
+        photos = [dusting.as_film(load(path), random) for path in sorted(folder.glob(f"holes/{name}/*.png"))]
+        sets[f"`holes/{name}/`, mean"] = [(dusting.dusted_scan(each, random), each) for each in photos]
 
-    def mean_gain(method: Callable[[np.ndarray], np.ndarray], pairs: list[tuple[Path, Path]]) -> str:
-        return (
-            f"{np.mean([gain(load(dusty), method(load(dusty)), load(clean)) for dusty, clean in pairs]):+.1f}"
-        )
+    def mean_gain(
+        method: Callable[[np.ndarray], np.ndarray], pairs: list[tuple[np.ndarray, np.ndarray]]
+    ) -> str:
+        return f"{np.mean([gain(dusty, method(dusty), clean) for dusty, clean in pairs]):+.1f}"
 
     rows = (
         [name, mean_gain(repaired, pairs), mean_gain(median_filtered, pairs)] for name, pairs in sets.items()

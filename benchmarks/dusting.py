@@ -38,6 +38,12 @@ def under(picture: np.ndarray, hidden: np.ndarray, level: float) -> np.ndarray:
     return _in_8_bits(picture + (np.float32(level) - picture) * hidden[..., None])
 
 
+def dusted_scan(clean: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Under light dust, and a seventh as much dark."""
+    dark = under(clean, dust(clean.shape, random, 18, 1), 10)
+    return under(dark, dust(clean.shape, random, 130, 7), 248)
+
+
 def dusted_film(frames: np.ndarray, random: np.random.Generator, specks: int = 12) -> np.ndarray:
     """(T, H, W, 3) frames, with new light and dark dust in each."""
     dark = (under(frame, dust(frame.shape, random, specks, 1), 10) for frame in frames)

@@ -80,3 +80,14 @@ def test_a_pole_that_moves_with_the_scene_stays(step):
 @given(st.integers(1, 4), st.integers(1, 40), st.integers(1, 40), st.sampled_from([np.uint8, np.uint16]))
 def test_any_clip_gives_a_mask_for_each_frame(count, height, width, dtype):
     assert inpaint.find_video(noise((count, height, width), dtype), "dust").shape == (count, height, width)
+
+
+def test_the_combing_of_interlaced_video_stays_and_its_dust_goes():
+    fields = film(14, step=3)
+    for index, field in enumerate(fields):
+        field[20:70, 5 + 7 * index :][:, :14] = 240
+    frames = fields[::2].copy()
+    frames[:, 1::2] = fields[1::2, 1::2]
+    assert inpaint.find_video(frames, "dust").mean() < 0.001
+    frames[3, 82:85, 60:63] = 255
+    assert inpaint.find_video(frames, "dust")[3, 82:85, 60:63].all()

@@ -120,7 +120,7 @@ def test_a_higher_sensitivity_marks_more():
     low, normal, high = (
         inpaint.find(scan()[1], "dust", sensitivity=each) for each in ("low", "normal", "high")
     )
-    assert 0 < low.sum() <= normal.sum() < high.sum()
+    assert 0 < low.sum() <= normal.sum() < high.sum() and high[normal].all()
 
 
 def test_tiles_leave_no_seam(monkeypatch):
@@ -158,3 +158,36 @@ def test_real_scans_come_nearer_to_the_experts_retouching(data, name, least):
 
 def test_the_stars_of_a_night_sky_stay():
     assert inpaint.find(samples.hubble_deep_field()[:256, :256], "dust").mean() <= 0.001
+
+
+def test_hot_pixels_of_one_colour_go_at_every_sensitivity():
+    picture = scan()[0] // 3
+    places = np.arange(10, 190, 20), np.arange(20, 245, 25)
+    picture[*places, np.arange(9) % 3] = 255
+    for sensitivity in ("low", "normal", "high"):
+        assert inpaint.find(picture, "dust", sensitivity=sensitivity)[places].all()
+
+
+def test_a_lamp_among_dust_stays_and_is_a_doubt(data):
+    source = data / "reported/street-lamps.png"
+    report = repair(source, "--find", "dust", "--quality", "fast", "-o", "out.png")
+    assert np.array_equal(load("out.png")[157:169, 358:370], load(source)[157:169, 358:370])
+    assert report["found"][0]["count"] > 25
+    assert any(abs(each["box"][0] - 360) < 4 and not each["removed"] for each in report["doubts"])
+
+
+def test_masts_and_rigging_stay(data):
+    assert inpaint.find(load(data / "dust/harm/harbour.png"), "dust", sensitivity="high")[200:620].sum() < 50
+
+
+@pytest.mark.parametrize(
+    ("network", "expected"),
+    [
+        (odds.DUST, [-10.76, -9.53, -8.97, -9.19, -11.52, -10.84, -10.48, -8.49]),
+        (odds.CRACKS, [-7.39, -10.48, -9.04, -5.79, -10.28, -7.45, -10.92, -8.88]),
+    ],
+    ids=["dust", "cracks"],
+)
+def test_the_networks_answer_as_when_the_thresholds_were_chosen(network, expected):
+    answer = odds.log_odds(scan()[1][:64, :96], network=network)
+    assert answer[:, 8:33:24, 8:49:40].ravel() == pytest.approx(expected, abs=0.05)

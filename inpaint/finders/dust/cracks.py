@@ -8,34 +8,36 @@ import cv2
 import numpy as np
 
 from inpaint.core.morphology import dilate
+from inpaint.finders.dust.marks import Verdict
 from inpaint.finders.dust.odds import CRACKS, log_odds
+from inpaint.finders.dust.settings import CRACK
 from inpaint.vision.components import labelled
 
-_OUTLINE = -2.2  # odds at a crack's edge
-_LIKELY = -0.5  # odds beyond which a pixel counts as evidence, by as much as it is beyond them
-_LEAST_SHARE = 0.08  # evidence for each pixel of a crack: a collar or a bow has a wide outline and no core
-_PLAIN_SHARE = 1.0  # the same, for a crack that is plain all along
-_SURE = 60.0  # evidence that a scene's own lines seldom gather
-_DOUBTFUL = 10.0  # evidence that is enough in a cracked print
-_FLAKES = 4  # pixels from a crack
 
-
-def cracks_in(
-    picture: np.ndarray, light: np.ndarray, seen: np.ndarray | None, *, is_wary: bool
-) -> np.ndarray:
-    """The (H, W) cracks of 8-bit RGB ``picture``, with their shadows.
+def cracks_in(picture: np.ndarray, light: np.ndarray, seen: np.ndarray | None, *, is_wary: bool) -> Verdict:
+    """The cracks of 8-bit RGB ``picture``, with their shadows.
 
     ``light`` is the other network's odds of a light mark. It sees more of the flakes along a crack.
     What was ``seen`` at a larger size has a better outline from there, and is no evidence.
     If it ``is_wary``, it takes only cracks that are plain all along.
     """
     odds = _odds(picture).max(axis=0)
-    labels, _ = labelled(odds > _OUTLINE)
-    lead = np.maximum(odds - _LIKELY, 0)
+    labels, _ = labelled(odds > CRACK.outline)
+    lead = np.maximum(odds - CRACK.likely, 0)
     evidence = np.bincount(labels.ravel(), (lead if seen is None else lead * ~seen).ravel())
-    evidence *= evidence > (_PLAIN_SHARE if is_wary else _LEAST_SHARE) * np.bincount(labels.ravel())
-    cracks = (evidence > (_DOUBTFUL if evidence.max() > _SURE and not is_wary else _SURE))[labels]
-    return cracks | dilate(dilate(cracks, _FLAKES) & (light > 0), 1)
+    evidence *= evidence > (CRACK.plain_share if is_wary else CRACK.least_share) * np.bincount(labels.ravel())
+    cracks = (evidence > (CRACK.doubtful if evidence.max() > CRACK.sure and not is_wary else CRACK.sure))[
+        labels
+    ]
+    if evidence.max() < CRACK.sure_in_colour and _is_colourful(picture):
+        return Verdict(np.zeros_like(cracks), (evidence > CRACK.sure)[labels])
+    return Verdict(cracks | dilate(dilate(cracks, CRACK.flakes) & (light > 0), 1), np.zeros_like(cracks))
+
+
+def _is_colourful(picture: np.ndarray) -> bool:
+    """The colours of a grey or toned print lie along one line."""
+    variances = np.linalg.eigvalsh(np.cov(picture[::4, ::4].reshape(-1, 3).T, bias=True))
+    return bool(variances[1] > CRACK.colourful**2)
 
 
 def _odds(picture: np.ndarray) -> np.ndarray:

@@ -6,20 +6,21 @@ from functools import partial
 import numpy as np
 
 from inpaint.core.boxes import whole_box
+from inpaint.core.morphology import dilate
 from inpaint.core.progress import Progress, Stage
 from inpaint.finders.dust.film import FilmDust
 from inpaint.finders.dust.infrared import Distrust, shadows
 from inpaint.finders.dust.passes import InfraredPass, infrared_of
-from inpaint.finders.dust.settings import SETTINGS, DustSettings
+from inpaint.finders.dust.settings import SETTINGS, SPECKS, DustSettings
 from inpaint.finders.dust.still import still_dust
 from inpaint.finders.dust.tones import Tones
 from inpaint.finders.footage import Search
 from inpaint.finders.scope import Scope
 from inpaint.media.picture import Still
 from inpaint.media.subject import Picture
-from inpaint.plan.marks import Cover, Findings, MarkKind
+from inpaint.plan.marks import Cover, Findings, Mark, MarkKind
 from inpaint.plan.series import MaskSeries
-from inpaint.vision.components import labelled
+from inpaint.vision.components import components, labelled
 
 
 def find_dust(scope: Scope) -> Search[Findings]:
@@ -27,16 +28,18 @@ def find_dust(scope: Scope) -> Search[Findings]:
     if scope.subject.clip is None:
         return _in_stills(scope, settings)
     film, allowed, series, count = FilmDust(settings), scope.allowed(), MaskSeries(), 0
+    is_subsampled = False
 
     def keep(masks: Iterable[np.ndarray]) -> int:
         specks = 0
         for missing in masks:
-            series.append(missing & allowed)
+            # Where colour is stored at half size, that of a mark reaches beyond it.
+            series.append(dilate(missing, int(is_subsampled)) & allowed)
             specks += labelled(missing & allowed)[1] - 1
         return specks
 
     while view := (yield):
-        color = Still(view.frame.pixels()).color
+        color, is_subsampled = Still(view.frame.pixels()).color, view.frame.subsampled
         count += keep(film.add(Tones.of_frame(color).shown(color)))
     count += keep(film.finish())
     facts = {"count": count}
@@ -64,11 +67,23 @@ def _in_stills(scope: Scope, settings: DustSettings) -> Findings:
             findings += Findings(warnings=(warning,))
         if not isinstance(shaded, np.ndarray):
             color, dpi = picture.still.as_light().color, max(picture.still.metadata.dpi or (0,))
-            shaded = still_dust(Tones.of(color).shown(color), dpi, settings, partial(report, index))
+            shaded, doubted = still_dust(Tones.of(color).shown(color), dpi, settings, partial(report, index))
+            findings += Findings(_doubts(scope, doubted & allowed, index))
         if count := labelled(missing := shaded & allowed)[1] - 1:
             cover = Cover.fixed(missing, whole_box(missing.shape), range(index, index + 1))
             findings += Findings((scope.mark(MarkKind.DUST, cover, facts={"count": count, **facts}),))
     return findings
+
+
+def _doubts(scope: Scope, doubted: np.ndarray, index: int) -> tuple[Mark, ...]:
+    """The largest of them, each as a mark that can be switched on."""
+    labels, boxes, areas = components(doubted)
+    covers = (
+        Cover.fixed(labels[boxes[label].slices] == label, boxes[label], range(index, index + 1))
+        for label in 1 + np.argsort(-areas[1:], kind="stable")[: SPECKS.most_doubts]
+    )
+    reason = "It may be dust or a crack, or part of the scene."
+    return tuple(scope.mark(MarkKind.DUST, each, reason, use=False) for each in covers)
 
 
 def _shadows_in(

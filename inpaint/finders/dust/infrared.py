@@ -7,20 +7,10 @@ import numpy as np
 
 from inpaint.core.morphology import dilate
 from inpaint.finders.dust.passes import InfraredPass
-from inpaint.finders.dust.settings import DustSettings
+from inpaint.finders.dust.settings import INFRARED, DustSettings
 from inpaint.vision.components import touching
 from inpaint.vision.warp import shift, warp
 
-_SAMPLES = 400_000  # pixels that the statistics are taken from
-_DARKEST = 0.01  # of the brightest value; keeps the logarithm off the noise of opaque parts
-_HOLDER = 0.4  # where the surroundings pass less of the infrared than this, it is the holder and not film
-_BACKGROUND_SIDE = 256  # pixels of the small copy whose median is the film without its dust
-_BACKGROUND_WINDOW = 15  # pixels of that copy
-_MOST_SHIFT = 6  # pixels by which a second pass of the scanner may be off the first
-_LEAST_FILM = 0.25  # the share of the scan that must let infrared through
-_MOST_LEAK = 0.3  # of the picture's contrast; silver shows about all of it, and dyes a few hundredths
-_MOST_SHADED = 0.15  # the share of the scan that dust may cover
-_FEW = 1e-4  # shadows on less of the scan than this are too few to check against the picture
 _MAD = 1.4826  # the deviation of a normal distribution, in median absolute deviations
 
 
@@ -37,11 +27,11 @@ def shadows(infrared: InfraredPass, red: np.ndarray, settings: DustSettings) -> 
     """
     density, is_film = _density(infrared.plane)
     scene, _ = _density(red)
-    sample = (slice(None, None, max(round((density.size / _SAMPLES) ** 0.5), 1)),) * 2
-    if is_film[sample].mean() < _LEAST_FILM:
+    sample = (slice(None, None, max(round((density.size / INFRARED.samples) ** 0.5), 1)),) * 2
+    if is_film[sample].mean() < INFRARED.least_film:
         return Distrust.SHOWS_PICTURE
     leak = _leak(density[sample][is_film[sample]], scene[sample][is_film[sample]])
-    if abs(leak) > _MOST_LEAK:
+    if abs(leak) > INFRARED.most_leak:
         return Distrust.SHOWS_PICTURE
     density = cv2.blur(cv2.scaleAdd(scene, -leak, density), (3, 3))
     noise = _MAD * float(np.median(np.abs(density[sample][is_film[sample]])))
@@ -49,33 +39,33 @@ def shadows(infrared: InfraredPass, red: np.ndarray, settings: DustSettings) -> 
     bar = max(settings.infrared_density, settings.infrared_deviations * noise)
     missing = _aligned(touching((density > bar / 2) & is_film, density > bar), scene)
     share = missing.mean()
-    if share == 0 or (infrared.is_likely and share < _FEW):
+    if share == 0 or (infrared.is_likely and share < INFRARED.few):
         return dilate(missing, 1)
-    if share > _MOST_SHADED or not _is_seen(scene[missing], scene[sample]):
+    if share > INFRARED.most_shaded or not _is_seen(scene[missing], scene[sample]):
         return Distrust.UNRELATED
     return dilate(missing, 1)
 
 
 def _is_seen(under: np.ndarray, everywhere: np.ndarray) -> bool:
     """Whether the picture has marks ``under`` the shadows."""
-    usual = np.abs(everywhere).mean()
-    return bool(np.abs(under).mean() > 1.5 * usual or abs(under.mean() - everywhere.mean()) > usual / 2)
+    usual, shifted = np.abs(everywhere).mean(), abs(under.mean() - everywhere.mean())
+    return bool(np.abs(under).mean() > INFRARED.seen * usual or shifted > INFRARED.shifted * usual)
 
 
 def _density(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """How much darker each pixel is than its surroundings, as a logarithm, and where those are bright."""
     values = np.nan_to_num(plane.astype(np.float32), copy=False, posinf=0, neginf=0)
-    factor = max(max(plane.shape) / _BACKGROUND_SIDE, 4)
+    factor = max(max(plane.shape) / INFRARED.background_side, 4)
     size = [max(round(side / factor), 1) for side in plane.shape[::-1]]
     small = cv2.resize(values, size, interpolation=cv2.INTER_AREA)
     brightest = max(float(small.max()), 1e-12)
     levels = cv2.medianBlur(
-        cv2.convertScaleAbs(np.maximum(small, 0), alpha=255 / brightest), _BACKGROUND_WINDOW
+        cv2.convertScaleAbs(np.maximum(small, 0), alpha=255 / brightest), INFRARED.background_window
     )
-    lit = levels > _HOLDER * np.percentile(levels, 90)
+    lit = levels > INFRARED.holder * np.percentile(levels, 90)
     lit = cv2.erode(lit.view(np.uint8), np.ones((3, 3), np.uint8))
     background = cv2.resize(levels * np.float32(brightest / 255), plane.shape[::-1])
-    floor = np.float32(_DARKEST * brightest)
+    floor = np.float32(INFRARED.darkest * brightest)
     np.maximum(background, floor, out=background)
     background /= np.maximum(values, floor, out=values)
     is_lit = cv2.resize(lit, plane.shape[::-1], interpolation=cv2.INTER_NEAREST).view(bool)
@@ -86,21 +76,23 @@ def _leak(density: np.ndarray, scene: np.ndarray) -> float:
     """The share of the scene's contrast that the infrared shows. A median, since dust is in both."""
     if not scene.size:
         return 0.0
-    contrasty = np.abs(scene) > max(np.percentile(np.abs(scene), 70), 1e-3)
-    if contrasty.mean() < 0.1:  # a blank frame, whose only contrast is the dust
+    contrasty = np.abs(scene) > max(np.percentile(np.abs(scene), INFRARED.contrasty), 1e-3)
+    if contrasty.mean() < INFRARED.blank:  # a blank frame, whose only contrast is the dust
         return 0.0
     return float(np.median(density[contrasty] / scene[contrasty]))
 
 
 def _aligned(missing: np.ndarray, scene: np.ndarray) -> np.ndarray:
     """``missing``, moved to where the picture itself shows the marks most."""
-    inner = missing[_MOST_SHIFT:-_MOST_SHIFT, _MOST_SHIFT:-_MOST_SHIFT]
-    rows, columns = (places[:: len(places) // 20_000 + 1] + _MOST_SHIFT for places in np.nonzero(inner))
+    inner = missing[INFRARED.most_shift : -INFRARED.most_shift, INFRARED.most_shift : -INFRARED.most_shift]
+    rows, columns = (
+        places[:: len(places) // 20_000 + 1] + INFRARED.most_shift for places in np.nonzero(inner)
+    )
     if not rows.size:
         return missing
-    steps = range(-_MOST_SHIFT, _MOST_SHIFT + 1)
+    steps = range(-INFRARED.most_shift, INFRARED.most_shift + 1)
     shown = {(x, y): abs(float(scene[rows + y, columns + x].mean())) for x in steps for y in steps}
     x, y = max(shown, key=shown.__getitem__)
-    if shown[x, y] < 1.1 * shown[0, 0] + 0.02:
+    if shown[x, y] < INFRARED.better[0] * shown[0, 0] + INFRARED.better[1]:
         return missing
     return warp(missing.view(np.uint8), shift((x, y)), missing.shape, flags=cv2.INTER_NEAREST).view(bool)

@@ -7,12 +7,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from inpaint.finders.dust.settings import FILM
 from inpaint.vision.shots import change_between, is_repeat
 from inpaint.vision.warp import dense_flow, pulled
-
-REACH = 4  # frames on each side that may be asked for
-_LONGEST_REPEAT = 3  # video frames to one film frame, as from 18 to 50 a second
-_FLICKER_WINDOW = 31  # pixels; wider than dust, narrower than uneven light
 
 
 class Neighbour(NamedTuple):
@@ -45,10 +42,10 @@ def _distinct(repeats: Sequence[bool], index: int, direction: int) -> list[int]:
     ``repeats[i]`` is whether frame i + 1 repeats frame i. Film on video does that, dust and all.
     """
     found, passed = [], 0
-    for other in range(index + direction, index + direction * (REACH + 1), direction):
+    for other in range(index + direction, index + direction * (FILM.reach + 1), direction):
         if not 0 <= other <= len(repeats):
             break
-        if passed < _LONGEST_REPEAT - 1 and repeats[min(other, other - direction)]:
+        if passed < FILM.longest_repeat - 1 and repeats[min(other, other - direction)]:
             passed += 1
         else:
             found.append(other)
@@ -61,5 +58,5 @@ def _aligned(other: np.ndarray, luma: np.ndarray) -> np.ndarray:
     # The dust is filtered out, or the flow would bend to find a match for each speck.
     moved = pulled(other, dense_flow(cv2.medianBlur(luma, 5), cv2.medianBlur(other, 5)), cv2.INTER_CUBIC)
     difference = cv2.addWeighted(luma, 1, moved, -1, 128)
-    flicker = cv2.medianBlur(np.ascontiguousarray(difference[::4, ::4]), _FLICKER_WINDOW // 4)
+    flicker = cv2.medianBlur(np.ascontiguousarray(difference[::4, ::4]), FILM.flicker_window // 4)
     return moved + cv2.resize(flicker, luma.shape[::-1]).astype(np.float32) - 128

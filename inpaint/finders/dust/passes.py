@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inpaint.finders.dust.settings import INFRARED
 from inpaint.media.kinds import Format
 from inpaint.media.picture import Model, Still
-
-_CUT_OUT = 0.02  # alpha that is exactly clear in more of the picture than this is true alpha
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ def infrared_of(stills: Sequence[Still], index: int) -> InfraredPass | None:
     if still.model is Model.BANDS and still.channels in (2, 4):
         return InfraredPass(still.pixels[..., -1], is_likely=True, is_band=True)
     if still.model is Model.LIGHT and still.alpha is not None:
-        is_alpha = np.mean(still.alpha == 0) > _CUT_OUT or still.alpha.min() == still.alpha.max()
+        is_alpha = np.mean(still.alpha == 0) > INFRARED.cut_out or still.alpha.min() == still.alpha.max()
         return None if is_alpha else InfraredPass(still.alpha, is_likely=False)
     # Some scanners put a small preview between the two.
     same_size = [page for page, each in enumerate(stills) if each.pixels.shape[:2] == still.pixels.shape[:2]]

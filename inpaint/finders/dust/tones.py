@@ -5,13 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from inpaint.finders.dust.settings import TONE
 from inpaint.media.picture import full_scale
 
-_SAMPLES = 60_000  # pixels that the exposure is judged by
-_BRIGHT = 99.9  # the percentile that is taken for white
-_UNDEREXPOSED = 0.7  # of full scale; a deep picture whose white is lower is brightened up to this
-_MIDDLE = 0.35  # of white; the median of a linear scan is lower, and is raised towards this
-_LINEAR = 1 / 2.2  # the most that the gamma may do
 _ROWS = 256  # at a time, so that no float copy of a large scan is made
 
 
@@ -28,17 +24,17 @@ class Tones:
         """Eight bits are taken as they are. Deeper scans are often linear, or use little of their range."""
         if pixels.dtype == np.uint8:
             return cls(0, 255, 1)
-        step = max(round((pixels.shape[0] * pixels.shape[1] / _SAMPLES) ** 0.5), 1)
+        step = max(round((pixels.shape[0] * pixels.shape[1] / TONE.samples) ** 0.5), 1)
         sample = pixels[::step, ::step].astype(np.float64)
         sample = sample[np.isfinite(sample)]
         if not sample.size:
             return cls(0, 1, 1)
-        darkest, median, bright = np.percentile(sample, [100 - _BRIGHT, 50, _BRIGHT]).tolist()
+        darkest, median, bright = np.percentile(sample, [100 - TONE.bright, 50, TONE.bright]).tolist()
         black = min(darkest, 0)
         used = (bright - black) or max(-black, 1)
-        span = max(min(used / _UNDEREXPOSED, full_scale(pixels.dtype)), used)
-        middle = np.clip((median - black) / span, 0.01, _MIDDLE)
-        return cls(black, black + span, max(float(np.log(_MIDDLE) / np.log(middle)), _LINEAR))
+        span = max(min(used / TONE.underexposed, full_scale(pixels.dtype)), used)
+        middle = np.clip((median - black) / span, 0.01, TONE.middle)
+        return cls(black, black + span, max(float(np.log(TONE.middle) / np.log(middle)), TONE.linear))
 
     @classmethod
     def of_frame(cls, pixels: np.ndarray) -> "Tones":
