@@ -120,7 +120,8 @@ def _fills(
     across = [axis for axis in range(missing.ndim) if not is_same_along(missing, axis)]
     fills = {f"linear along axis {axis}": partial(interpolate, values, axis=axis) for axis in across}
     short = [axis for axis in across if values.shape[axis] <= TUNING.most_channels]
-    if 0 < values.size * sum(values.shape[axis] for axis in short) <= SETTINGS.covariance_cost:
+    cost = values.size * sum(values.shape[axis] for axis in short)
+    if 0 < cost <= SETTINGS.covariance_cost and missing.mean() <= SETTINGS.covariance_missing:
         fills["covariance"] = partial(fill_by_covariance, values, axes=short)
     if (channels := _channel_axis(np.atleast_3d(missing))) is not None:
         fills["patch"] = partial(as_picture, channels)

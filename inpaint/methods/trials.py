@@ -16,6 +16,7 @@ class TrialSettings:
     exact: float = 1e-5  # relative error on held-out entries; float32 data reach about 1e-7
     few_known: int = 20_000  # entries; with so few, hiding any may cost the exact answer, and a run is quick
     covariance_cost: float = 5e8  # entries times the summed lengths of the axes: a few seconds
+    covariance_missing: float = 0.8  # share; with more missing, it did no better than `blocks`
 
     hidden_share: float = 0.05  # of the known entries,
     hidden_range: tuple[int, int] = (30, 20_000)  # within what is enough to tell two fills apart
