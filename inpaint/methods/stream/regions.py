@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box, bounds, enclosing, overlap
+from inpaint.vision.components import components
 
 _CELL = 16  # pixels; regions are found on a grid this coarse, which keeps a large frame cheap
 
@@ -18,10 +18,9 @@ def regions(marked: np.ndarray, margin: int) -> list[Box]:
     cells = marked[extent.slices]
     for axis in (0, 1):
         cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], _CELL), axis=axis)
-    _, _, found, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(cells).view(np.uint8))
     boxes = (
-        overlap(Box(top, left, top + height, left + width).moved(extent.top, extent.left), extent)
-        for left, top, width, height in (found[1:, :4] * _CELL).tolist()
+        overlap(Box(*(side * _CELL for side in box)).moved(extent.top, extent.left), extent)
+        for box in components(cells)[1][1:]
     )
     return _merged(box.grown(margin, marked.shape) for box in boxes)
 

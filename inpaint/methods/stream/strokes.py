@@ -26,6 +26,7 @@ from inpaint.methods.flow.sweep import FilledPiece
 from inpaint.methods.patch.settings import Grouping, Schedule
 
 _PATCH = 16  # pixels a side; 12 gains less where people pass
+_LARGE_BOX = 100_000  # pixels, as of a subtitle at 1080p: its full refinement would double the whole fill
 _DARK = 8.0  # levels; the ratio of darker values is mostly noise
 
 
@@ -93,7 +94,7 @@ def refine_strokes(
                 cuts = [index for index, each in enumerate(place) if index and each.piece.back is None]
                 for start, stop in pairwise([0, *cuts, len(place)]):
                     shot = place[start:stop]
-                    if _refine(_leading_to(shot[0], finished), shot, settings, options.seed):
+                    if _refine(_leading_to(shot[0], finished), shot, options):
                         on_use()
             finished.extend(map(_with_strokes, batch))
             yield from batch
@@ -114,14 +115,14 @@ def _leading_to(first: FilledPiece, finished: Sequence[list[FilledPiece]]) -> li
     return pieces[:-1]
 
 
-def _refine(
-    anchors: Sequence[FilledPiece], shot: Sequence[FilledPiece], settings: StrokeSettings, seed: int
-) -> bool:
+def _refine(anchors: Sequence[FilledPiece], shot: Sequence[FilledPiece], options: Options) -> bool:
     """Refine one box in the consecutive frames of ``shot``. Was there anything to do?"""
     from inpaint.methods.patch.clip import fill_patch_clip
 
     box = shot[0].piece.strokes
     assert box is not None
+    is_large = options.level is Quality.BALANCED and box.area > _LARGE_BOX
+    settings = SETTINGS[Quality.FAST if is_large else options.level]
 
     def stacked(plane_of: Callable[[FilledPiece], np.ndarray | None], *depth: int) -> np.ndarray:
         planes = np.zeros((len(anchors) + len(shot), *box.shape, *depth), np.float32)
@@ -140,7 +141,9 @@ def _refine(
     motion = stacked(lambda each: each.piece.ahead, 2), stacked(lambda each: each.piece.back, 2)
     light = _fade(start)
     start /= light
-    refined = fill_patch_clip(start, unsure, settings.schedule, seed, ignore, start=start, motion=motion)
+    refined = fill_patch_clip(
+        start, unsure, settings.schedule, options.seed, ignore, start=start, motion=motion
+    )
     refined *= light
     for each, values in zip(shot, refined[len(anchors) :], strict=True):
         each.values[box.within(each.piece.box).slices] = values
