@@ -23,7 +23,7 @@ from inpaint.media.clip.frame import Frame
 from inpaint.media.picture import full_scale
 from inpaint.methods.clip import fill_frames
 from inpaint.methods.scale import Scale
-from inpaint.methods.stream.filler import DamagedFrame, Fill, Stream, scale_of
+from inpaint.methods.stream.filler import DamagedFrame, FrameFill, Stream, scale_of
 from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show
 from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouches, note_change, retouch
@@ -111,7 +111,7 @@ class StreamedRepair(ClipRepair):
         frame_bytes = math.prod(self.clip.shape) * self.clip.dtype.itemsize
         self._frames_wait = mapper is map and frame_bytes <= _LARGEST_WAITING
 
-    def refill(self, pairs: list[Pair], callback: Callback) -> Iterator[list[Fill]]:
+    def refill(self, pairs: list[Pair], callback: Callback) -> Iterator[list[FrameFill]]:
         """The fills for a few frames under other masks."""
         return Stream(self.options, self.stream.scale, len(pairs), callback).fill(self._damaged_frames(pairs))
 

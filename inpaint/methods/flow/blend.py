@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.jit import kernel
-from inpaint.methods.flow.layers import AGE, DOUBT, LOST, Layer, Piece
+from inpaint.methods.flow.layers import AGE, DOUBT, LOST, FrameCutout, Propagated
 from inpaint.methods.flow.motion import measure, pyramid, resized
 from inpaint.methods.flow.quads import add_cubic, from_quads
 from inpaint.methods.flow.settings import FlowSettings
@@ -24,40 +24,44 @@ class Future(NamedTuple):
     doubt: np.ndarray
 
     @classmethod
-    def of(cls, layer: Layer) -> "Future":
+    def of(cls, layer: Propagated) -> "Future":
         age = np.where(layer.source == LOST, np.inf, layer.trace[..., AGE])
         return cls(layer.picture, age, layer.trace[..., DOUBT].copy())
 
 
-def blend(piece: Piece, past: Layer, future: Future, reach: int, settings: FlowSettings) -> np.ndarray:
-    """The piece with its hole filled. Each source counts in inverse proportion to its doubt."""
-    share, doubt = np.zeros((2, *piece.hole.shape), np.float32)
+def blend(
+    cutout: FrameCutout, past: Propagated, future: Future, reach: int, settings: FlowSettings
+) -> np.ndarray:
+    """The cutout with its hole filled. Each source counts in inverse proportion to its doubt."""
+    share, doubt = np.zeros((2, *cutout.hole.shape), np.float32)
     is_real = past.trace[..., AGE] < settings.invented_age / 2
     rules = settings.step_doubt, settings.invented_doubt, reach, float(min(settings.fade, reach))
-    _weigh(past.trace, is_real, future.age, future.doubt, piece.hole, *rules, share, doubt)
+    _weigh(past.trace, is_real, future.age, future.doubt, cutout.hole, *rules, share, doubt)
     drift, meeting = np.zeros((*share.shape, 2), np.float32), share
     if settings.aligns:
         both = (share > 0) & is_real
-        if np.count_nonzero(both) > _WORTH_ALIGNING * np.count_nonzero(piece.hole):
-            drift = _drift(piece, past, future, both, settings)
+        if np.count_nonzero(both) > _WORTH_ALIGNING * np.count_nonzero(cutout.hole):
+            drift = _drift(cutout, past, future, both, settings)
             meeting = cv2.blur(np.where(both, share, np.float32(0.5)), _SHARE_BLUR)
     smooth = doubt / (doubt + np.float32(settings.smooth_doubt))
-    picture = piece.pixels.copy()
-    _mix(past.picture, future.picture, drift, meeting, share, smooth, piece.hole, picture)
+    picture = cutout.pixels.copy()
+    _mix(past.picture, future.picture, drift, meeting, share, smooth, cutout.hole, picture)
     return picture
 
 
-def real_doubt(past: Layer, future: Future, settings: FlowSettings) -> np.ndarray:
+def real_doubt(past: Propagated, future: Future, settings: FlowSettings) -> np.ndarray:
     """The least doubt of anything really seen, and infinity where nothing was."""
     behind = np.where(past.trace[..., AGE] < settings.invented_age / 2, past.trace[..., DOUBT], np.inf)
     return np.minimum(behind, np.where(np.isinf(future.age), np.inf, future.doubt))
 
 
-def _drift(piece: Piece, past: Layer, future: Future, both: np.ndarray, settings: FlowSettings) -> np.ndarray:
+def _drift(
+    cutout: FrameCutout, past: Propagated, future: Future, both: np.ndarray, settings: FlowSettings
+) -> np.ndarray:
     """The flow from the past's picture to the future's, where ``both`` show the hole."""
-    unshown, largest = piece.hole & ~both, settings.align_share * settings.flow_size(both.size)
+    unshown, largest = cutout.hole & ~both, settings.align_share * settings.flow_size(both.size)
     first, second = (
-        pyramid(from_quads(each.picture, piece.channels), unshown, largest) for each in (past, future)
+        pyramid(from_quads(each.picture, cutout.channels), unshown, largest) for each in (past, future)
     )
     drift = resized(measure(first, second, settings, smoothness=settings.align_smoothness), both.shape)
     return cv2.bitwise_and(drift, drift, mask=both.view(np.uint8))

@@ -28,14 +28,14 @@ _SOURCE_LIFE = 24  # frames; a point is then sampled anew from its latest fill, 
 
 
 class Surroundings(NamedTuple):
-    """Enough of a frame around a piece to make up a fill from."""
+    """Enough of a frame around a cutout to make up a fill from."""
 
     box: Box
     values: np.ndarray  # (H, W, C)
 
 
 @dataclass(frozen=True)
-class Piece:
+class FrameCutout:
     """The part of one frame around some of its damage."""
 
     box: Box
@@ -50,8 +50,8 @@ class Piece:
     strokes: Box | None = None  # inside the box and around the hole, if that is as thin as lettering
 
 
-class Layer(NamedTuple):
-    """A piece as filled from one direction in time."""
+class Propagated(NamedTuple):
+    """A cutout as filled from one direction in time."""
 
     box: Box
     hole: np.ndarray
@@ -60,35 +60,35 @@ class Layer(NamedTuple):
     trace: np.ndarray  # (h, w, SHIFT + the picture's lanes); zero where the source is LOST
 
 
-class Carrier:
+class Propagator:
     """Fills one frame after another from those it has been given before."""
 
     def __init__(self, settings: FlowSettings) -> None:
         self._settings = settings
-        self._previous: list[Layer] = []
+        self._previous: list[Propagated] = []
         self._sources: dict[int, tuple[np.ndarray, int]] = {}  # by number: the picture, and its frame
         self._used: set[int] = set()  # by the layers of the frame that is being filled
         self._frame = 0
 
-    def carry(self, piece: Piece, flow: np.ndarray | None) -> Layer:
-        """Fill the piece's hole along ``flow``, which points into the frame last kept."""
-        height, width, depth = piece.pixels.shape
+    def carry(self, cutout: FrameCutout, flow: np.ndarray | None) -> Propagated:
+        """Fill the cutout's hole along ``flow``, which points into the frame last kept."""
+        height, width, depth = cutout.pixels.shape
         source = np.full((height, width), LOST, np.int32)
         trace = np.zeros((height, width, SHIFT + depth), np.float32)
-        layer = Layer(piece.box, piece.hole, piece.pixels.copy(), source, trace)
-        if flow is None or not self._previous or not piece.hole.any():
+        layer = Propagated(cutout.box, cutout.hole, cutout.pixels.copy(), source, trace)
+        if flow is None or not self._previous or not cutout.hole.any():
             return layer
         side = 2 * self._settings.rim + 1
-        wanted = cv2.dilate(piece.hole.view(np.uint8), np.ones((side, side), np.uint8)).view(bool)
+        wanted = cv2.dilate(cutout.hole.view(np.uint8), np.ones((side, side), np.uint8)).view(bool)
         for before in self._previous:
-            down, across = piece.box.top - before.box.top, piece.box.left - before.box.left
+            down, across = cutout.box.top - before.box.top, cutout.box.left - before.box.left
             _follow(flow, wanted, before.source, before.trace, down, across, source, trace)
-        if (piece.hole & (source != LOST)).any():
+        if (cutout.hole & (source != LOST)).any():
             self._colour(layer)
-            self._fit_to_rim(piece, layer, moves=bool(flow.any()))
+            self._fit_to_rim(cutout, layer, moves=bool(flow.any()))
         return layer
 
-    def _colour(self, layer: Layer) -> None:
+    def _colour(self, layer: Propagated) -> None:
         places, ends = np.empty((layer.source.size, 2), np.int32), np.zeros(max(self._sources) + 2, np.intp)
         _sort_by_source(layer.source, ends, places)
         for number in np.flatnonzero(counts := np.diff(ends[:-1], prepend=0)).tolist():
@@ -96,18 +96,18 @@ class Carrier:
             own = places[ends[number] - counts[number] : ends[number]]
             _sample(self._sources[number][0], own, layer.trace, layer.picture)
 
-    def _fit_to_rim(self, piece: Piece, layer: Layer, *, moves: bool) -> None:
+    def _fit_to_rim(self, cutout: FrameCutout, layer: Propagated, *, moves: bool) -> None:
         """The rim is both carried and known. Spread its error inwards, to follow the light and hide seams."""
-        settings, rim = self._settings, ~piece.hole & (layer.source != LOST)
-        is_colour = (np.arange(piece.pixels.shape[2]) < piece.channels).astype(np.float32)
-        errors, squares = np.empty_like(piece.pixels), np.empty(np.count_nonzero(rim), np.float32)
-        _rim_errors(piece.pixels, layer.picture, rim, is_colour, settings.largest_shift, errors, squares)
+        settings, rim = self._settings, ~cutout.hole & (layer.source != LOST)
+        is_colour = (np.arange(cutout.pixels.shape[2]) < cutout.channels).astype(np.float32)
+        errors, squares = np.empty_like(cutout.pixels), np.empty(np.count_nonzero(rim), np.float32)
+        _rim_errors(cutout.pixels, layer.picture, rim, is_colour, settings.largest_shift, errors, squares)
         typical = np.partition(squares, len(squares) // 2)[len(squares) // 2] if len(squares) else 0
         tolerance = max(settings.tolerance, settings.noise_margin * float(typical)) if moves else np.inf
         spread_inward(errors, rim)
-        _correct(errors, is_colour, tolerance, piece.hole, layer.source, layer.picture, layer.trace)
+        _correct(errors, is_colour, tolerance, cutout.hole, layer.source, layer.picture, layer.trace)
 
-    def keep(self, layers: list[Layer]) -> None:
+    def keep(self, layers: list[Propagated]) -> None:
         """Make these layers of one frame the ones that the next frame is filled from."""
         self._frame += 1
         used, self._used = self._used, set()

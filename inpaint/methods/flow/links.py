@@ -11,7 +11,16 @@ import numpy as np
 from inpaint.core.boxes import Box, bounds, overlap, whole_box
 from inpaint.core.jit import kernel
 from inpaint.core.threads import parallel_map
-from inpaint.methods.flow.motion import TRUST, Pyramid, best_shift, inverse, measure, pyramid, resized, warped
+from inpaint.methods.flow.motion import (
+    TRUST,
+    FlowPyramid,
+    best_shift,
+    inverse,
+    measure,
+    pyramid,
+    resized,
+    warped,
+)
 from inpaint.methods.flow.quads import linear_at
 from inpaint.methods.flow.settings import FlowSettings
 from inpaint.methods.kernels.simd import QUAD, lane, load_quad, splat, store_quad
@@ -74,7 +83,7 @@ def link_frames(
     ]
 
     @lru_cache(maxsize=4)  # each frame is in two pairs, and under a fixed mask with the same box
-    def levels(index: int, box: Box) -> Pyramid:
+    def levels(index: int, box: Box) -> FlowPyramid:
         return pyramid(frames[index][box.slices], holes[index][box.slices], settings.flow_size(box.area))
 
     def motion(pair: tuple[int, int, Box]) -> FlowPair | None:
@@ -102,7 +111,7 @@ def _enter(links: Links, first: int, last: int, box: Box, motion: FlowPair | Non
             links.back[index] = Link(box, -step)
 
 
-def _motion(first: Pyramid, second: Pyramid, settings: FlowSettings) -> FlowPair | None:
+def _motion(first: FlowPyramid, second: FlowPyramid, settings: FlowSettings) -> FlowPair | None:
     """The flow there and back between two pyramids, or None if they are of different scenes."""
     unmoved = _difference(first, second, np.zeros((*first.colours.shape[:2], 2), np.float32))
     if unmoved.fine == 0:  # a repeated frame, or the holes leave nothing that both frames show
@@ -134,7 +143,7 @@ class _Difference(NamedTuple):
 
 
 def _best_flow(
-    first: Pyramid, second: Pyramid, contrast: float, settings: FlowSettings
+    first: FlowPyramid, second: FlowPyramid, contrast: float, settings: FlowSettings
 ) -> tuple[np.ndarray, _Difference, np.ndarray | None]:
     """The flow, the difference it leaves, and the shift that it started from, if any.
 
@@ -151,7 +160,7 @@ def _best_flow(
     return flow, left, None
 
 
-def _difference(first: Pyramid, second: Pyramid, flow: np.ndarray) -> _Difference:
+def _difference(first: FlowPyramid, second: FlowPyramid, flow: np.ndarray) -> _Difference:
     change = np.zeros_like(first.colours)
     trust = _compare(first.colours, second.colours, flow, change)
     fine, coarse = (cv2.norm(plane, cv2.NORM_L1) for plane in (change, cv2.blur(change, (3, 3))))
@@ -175,7 +184,7 @@ def _compare(here: np.ndarray, there: np.ndarray, flow: np.ndarray, change: np.n
     return compared
 
 
-def _contrast(frame: Pyramid) -> float:
+def _contrast(frame: FlowPyramid) -> float:
     """The mean absolute deviation of the trusted colours."""
     trusted = (frame.colours[..., TRUST] > 0).view(np.uint8)
     middle = np.tile(np.float32(cv2.mean(frame.colours, trusted)), (trusted.shape[1], 1))

@@ -24,14 +24,14 @@ _BLUR = 0.6  # pixels; enough to steady the slopes
 _MOST_EFFORT = 3  # times the finest level's warps and sweeps, for the small levels, which cost little
 
 
-class Pyramid(NamedTuple):
+class FlowPyramid(NamedTuple):
     """A frame made ready for measuring its motion."""
 
     levels: list[np.ndarray]  # (h, w, 4) each, the coarsest first
     colours: np.ndarray  # (h, w, 4), of the finest level's size: three colours, and the trust
 
 
-def pyramid(pixels: np.ndarray, hole: np.ndarray, largest: float) -> Pyramid:
+def pyramid(pixels: np.ndarray, hole: np.ndarray, largest: float) -> FlowPyramid:
     """Of an (H, W, C) frame whose ``hole`` has a first fill. No level has more than ``largest`` pixels."""
     colours = pixels if pixels.shape[2] == 3 else cv2.merge([pixels.mean(axis=2)] * 3)
     known = (~hole).astype(np.float32)
@@ -45,7 +45,7 @@ def pyramid(pixels: np.ndarray, hole: np.ndarray, largest: float) -> Pyramid:
         grey, known = _halved(grey), _halved(known)
     colours = cv2.cvtColor(cv2.GaussianBlur(colours, (3, 3), _BLUR), cv2.COLOR_RGB2RGBA)
     colours[..., TRUST] = levels[0][..., TRUST]
-    return Pyramid(levels[::-1], colours)
+    return FlowPyramid(levels[::-1], colours)
 
 
 def _halved(plane: np.ndarray) -> np.ndarray:
@@ -61,8 +61,8 @@ def _level(grey: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 
 def measure(
-    first: Pyramid,
-    second: Pyramid,
+    first: FlowPyramid,
+    second: FlowPyramid,
     settings: FlowSettings,
     *,
     smoothness: float | None = None,
@@ -86,7 +86,7 @@ def measure(
     return flow
 
 
-def best_shift(first: Pyramid, second: Pyramid) -> np.ndarray:
+def best_shift(first: FlowPyramid, second: FlowPyramid) -> np.ndarray:
     """The uniform flow that phase correlation finds, however far it is."""
 
     def detail(level: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The work on a clip that needs only a few neighbouring frames, and so can be done anywhere.
 
-That is measuring the motion and filling scattered loss. It leaves pieces for ``flow.sweep``.
+That is measuring the motion and filling scattered loss. It leaves cutouts for ``flow.sweep``.
 """
 
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from inpaint.core.progress import Callback, Progress, ignore
 from inpaint.core.threads import parallel_map
 from inpaint.core.values import any_channel
 from inpaint.methods.flow.bridge import bridge
-from inpaint.methods.flow.layers import Piece, Surroundings
+from inpaint.methods.flow.layers import FrameCutout, Surroundings
 from inpaint.methods.flow.links import Links, link_frames
 from inpaint.methods.flow.quads import from_quads, to_quads
 from inpaint.methods.flow.settings import SETTINGS, FlowSettings
@@ -51,20 +51,20 @@ class Chunk:
     options: Options
 
 
-def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[Piece]]:
-    """The pieces of each core frame. ``callback`` is told the share of the chunk that is done."""
-    pieces: list[list[Piece]] = [[] for _ in chunk.core]
+def prepare(chunk: Chunk, callback: Callback = ignore) -> list[list[FrameCutout]]:
+    """The cutouts of each core frame. ``callback`` is told the share of the chunk that is done."""
+    cutouts: list[list[FrameCutout]] = [[] for _ in chunk.core]
     for done, crop in enumerate(chunk.crops):
 
         def report(step: Progress, done: int = done) -> None:
             callback(Progress(step.stage, (done + step.done / (step.total or 1)) / len(chunk.crops), 1))
 
-        for found, piece in zip(pieces, _prepare_crop(crop, chunk, report), strict=True):
-            found += [piece] if piece else []
-    return pieces
+        for found, cutout in zip(cutouts, _prepare_crop(crop, chunk, report), strict=True):
+            found += [cutout] if cutout else []
+    return cutouts
 
 
-def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[Piece | None]:
+def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[FrameCutout | None]:
     options, missing = chunk.options, crop.missing
     damaged = np.stack([any_channel(mask) for mask in missing])
     solid = _solid_parts(missing)
@@ -83,7 +83,7 @@ def _prepare_crop(crop: Crop, chunk: Chunk, callback: Callback) -> list[Piece | 
         fill_scattered(frames, scattered, links, options.level, options.seed, callback)
     core = holes[chunk.core.start : chunk.core.stop]
     strokes = box_of_strokes(core, chunk.frame_area) if options.method is Method.AUTO else None
-    return parallel_map(partial(_piece, chunk, crop, frames, holes, links, strokes), chunk.core)
+    return parallel_map(partial(_cutout, chunk, crop, frames, holes, links, strokes), chunk.core)
 
 
 def _flow_settings(chunk: Chunk, holes: np.ndarray) -> FlowSettings:
@@ -112,7 +112,7 @@ def _first_fill(pixels: np.ndarray, missing: np.ndarray, careful: bool) -> None:
         )
 
 
-def _piece(
+def _cutout(
     chunk: Chunk,
     crop: Crop,
     frames: np.ndarray,
@@ -120,7 +120,7 @@ def _piece(
     links: Links,
     strokes: Box | None,
     index: int,
-) -> Piece | None:
+) -> FrameCutout | None:
     """Cut out of one frame its own damage, and all that its neighbours' holes may be filled from."""
     whole, missing = whole_box(holes.shape[1:]), crop.missing[index]
     nearby = holes[max(index - 1, 0) : index + 2].any(axis=0)
@@ -139,7 +139,7 @@ def _piece(
         surroundings = Surroundings(outer.moved(crop.box.top, crop.box.left), values)
     pixels, missing, hole = to_quads(frames[index][box.slices]), missing[box.slices], holes[index][box.slices]
     flow_back, flow_ahead = [link.over(box) if link and linked else None for link in (back, ahead)]
-    return Piece(
+    return FrameCutout(
         box.moved(crop.box.top, crop.box.left),
         pixels,
         frames.shape[3],

@@ -14,8 +14,8 @@ from inpaint.core.options import Options
 from inpaint.core.progress import Callback, Progress, Stage, ignore
 from inpaint.core.threads import Mapper
 from inpaint.core.values import any_channel
-from inpaint.methods.flow.invention import Life
-from inpaint.methods.flow.layers import Piece
+from inpaint.methods.flow.invention import Lifetime
+from inpaint.methods.flow.layers import FrameCutout
 from inpaint.methods.flow.settings import SETTINGS
 from inpaint.methods.flow.sweep import sweep
 from inpaint.methods.scale import Scale
@@ -42,7 +42,7 @@ class DamagedFrame(NamedTuple):
     unusable: np.ndarray | None = None  # (H, W): not to be trusted, but needing no fill
 
 
-class Fill(NamedTuple):
+class FrameFill(NamedTuple):
     """New values for part of a frame. Only the entries that were missing mean anything."""
 
     box: Box
@@ -76,29 +76,29 @@ class Stream:
         """The methods that have run, joined by ``+``."""
         return "+".join(sorted(self._used)) or "none"
 
-    def fill(self, frames: Iterable[DamagedFrame]) -> Iterator[list[Fill]]:
+    def fill(self, frames: Iterable[DamagedFrame]) -> Iterator[list[FrameFill]]:
         """Yield each frame's fills. They do not depend on the mapper."""
         self._report()
-        swept = sweep(self._pieces(frames), SETTINGS[self._options.level], self._invent)
+        swept = sweep(self._cutouts(frames), SETTINGS[self._options.level], self._invent)
         for filled in refine_strokes(swept, self._options, partial(self._used.add, Method.PATCH)):
             self._finished += 1
             self._report()
-            yield [Fill(each.piece.box, self._on_own_scale(each.values)) for each in filled]
+            yield [FrameFill(each.cutout.box, self._on_own_scale(each.values)) for each in filled]
 
     def _on_own_scale(self, values: np.ndarray) -> np.ndarray:
         return values if self.scale == Scale() else self.scale.from_work(values, np.dtype(float))
 
-    def _pieces(self, frames: Iterable[DamagedFrame]) -> Iterator[list[Piece]]:
+    def _cutouts(self, frames: Iterable[DamagedFrame]) -> Iterator[list[FrameCutout]]:
         # A callback cannot travel to another process.
         work = partial(prepare, callback=self._within_chunk) if self._mapper is map else prepare
         for chunk in self._mapper(work, self._chunks(frames)):
             self._prepared += len(chunk)
             self._report()
             while chunk:  # so that nothing here holds on to a frame that is done
-                pieces = chunk.pop(0)
-                for piece in pieces:
-                    self._note(piece)
-                yield pieces
+                cutouts = chunk.pop(0)
+                for cutout in cutouts:
+                    self._note(cutout)
+                yield cutouts
 
     def _chunks(self, frames: Iterable[DamagedFrame]) -> Iterator[Chunk]:
         source = iter(frames)
@@ -115,25 +115,27 @@ class Stream:
             passed = max(core.stop - _CONTEXT, 0)
             held, start, before = held[passed:], start + passed, core.stop - passed
 
-    def _note(self, piece: Piece) -> None:
-        if piece.hole.any():
+    def _note(self, cutout: FrameCutout) -> None:
+        if cutout.hole.any():
             self._used.add(Method.FLOW)
-        if (any_channel(piece.missing) & ~piece.hole).any():
+        if (any_channel(cutout.missing) & ~cutout.hole).any():
             self._used.add(Method.PATCH)
 
-    def _invent(self, picture: np.ndarray, unseen: np.ndarray, life: Life) -> np.ndarray:
+    def _invent(self, picture: np.ndarray, unseen: np.ndarray, life: Lifetime) -> np.ndarray:
         """Fill what no frame within reach shows."""
         if unseen.all():
             self.warnings = ("Some frames show nothing, and nor does any near them. They are left black.",)
             return picture
         options = self._options
         method = options.method if METHODS[options.method].invents else Method.AUTO
-        frames = max(self._count, _FEW_FRAMES) if life is Life.LONG else _SHORT_SHOT
+        frames = max(self._count, _FEW_FRAMES) if life is Lifetime.LONG else _SHORT_SHOT
         is_repaid = int(np.count_nonzero(unseen)) <= SETTINGS[options.level].invention_rate * frames
-        is_fleeting = life is Life.BRIEF or (life is Life.SHOT and not is_repaid)
+        is_fleeting = life is Lifetime.BRIEF or (life is Lifetime.SHOT and not is_repaid)
         if is_fleeting and options.level is Quality.BALANCED:
             options = replace(options, quality=Quality.FAST)
-        aligns = life >= Life.SHOT if options.level is Quality.BEST else life is Life.LONG and is_repaid
+        aligns = (
+            life >= Lifetime.SHOT if options.level is Quality.BEST else life is Lifetime.LONG and is_repaid
+        )
         self._used |= {method} - {Method.AUTO}
         return METHODS[method].picture(picture, unseen, options, ignore, aligns=aligns).data
 

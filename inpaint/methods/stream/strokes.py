@@ -22,7 +22,7 @@ from inpaint.core.choices import Quality
 from inpaint.core.options import Options
 from inpaint.core.progress import ignore
 from inpaint.core.threads import parallel_map
-from inpaint.methods.flow.sweep import FilledPiece
+from inpaint.methods.flow.sweep import FilledCutout
 from inpaint.methods.patch.settings import Grouping, Schedule
 
 _PATCH = 16  # pixels a side; 12 gains less where people pass
@@ -83,15 +83,15 @@ def box_of_strokes(holes: np.ndarray, frame_area: int) -> Box | None:
 
 
 def refine_strokes(
-    frames: Iterable[list[FilledPiece]], options: Options, on_use: Callable[[], None]
-) -> Iterator[list[FilledPiece]]:
+    frames: Iterable[list[FilledCutout]], options: Options, on_use: Callable[[], None]
+) -> Iterator[list[FilledCutout]]:
     """Pass the frames on, some at a time, with the values of their strokes refined in place."""
     settings = SETTINGS[options.level]
-    finished: deque[list[FilledPiece]] = deque(maxlen=settings.anchors)
-    for boxes, run in groupby(frames, lambda frame: [each.piece.strokes for each in _with_strokes(frame)]):
+    finished: deque[list[FilledCutout]] = deque(maxlen=settings.anchors)
+    for boxes, run in groupby(frames, lambda frame: [each.cutout.strokes for each in _with_strokes(frame)]):
         while batch := list(islice(run, settings.batch if boxes else 1)):
             for place in zip(*map(_with_strokes, batch), strict=True):
-                cuts = [index for index, each in enumerate(place) if index and each.piece.back is None]
+                cuts = [index for index, each in enumerate(place) if index and each.cutout.back is None]
                 for start, stop in pairwise([0, *cuts, len(place)]):
                     shot = place[start:stop]
                     if _refine(_leading_to(shot[0], finished), shot, options):
@@ -100,45 +100,45 @@ def refine_strokes(
             yield from batch
 
 
-def _with_strokes(frame: list[FilledPiece]) -> list[FilledPiece]:
-    return [each for each in frame if each.piece.strokes]
+def _with_strokes(frame: list[FilledCutout]) -> list[FilledCutout]:
+    return [each for each in frame if each.cutout.strokes]
 
 
-def _leading_to(first: FilledPiece, finished: Sequence[list[FilledPiece]]) -> list[FilledPiece]:
-    """The pieces at the same place in the frames just before, as far back as a cut."""
-    pieces = [first]
+def _leading_to(first: FilledCutout, finished: Sequence[list[FilledCutout]]) -> list[FilledCutout]:
+    """The cutouts at the same place in the frames just before, as far back as a cut."""
+    cutouts = [first]
     for frame in reversed(finished):
-        met = [each for each in frame if overlap(each.piece.box, first.piece.box).area]
-        if not met or pieces[0].piece.back is None:
+        met = [each for each in frame if overlap(each.cutout.box, first.cutout.box).area]
+        if not met or cutouts[0].cutout.back is None:
             break
-        pieces.insert(0, met[0])
-    return pieces[:-1]
+        cutouts.insert(0, met[0])
+    return cutouts[:-1]
 
 
-def _refine(anchors: Sequence[FilledPiece], shot: Sequence[FilledPiece], options: Options) -> bool:
+def _refine(anchors: Sequence[FilledCutout], shot: Sequence[FilledCutout], options: Options) -> bool:
     """Refine one box in the consecutive frames of ``shot``. Was there anything to do?"""
     from inpaint.methods.patch.clip import fill_patch_clip
 
-    box = shot[0].piece.strokes
+    box = shot[0].cutout.strokes
     assert box is not None
     is_large = options.level is Quality.BALANCED and box.area > _LARGE_BOX
     settings = SETTINGS[Quality.FAST if is_large else options.level]
 
-    def stacked(plane_of: Callable[[FilledPiece], np.ndarray | None], *depth: int) -> np.ndarray:
+    def stacked(plane_of: Callable[[FilledCutout], np.ndarray | None], *depth: int) -> np.ndarray:
         planes = np.zeros((len(anchors) + len(shot), *box.shape, *depth), np.float32)
         for target, each in zip(planes, [*anchors, *shot], strict=True):
             if (plane := plane_of(each)) is not None:
-                shared = overlap(box, each.piece.box)
-                target[shared.within(box).slices] = plane[shared.within(each.piece.box).slices]
+                shared = overlap(box, each.cutout.box)
+                target[shared.within(box).slices] = plane[shared.within(each.cutout.box).slices]
         return planes
 
-    start = stacked(lambda each: each.values, shot[0].piece.channels)
+    start = stacked(lambda each: each.values, shot[0].cutout.channels)
     unsure = stacked(partial(_unsure, settings=settings)) > 0
     unsure[: len(anchors)] = False
     unsure = _busiest(unsure, start, settings.most_pixels * len(shot))
     if not unsure.any():
         return False
-    motion = stacked(lambda each: each.piece.ahead, 2), stacked(lambda each: each.piece.back, 2)
+    motion = stacked(lambda each: each.cutout.ahead, 2), stacked(lambda each: each.cutout.back, 2)
     light = _fade(start)
     start /= light
     refined = fill_patch_clip(
@@ -146,15 +146,15 @@ def _refine(anchors: Sequence[FilledPiece], shot: Sequence[FilledPiece], options
     )
     refined *= light
     for each, values in zip(shot, refined[len(anchors) :], strict=True):
-        each.values[box.within(each.piece.box).slices] = values
+        each.values[box.within(each.cutout.box).slices] = values
     return True
 
 
-def _unsure(filled: FilledPiece, settings: StrokeSettings) -> np.ndarray:
+def _unsure(filled: FilledCutout, settings: StrokeSettings) -> np.ndarray:
     assert filled.doubt is not None
-    doubtful = filled.piece.hole & (filled.doubt > settings.trusted_doubt)
+    doubtful = filled.cutout.hole & (filled.doubt > settings.trusted_doubt)
     square = np.ones((2 * settings.doubt_reach + 1,) * 2, np.uint8)
-    return filled.piece.hole & cv2.dilate(doubtful.view(np.uint8), square).view(bool)
+    return filled.cutout.hole & cv2.dilate(doubtful.view(np.uint8), square).view(bool)
 
 
 def _fade(frames: np.ndarray) -> np.ndarray:
