@@ -138,7 +138,10 @@ def _fill_part(
     surface = spread(local_mean(rest, border, PLAIN.grain_size), border)
     misfit = np.square(rest - surface).mean(axis=2)
     energy = np.square(surface).mean(axis=2, keepdims=True)
-    if np.quantile((spread(energy, border) - energy)[part], PLAIN.agreeing) > PLAIN.disagreement**2:
+    variance = spread(energy, border) - energy
+    # With no edge in the rim, its colours may differ by any amount: that is light and shade.
+    is_broken = np.count_nonzero(border) < PLAIN.unbroken * np.count_nonzero(rim_of(part, ~known))
+    if is_broken and np.quantile(variance[part], PLAIN.agreeing) > PLAIN.disagreement**2:
         return False
     alike = misfit <= np.square(PLAIN.outlier) * np.median(misfit[border]) + 1
     sample = alike & known & dilate(border, PLAIN.band)

@@ -105,6 +105,7 @@ class PlainTuning:
     least_share: float = 0.45  # of a hole: with less of it plain, all is copied
     least_depth: float = 0.25  # of the hole's depth: a part at the picture's border needs only that
     disagreement: float = 8  # the deviation among the rim's colours beyond which they are not one surface
+    unbroken: float = 0.96  # the share of a rim that must be free of edges for that not to count
     agreeing: float = 0.9  # the share of a part that must stay under it
     levelling: float = 16  # the variance of the rim's places, in pixels, at which half of a slope is believed
     grain_size: float = 3  # pixels: what is finer is grain
