@@ -25,9 +25,9 @@ from inpaint.media.clip.video.request import encoders_for, in_pixel_format
 from inpaint.media.clip.video.write import Packets, VideoFile
 
 _CONTAINERS = ("mov", "matroska", "mpegts")  # by their demuxers
-# As faithful as the usual settings, in under half the time, for a third more bytes. That is worth it where
-# the new frames are only a small share of the file.
-_QUICK_X264, _FEW = {"preset": "veryfast", "crf": "14"}, 0.25
+# Where under this share of the frames is new, x264's quick preset halves the wait. It costs them about 1 dB
+# at 47 dB, which is far less than the source's own encoding has lost.
+_FEW = 0.25
 _OWN_DELAY = 2  # frames by which the encoders' B-frames delay the showing
 
 
@@ -89,7 +89,7 @@ class SplicedVideo(VideoFile):
             raise SpliceError("something changes in every group of pictures")
         is_default = not self._options.flags_among(*ENCODER_OPTIONS, "quality", "lossless")
         if is_default and self._encoding.codec == "h264" and sum(map(len, self._spans)) < _FEW * len(changes):
-            self._encoding = self._encoding.with_options(_QUICK_X264)
+            self._encoding = self._encoding.with_options(encoder_named(self._encoding.encoder).fast or {})
             self.details = {"encoding": vars(self._encoding)}
         return self._spans
 
