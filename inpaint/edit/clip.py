@@ -27,6 +27,7 @@ from inpaint.pipeline.clip import ClipInput
 from inpaint.pipeline.pieces.cut import SETTINGS
 from inpaint.pipeline.route import open_input
 from inpaint.pipeline.run import find_missing, write_output
+from inpaint.plan.entries import Entry, doubt_entries
 from inpaint.plan.plan import Plan
 from inpaint.plan.retouches import retouches_of
 from inpaint.plan.times import seconds_at
@@ -42,6 +43,7 @@ class ClipSession(Session):
         self._reader = FrameReader(clip)
         self.levels = (shown_range if clip.uses_full_scale else levels_of)(self._reader.pixels(0))
         self._preview: dict[int, np.ndarray] = {}
+        self._doubts: list[Entry] = []  # those that only the last run could have, as in a report
         self._marked = lru_cache(1)(partial(marked, shape=self.shape))  # a frame has several tiles
 
     def layer(self, name: str, frame: int) -> Layer:
@@ -58,6 +60,7 @@ class ClipSession(Session):
         clip, limits = self.clip, self.plan.allowed(range(len(self.clip)))
         details: dict[str, Any] = {
             "count": len(clip),
+            "doubts": self._doubts,
             "limits": [[each.start, each.stop] for each in limits],
             "preview": [min(self._preview), max(self._preview) + 1] if self._preview else None,
         }
@@ -80,6 +83,8 @@ class ClipSession(Session):
                 else:
                     mark = self._mark(arguments)
                     self._change(with_mark(self.plan, mark, replace(mark, frames=frames)))
+            case "dismiss" if arguments.get("mark") is None:
+                self._doubts = [each for at, each in enumerate(self._doubts) if at != arguments.get("doubt")]
             case "preview":
                 self.worker.start(
                     "Previewing", partial(self._previewing, self._frame(arguments)), blocks=True
@@ -120,8 +125,6 @@ class ClipSession(Session):
         def finish() -> None:
             self._preview = repaired
             self.changed.append(whole_box(self.shape))
-            if masks.doubts:
-                self.say("Look again:", self._too_short(masks))
 
         return finish
 
@@ -133,8 +136,6 @@ class ClipSession(Session):
             find_missing(source, callback)
             source.repair(callback, map)
             write_output(source, path, callback)
-        return source.outcome.warnings + self._too_short(source.missing)
-
-    @staticmethod
-    def _too_short(masks: ClipMasks) -> list[str]:
-        return [f"Frame {each.frames.start + 1}: {each.reason}" for each in masks.doubts[:3]]
+        listed = doubt_entries(self.plan.doubts, self.subject)
+        self._doubts = [each for each in source.outcome.doubts if each not in listed]
+        return source.outcome.warnings

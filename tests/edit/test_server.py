@@ -71,6 +71,13 @@ def test_it_opens_the_browser_and_a_second_ctrl_c_ends_it(editor, photo):
     assert ours.process.wait(60) == 130
 
 
+def test_with_save_plan_the_work_outlives_the_editor(editor, photo):
+    ours = editor(photo, "--no-browser", "--save-plan", "plan.json")
+    ours.act("draw", **BOX)
+    ours.process.send_signal(signal.SIGINT)
+    assert ours.process.wait(60) == 0 and names() == ["photo.png", "plan.json", "plan.masks.zip"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -245,6 +245,18 @@ def test_a_tracked_mark_is_erased_on_one_frame_and_undo_starts_no_search():
         assert act(session, "save-mask", frame=4)["is_mask_saved"] and load("in.mask.png")[70, 80]
 
 
+def test_a_run_s_doubts_are_listed_and_messages_name_no_options():
+    frames = overlays.scenery(14, 0)
+    overlays.overlay(frames[:8], overlays.lettering("TV 5", (112, 64), 22, "magenta"), 1.0)
+    with closing(open_session(clips.write_frames(Path("in"), frames), "out")) as session:
+        act(session, "draw", **box(80, 48, 64, 32))
+        act(session, "range", first=0, last=5, mark=0)
+        assert [each["frames"] for each in act(session, "save")["clip"]["doubts"]] == [[6, 8]]
+        assert not act(session, "dismiss", doubt=0)["clip"]["doubts"]
+        notice = act(session, "draw", **box(0, 0, 999, 999, tracked=True))["notice"]
+        assert notice["text"] == "That mark holds all of in. Draw it around one object."
+
+
 def test_a_mask_clip_is_loaded_whole_and_the_clock_is_the_file_s():
     def animation(name, frames):
         first, *rest = map(Image.fromarray, frames)

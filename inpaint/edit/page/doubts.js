@@ -3,7 +3,7 @@
 import { button, element, write } from "./dom.js";
 
 export class Doubts {
-  /** @type {(import("./session.js").Doubt & {mark: number, doubt: number})[]} */
+  /** @type {(import("./session.js").Doubt & {mark: number | null, doubt: number})[]} A run's own have no mark. */
   #all = [];
   #place = -1; // before the first
 
@@ -22,20 +22,28 @@ export class Doubts {
   }
 
   show() {
-    this.#all = this.marks.all
-      .flatMap((each, mark) => each.doubts.map((found, doubt) => ({ ...found, mark, doubt })))
-      .sort((first, second) => first.frames[0] - second.frames[0]);
+    const ofRun = (this.marks.timeline?.clip.doubts ?? []).map(
+      ({ reason, box: [x, y, width, height], frames }, doubt) => {
+        const box = /** @type {import("./session.js").Box} */ ([y, x, y + height, x + width]);
+        return { reason, box, frames, mark: null, doubt };
+      },
+    );
+    const ofMarks = this.marks.all.flatMap((each, mark) =>
+      each.doubts.map((found, doubt) => ({ ...found, mark, doubt })),
+    );
+    this.#all = [...ofMarks, ...ofRun].sort((first, second) => first.frames[0] - second.frames[0]);
     const [count, now] = [this.#all.length, this.#all[this.#place]];
-    const mark = now && this.marks.all[now.mark];
-    const state = mark?.use ? "is removed" : "is left in";
+    const mark = this.marks.all[now?.mark ?? -1];
+    const about = mark
+      ? `${this.marks.nameOf(now.mark ?? -1)} is ${mark.use ? "removed" : "left in"}.`
+      : "In the last run:";
+    button("switch-doubt").hidden = !mark;
     element("doubts", HTMLElement).hidden = !count;
     element("verdict", HTMLElement).hidden = !now;
     write("doubt-count", now ? `Doubt ${this.#place + 1} of ${count}` : "Doubts");
     write(
       "doubt-text",
-      now
-        ? `${this.marks.nameOf(now.mark)} ${state}. ${now.reason}`
-        : `${count} ${count > 1 ? "places need" : "place needs"} a look.`,
+      now ? `${about} ${now.reason}` : `${count} ${count > 1 ? "places need" : "place needs"} a look.`,
     );
     write("switch-doubt", mark?.use ? "Leave it in" : "Remove it");
   }

@@ -11,6 +11,8 @@ const NAMES = {
   alpha: "Transparent",
 };
 
+const SELECTED = "#ffd23f";
+
 /** @typedef {import("./session.js").Mark} Mark */
 
 export class Marks {
@@ -18,7 +20,7 @@ export class Marks {
   all = [];
   /** @type {number | null} */
   selected = null;
-  /** @type {import("./session.js").Box | null} A place within the selected mark, to outline in its stead. */
+  /** @type {import("./session.js").Box | null} The place of a doubt, which is outlined in place of the selected mark. */
   detail = null;
   onSelect = () => {};
   #listed = "";
@@ -105,22 +107,24 @@ export class Marks {
   draw(context, showsAll) {
     if (this.view.layer === "original") return;
     const unit = 1 / this.view.scale;
-    this.all.forEach((mark, index) => {
-      const isSelected = index === this.selected;
-      const detail = isSelected ? this.detail : null;
-      const isWanted = isSelected || (mark.kind !== "keep" && (showsAll || !mark.use));
-      if (!isWanted || !(detail || holds(mark.frames, this.view.frame))) return;
-      const [top, left, bottom, right] = detail ?? mark.box;
-      context.setLineDash(mark.use ? [] : [6 * unit, 4 * unit]);
+    /** @type {(box: import("./session.js").Box, color: string, isSolid: boolean) => void} */
+    const outline = ([top, left, bottom, right], color, isSolid) => {
+      context.setLineDash(isSolid ? [] : [6 * unit, 4 * unit]);
       for (const [strokeStyle, width] of /** @type {const} */ ([
         ["#000a", 3.5],
-        [isSelected ? "#ffd23f" : "#fff", 1.5],
+        [color, 1.5],
       ])) {
         Object.assign(context, { strokeStyle, lineWidth: width * unit });
         context.strokeRect(left - 3 * unit, top - 3 * unit, right - left + 6 * unit, bottom - top + 6 * unit);
       }
+      context.setLineDash([]);
+    };
+    this.all.forEach(({ box, frames, kind, use }, index) => {
+      if (!holds(frames, this.view.frame)) return;
+      if (index === this.selected && !this.detail) outline(box, SELECTED, use);
+      else if (kind !== "keep" && (showsAll || !use)) outline(box, "#fff", use);
     });
-    context.setLineDash([]);
+    if (this.detail) outline(this.detail, SELECTED, this.all[this.selected ?? -1]?.use ?? true);
   }
 
   /**

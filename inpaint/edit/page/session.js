@@ -5,7 +5,8 @@
  * @typedef {[start: number, stop: number]} Frames
  * @typedef {{reason: string, box: Box, frames: Frames}} Doubt
  * @typedef {{kind: string, use: boolean, box: Box, frames: Frames, doubts: Doubt[], facts: Record<string, unknown>}} Mark
- * @typedef {{count: number, limits: Frames[], preview: Frames | null, times?: number[], aspect?: number}} Clip
+ * @typedef {{reason: string, box: [x: number, y: number, width: number, height: number], frames: Frames}} Reported
+ * @typedef {{count: number, doubts: Reported[], limits: Frames[], preview: Frames | null, times?: number[], aspect?: number}} Clip
  * @typedef {object} State
  * @property {string} name
  * @property {string} output
