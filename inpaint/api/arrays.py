@@ -175,6 +175,7 @@ def find(
     image: ArrayLike,
     kind: str | Sequence[str],
     *,
+    text: str | None = None,
     within: Sequence[Any] | None = None,
     sensitivity: str | None = None,
 ) -> np.ndarray:
@@ -186,6 +187,8 @@ def find(
         Grey or RGB, with any alpha last. Whole numbers span their type's range, and floats 0 to 1.
     kind : str, or a list of them
         What to look for.
+    text : str, optional
+        With the kind "text": a regular expression. Only the lines in which it is read are marked.
     within : (x, y, width, height), or a list of them, optional
         Look only there.
     sensitivity : {"low", "normal", "high"}, optional
@@ -198,7 +201,7 @@ def find(
     from inpaint.media.picture import Still
     from inpaint.media.subject import Subject
 
-    options = Options.of(find=kind, within=within, sensitivity=sensitivity)
+    options = Options.of(find=kind, text=text, within=within, sensitivity=sensitivity)
     pixels = values_of(image, "The image", "H, W", as_light=True).data
     subject = Subject.of_stills("the image", [Still(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)])
     return _found(subject, options, ignore)[0]
@@ -208,6 +211,7 @@ def find_video(
     frames: ArrayLike,
     kind: str | Sequence[str],
     *,
+    text: str | None = None,
     within: Sequence[Any] | None = None,
     sensitivity: str | None = None,
     callback: Callback | None = None,
@@ -216,7 +220,7 @@ def find_video(
     from inpaint.media.clip.arrays import ArrayClip
     from inpaint.media.subject import Subject
 
-    options = Options.of(find=kind, within=within, sensitivity=sensitivity)
+    options = Options.of(find=kind, text=text, within=within, sensitivity=sensitivity)
     clip = ArrayClip.of(values_of(frames, "The clip", "T, H, W", as_light=True).data)
     return _found(Subject.of_clip(clip), options, callback or ignore)
 

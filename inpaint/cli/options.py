@@ -89,6 +89,7 @@ MASK_FLAGS = (
     _flag(
         "find", list[str], HOLE, "|".join(Finding) or "KIND", "Find this kind of damage unaided. Repeatable."
     ),
+    _flag("text", str, HOLE, "REGEX", "With --find text: only the lines in which this is read."),
     _flag("within", list[str], HOLE, "X,Y,W,H", "Let --find look only in this rectangle. Repeatable."),
     _flag(
         "sensitivity",

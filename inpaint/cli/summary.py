@@ -11,6 +11,7 @@ from inpaint.pipeline.job import Job
 from inpaint.pipeline.report import Report
 
 _LISTED = 3  # places of what was found; the report has them all
+_QUOTED = 24  # letters of a line that was read
 _LONG_CLIP, _FEW_FRAMES = 250, 0.25  # frames, and the share of them that changes, for a tip
 _COPYABLE = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".ts", ".m2ts", ".mts")
 _STOPS = {
@@ -84,7 +85,7 @@ def _copying_would_pay(job: Job, report: Report) -> bool:
 
 def describe_found(found: dict[str, Any]) -> str:
     appearances = sorted(found.get("appearances", []), key=lambda each: not each["removed"])
-    places = [_place(each) + _fate(each) for each in appearances[:_LISTED]]
+    places = [_said(each) + _place(each) + _fate(each) for each in appearances[:_LISTED]]
     if len(appearances) > _LISTED:
         places.append(f"{len(appearances) - _LISTED} more")
     text = f"{found['kind']}: {found['count']}"
@@ -105,6 +106,11 @@ def _place(entry: dict[str, Any]) -> str:
     if "time" in entry:
         return f"{box}@{_span(entry['time'])}"
     return f"{box} on page {entry['page']}" if "page" in entry else box
+
+
+def _said(entry: dict[str, Any]) -> str:
+    text = entry.get("text", "")
+    return f'"{text if len(text) <= _QUOTED else text[:_QUOTED] + "..."}" at ' if text else ""
 
 
 def _fate(entry: dict[str, Any]) -> str:

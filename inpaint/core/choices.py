@@ -46,6 +46,7 @@ class Finding(StrEnum):
     LOGO = "logo"
     DUST = "dust"
     SUBTITLES = "subtitles"
+    TEXT = "text"
 
 
 class Holes(StrEnum):

@@ -1,6 +1,7 @@
 """What to fill and how: one object for the command and for Python, which checks itself."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
@@ -59,6 +60,7 @@ class Options:
     mask_alpha: bool = False
     mask_nodata: bool = False
     find: tuple[Finding, ...] = ()
+    text: str | None = None  # a regular expression
     within: tuple[Rectangle, ...] = ()
     sensitivity: Sensitivity | None = None
     track: tuple[TimedBox, ...] = ()
@@ -181,6 +183,7 @@ class Options:
         _check_needs(
             "--invert-mask", self.invert_mask, "--mask, --box, --mask-color or --mask-alpha", self.has_marks
         )
+        _check_needs("--text", self.text, "--find text", Finding.TEXT in self.find)
         _check_needs("--within", self.within, "--find", self.find)
         _check_needs("--sensitivity", self.sensitivity, "--find", self.find)
         _check_needs("--track-at", self.track_at, "--track", self.track)
@@ -255,6 +258,16 @@ def _moments(given: Any) -> tuple[str, ...]:
     )
 
 
+def _pattern(given: Any) -> str:
+    if not isinstance(given, str) or not given:
+        raise InputError(f"--text is {given!r}. Give a regular expression as text, or leave it out.")
+    try:
+        re.compile(given)
+    except (re.error, OverflowError) as error:
+        raise InputError(f"--text '{given}' is no regular expression: {error}.") from None
+    return given
+
+
 def _encoder_options(given: Any) -> tuple[str, ...]:
     if isinstance(given, Mapping):
         given = [f"{key}={value}" for key, value in given.items()]
@@ -270,6 +283,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "box": partial(_each, partial(parse_timed_box, "--box")),
     "mask_color": partial(_each, parse_color),
     "find": partial(_each, partial(choose, Finding)),
+    "text": _pattern,
     "within": partial(_each, partial(parse_box, "--within")),
     "sensitivity": partial(choose, Sensitivity),
     "track": partial(_each, partial(parse_timed_box, "--track", is_moment=True), may_repeat=True),

@@ -1,10 +1,12 @@
 """Marked pixels, kept small while a search goes on."""
 
+from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.core.boxes import Box
+from inpaint.core.boxes import Box, enclosing, overlap
 
 
 class Stencil(NamedTuple):
@@ -20,8 +22,20 @@ class Stencil(NamedTuple):
         return cls(inner.moved(place.top, place.left), np.packbits(marks[inner.slices]).tobytes())
 
     def within(self, place: Box) -> np.ndarray:
-        """The marks in ``place``, which has room for them."""
-        canvas = np.zeros(place.shape, bool)
-        marks = np.unpackbits(np.frombuffer(self.bits, np.uint8), count=self.box.area).view(bool)
-        canvas[self.box.within(place).slices] = marks.reshape(self.box.shape)
+        """The marks in ``place``."""
+        canvas, common = np.zeros(place.shape, bool), overlap(self.box, place)
+        if common.area:
+            marks = np.unpackbits(np.frombuffer(self.bits, np.uint8), count=self.box.area).view(bool)
+            canvas[common.within(place).slices] = marks.reshape(self.box.shape)[
+                common.within(self.box).slices
+            ]
         return canvas
+
+    def moved(self, down: int, across: int) -> "Stencil":
+        return self._replace(box=self.box.moved(down, across))
+
+
+def united(stencils: Iterable[Stencil]) -> Stencil:
+    stencils = list(stencils)
+    place = enclosing(each.box for each in stencils)
+    return Stencil.of(reduce(np.logical_or, (each.within(place) for each in stencils)), place)

@@ -37,3 +37,7 @@ def _finder(finding: Finding) -> Callable[[Scope], Search[Findings]]:
             from inpaint.finders.subtitles.finder import find_subtitles
 
             return find_subtitles
+        case Finding.TEXT:
+            from inpaint.finders.text.finder import find_text
+
+            return find_text

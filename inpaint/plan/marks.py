@@ -25,12 +25,13 @@ class MarkKind(StrEnum):
     KEEP = "keep"
     LOGO = "logo"
     SUBTITLES = "subtitles"
+    TEXT = "text"
     DUST = "dust"
     OBJECT = "object"
 
     @property
     def is_found(self) -> bool:
-        return self in (MarkKind.LOGO, MarkKind.SUBTITLES, MarkKind.DUST, MarkKind.OBJECT)
+        return self in (MarkKind.LOGO, MarkKind.SUBTITLES, MarkKind.TEXT, MarkKind.DUST, MarkKind.OBJECT)
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,7 @@ FACTS: dict[str, type | tuple[type, ...]] = {
     "count": int,  # specks of dust
     "infrared": bool,  # they were found by a scanner's infrared pass
     "infrared_band": bool,  # which is the picture's last channel, and stays as it is
+    "text": str,  # what was read
     "opacity": (int, float),
     "start": list,  # the box in which an object was pointed out
     "ends": list,  # why it is followed no further, backwards and forwards

@@ -1,0 +1,1 @@
+"""Lettering of any kind, in a picture or a clip."""
