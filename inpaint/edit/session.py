@@ -249,7 +249,11 @@ class Session(ABC):
         if new := [each for each in found.marks if _identity(each) not in listed]:
             self._change(replace(self.plan, marks=(*self.plan.marks, *new)))
         text = (
-            "Check the marks, and correct them." if new else "Found nothing new." if found.marks else if_none
+            "Spare what should stay, with Switch or the eraser."
+            if new
+            else "Found nothing new."
+            if found.marks
+            else if_none
         )
         self.say(text, found.warnings)
 

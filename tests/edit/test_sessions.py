@@ -189,6 +189,21 @@ def test_found_dust_waits_too_and_what_is_erased_stays_erased():
         assert not tinted(session, "result")[y, x] and tinted(session, "result").any()
 
 
+def test_a_click_spares_a_line_of_text():
+    pytest.importorskip("rapidocr")
+    frames = overlays.scenery(1)
+    lines = [
+        overlays.overlay(frames, overlays.lettering(text, (112, y), 22), 1.0)[0]
+        for text, y in (("Harbour", 30), ("May 1987", 95))
+    ]
+    with closing(open_session(save("a.png", frames[0]), None)) as session:
+        assert len(act(session, "find", kind="text")["marks"]) == 2
+        act(session, "pick", points=[[112, 30]])
+        act(session, "save")
+    changed = (load("a.inpainted.png") != frames[0]).any(axis=2)
+    assert not changed[lines[0]].any() and changed[lines[1]].mean() > 0.8
+
+
 def test_a_long_fill_can_be_cancelled_and_taken_up_again(session, monkeypatch):
     begun, real = threading.Event(), stepwise.fill_part
 

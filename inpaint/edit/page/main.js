@@ -13,7 +13,7 @@ import { connectTools } from "./tools.js";
 import { View } from "./view.js";
 
 const EXISTS = 409;
-const FINDERS = ["dust", "logo", "subtitles"];
+const FINDERS = ["dust", "logo", "subtitles", "text"];
 
 const session = await Session.open();
 const { name, width, height, clip } = session.state;
@@ -81,7 +81,11 @@ function connectActions() {
   for (const action of ["undo", "redo", "fill", "retry", "cancel"])
     button(action).onclick = () => session.send(action);
   for (const action of ["save", "save-plan", "save-mask"]) button(action).onclick = () => save(action);
-  for (const kind of FINDERS) button(kind).onclick = () => session.send("find", { kind });
+  for (const kind of FINDERS)
+    button(kind).onclick = () => {
+      if (kind === "text") button("pick").click(); // so that a click takes or spares a line
+      session.send("find", { kind });
+    };
   button("show-command").onclick = () => showCommands(session.state);
   button("load-mask").onclick = () => input("mask-file").click();
   input("mask-file").onchange = async () => {
@@ -96,7 +100,7 @@ session.onError = (error) => say(error.message, "error");
 session.onReturn = () => say("The editor answers again.");
 marks.onSelect = () => timeline?.showSpans(marks);
 view.overlay = (context, isCurrent) => {
-  marks.draw(context, pen.tool === "pick");
+  marks.draw(context, pen.tool === "pick" && pen.at ? view.toPicture(pen.at) : null);
   pen.draw(context, isCurrent);
 };
 view.onZoom = () =>

@@ -102,9 +102,9 @@ export class Marks {
   /**
    * What is switched off has a dashed outline, since nothing else shows it.
    * @param {CanvasRenderingContext2D} context
-   * @param {boolean} showsAll
+   * @param {import("./view.js").Point | null} pointed where a click would switch a mark
    */
-  draw(context, showsAll) {
+  draw(context, pointed) {
     if (this.view.layer === "original") return;
     const unit = 1 / this.view.scale;
     /** @type {(box: import("./session.js").Box, color: string, isSolid: boolean) => void} */
@@ -122,7 +122,7 @@ export class Marks {
     this.all.forEach(({ box, frames, kind, use }, index) => {
       if (!holds(frames, this.view.frame)) return;
       if (index === this.selected && !this.detail) outline(box, SELECTED, use);
-      else if (kind !== "keep" && (showsAll || !use)) outline(box, "#fff", use);
+      else if (kind !== "keep" && (!use || (pointed && isIn(box, pointed)))) outline(box, "#fff", use);
     });
     if (this.detail) outline(this.detail, SELECTED, this.all[this.selected ?? -1]?.use ?? true);
   }
@@ -139,10 +139,11 @@ export class Marks {
     const { note, text, count, source } = mark.facts;
     const about = [
       this.timeline?.spanText(mark.frames),
-      note ?? text ?? (count && `${count} in all`) ?? (source && `from ${source}`),
+      note ?? (text || null) ?? (count && `${count} in all`) ?? (source && `from ${source}`),
     ].filter(Boolean);
     part("b").textContent = name;
-    part("small").textContent = about.join(" · ") || `${right - left} × ${bottom - top} at ${left}, ${top}`;
+    part("small").textContent =
+      about.reverse().join(" · ") || `${right - left} × ${bottom - top} at ${left}, ${top}`;
     part(".doubtful").hidden = !mark.doubts.length;
     part("li").classList.toggle("is-off", !mark.use);
     part(".name").onclick = () => (this.selected === index ? this.select(null) : this.visit(index));
@@ -163,8 +164,11 @@ export class Marks {
   }
 }
 
+/** @type {(box: import("./session.js").Box, point: import("./view.js").Point) => boolean} */
+const isIn = ([top, left, bottom, right], [x, y]) => left <= x && x < right && top <= y && y < bottom;
+
 /** @param {string} kind */
 const titleOf = (kind) => NAMES[kind] ?? kind[0].toUpperCase() + kind.slice(1);
 
 /** @type {(frames: import("./session.js").Frames, frame: number) => boolean} */
-export const holds = ([start, stop], frame) => start <= frame && frame < stop;
+const holds = ([start, stop], frame) => start <= frame && frame < stop;
