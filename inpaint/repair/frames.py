@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box, whole_box
@@ -24,6 +25,7 @@ from inpaint.media.picture import full_scale
 from inpaint.methods.clip import fill_frames
 from inpaint.methods.scale import Scale
 from inpaint.methods.stream.filler import DamagedFrame, FrameFill, Stream, scale_of
+from inpaint.methods.stream.regions import regions
 from inpaint.repair.alpha import TRANSPARENT_HOLE, will_show
 from inpaint.repair.bleed import without_bleed
 from inpaint.repair.retouch import Retouches, note_change, retouch
@@ -37,7 +39,8 @@ Pair = tuple[Frame, np.ndarray]  # a frame, and what is missing in it
 _LARGEST_WAITING = 1920 * 1088 * 3  # bytes in a frame
 _FRAMES_FOR_SCALE = 16  # enough to get past a few lost or black frames at the start
 # Between letters, and in scattered loss, the tainted pixels are the best evidence that there is.
-_MOST_TAINTED = 0.45  # times the damage: a logo's box has a third of this, and lettering twice as much
+_LETTERING = 0.15  # pixels next to a hole, for each in it: a logo's box has a third of this
+_WORD_GAP = 16  # pixels around a hole within which others are judged with it
 _MOST_GIVEN_UP = 0.3  # share of what is known
 
 
@@ -130,18 +133,19 @@ class StreamedRepair(ClipRepair):
                 yield frame, missing
 
     def _damaged_frames(self, pairs: Iterable[Pair]) -> Iterator[DamagedFrame]:
-        latest, tainted = None, None
+        latest = tainted = thin = None
         for frame, missing in pairs:
             damage = missing if frame.spared is None else frame.spared
             if damage is not latest:
-                latest, tainted = damage, _tainted(frame, damage)
-            may_bleed = frame.subsampled and tainted is None and not self.options.is_experiment
-            read = partial(self._recoloured, frame, damage) if may_bleed else frame.color_in
+                latest, (tainted, thin) = damage, _tainted(frame, damage)
+            read: Callable[[Box], np.ndarray] = frame.color_in
+            if thin is not None and not self.options.is_experiment:
+                read = partial(self._recoloured, frame, thin)
             yield DamagedFrame(read, missing, _either(self._unusable(frame), tainted))
 
     def _recoloured(self, frame: Frame, missing: np.ndarray, box: Box) -> np.ndarray:
         """Around thin strokes the tainted pixels are too many to give up, so only their colour goes."""
-        values, hole = frame.color_in(box), any_channel(missing[box.slices])
+        values, hole = frame.color_in(box), missing[box.slices]
         return without_bleed(values, hole, full_scale(self.clip.dtype)) if values.shape[2] == 3 else values
 
 
@@ -174,13 +178,20 @@ def _either(first: np.ndarray | None, second: np.ndarray | None) -> np.ndarray |
     return second if first is None else first if second is None else first | second
 
 
-def _tainted(frame: Frame, missing: np.ndarray) -> np.ndarray | None:
-    """A hole and the pixels around it that hold some of its colour, and would tint the whole fill."""
+def _tainted(frame: Frame, missing: np.ndarray) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """The solid holes with the pixels around them that hold their colour, and the other, thin holes."""
+    if not frame.subsampled:
+        return None, None
     hole = any_channel(missing)
-    grown = frame.tainted(hole)
-    count = np.count_nonzero(hole)
-    added = np.count_nonzero(grown) - count
-    return grown if 0 < added <= min(_MOST_TAINTED * count, _MOST_GIVEN_UP * (hole.size - count)) else None
+    solid = hole.copy()
+    for box in regions(hole, _WORD_GAP):
+        own = hole[box.slices]
+        rim = cv2.dilate(own.view(np.uint8), np.ones((3, 3), np.uint8)).view(bool) & ~own
+        solid[box.slices] &= np.count_nonzero(rim) < _LETTERING * np.count_nonzero(own)
+    grown, thin = frame.tainted(solid), hole & ~solid
+    if np.count_nonzero(grown & ~hole) > _MOST_GIVEN_UP * np.count_nonzero(~hole):
+        return None, hole
+    return grown if solid.any() else None, thin if thin.any() else None
 
 
 def tensor_shape(clip: Clip, options: Options) -> tuple[int, ...]:
