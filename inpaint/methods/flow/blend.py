@@ -43,9 +43,7 @@ def blend(
         if np.count_nonzero(both) > _WORTH_ALIGNING * np.count_nonzero(cutout.hole):
             drift = _drift(cutout, past, future, both, settings)
             meeting = cv2.blur(np.where(both, share, np.float32(0.5)), _SHARE_BLUR)
-    smooth = doubt / (
-        doubt + np.float32(settings.thin_smooth_doubt if cutout.strokes else settings.smooth_doubt)
-    )
+    smooth = doubt / (doubt + np.float32(settings.smooth_doubt))
     picture = cutout.pixels.copy()
     _mix(past.picture, future.picture, drift, meeting, share, smooth, cutout.hole, picture)
     return picture

@@ -46,7 +46,6 @@ class FlowSettings:
     noise_margin: float = 2.0  # or this many times the rim's median, in a noisier clip
     step_doubt: float = 50.0  # for each frame that a point has been carried: the nearer source wins
     smooth_doubt: float = 4000.0  # at which the carried picture and a smooth fill count the same
-    thin_smooth_doubt: float = 300.0  # the same across strokes, where a smooth fill is close to the truth
     fade: int = 8  # frames over which a background that comes within reach is faded in
 
     # Making up what is never seen.

@@ -55,7 +55,7 @@ def _schedule(stride: int, frames: int, rounds: int, steps: int) -> Schedule:
 
 SETTINGS = {
     Quality.FAST: StrokeSettings(_schedule(stride=20, frames=7, rounds=2, steps=9), most_pixels=2_000),
-    Quality.BALANCED: StrokeSettings(_schedule(stride=17, frames=9, rounds=3, steps=11), most_pixels=5_000),
+    Quality.BALANCED: StrokeSettings(_schedule(stride=17, frames=9, rounds=3, steps=11), most_pixels=8_000),
     Quality.BEST: StrokeSettings(_schedule(stride=11, frames=13, rounds=6, steps=11), most_pixels=100_000),
 }
 
