@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from inpaint.finders.select.loading import is_installed
 from tests.support.pictures import painted, save, scene
 
 settings.register_profile(
@@ -19,6 +20,15 @@ settings.register_profile(
     suppress_health_check=HealthCheck,
 )
 settings.load_profile("quick")
+
+
+def pytest_runtest_setup(item):
+    if (
+        item.get_closest_marker("objects")
+        and not is_installed()
+        and not os.environ.get("INPAINT_TEST_OBJECTS")
+    ):
+        pytest.skip("needs SAM 2.1: install the objects extra")
 
 
 @pytest.fixture(scope="session")

@@ -113,6 +113,13 @@ MASK_FLAGS = (
         "That moment, for all --track boxes or for each in turn. Default: the start.",
     ),
     _flag(
+        "select",
+        list[str],
+        HOLE,
+        "X,Y[,W,H]",
+        "The object at this point or in this box; in a clip, at @TIME. Needs the objects extra. Repeatable.",
+    ),
+    _flag(
         "plan",
         Path,
         HOLE,
@@ -125,6 +132,9 @@ MASK_FLAGS = (
         HOLE,
         "X,Y,W,H",
         "Change nothing in this rectangle. It may have @START-END. Repeatable.",
+    ),
+    _flag(
+        "keep_object", list[str], HOLE, "X,Y[,W,H]", "This object stays, and is not copied from. As --select."
     ),
     _flag(
         "holes", Holes, HOLE, "inner|border", "Only the holes that do not, or do, touch the picture's edge."

@@ -33,6 +33,7 @@ from inpaint.core.spellings import (
     parse_box,
     parse_color,
     parse_margins,
+    parse_place,
     parse_rank,
     parse_time,
     parse_timed_box,
@@ -65,8 +66,10 @@ class Options:
     sensitivity: Sensitivity | None = None
     track: tuple[TimedBox, ...] = ()
     track_at: tuple[str, ...] = ()
+    select: tuple[TimedBox, ...] = ()
     plan: Path | None = None
     keep: tuple[TimedBox, ...] = ()
+    keep_object: tuple[TimedBox, ...] = ()
     holes: Holes | None = None
     invert_mask: bool = False
     dilate: int = 0
@@ -119,12 +122,12 @@ class Options:
 
     @property
     def has_source(self) -> bool:
-        return self.has_marks or self.searches or self.plan is not None
+        return self.has_marks or bool(self.find or self.track or self.select) or self.plan is not None
 
     @property
     def searches(self) -> bool:
         """Whether a finder has to look through the input."""
-        return bool(self.find or self.track)
+        return bool(self.find or self.track or self.select or self.keep_object)
 
     @property
     def is_experiment(self) -> bool:
@@ -288,8 +291,12 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "sensitivity": partial(choose, Sensitivity),
     "track": partial(_each, partial(parse_timed_box, "--track", is_moment=True), may_repeat=True),
     "track_at": _moments,
+    "select": partial(_each, partial(parse_timed_box, "--select", is_moment=True, parse=parse_place)),
     "plan": partial(as_path, "--plan"),
     "keep": partial(_each, partial(parse_timed_box, "--keep")),
+    "keep_object": partial(
+        _each, partial(parse_timed_box, "--keep-object", is_moment=True, parse=parse_place)
+    ),
     "holes": partial(choose, Holes),
     "extend": parse_margins,
     "time": partial(_each, parse_time),

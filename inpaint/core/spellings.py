@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from fractions import Fraction
 from numbers import Integral
@@ -45,7 +45,11 @@ class Rectangle(NamedTuple):
     height: int | str
 
     def __str__(self) -> str:
-        return ",".join(map(str, self))
+        return ",".join(map(str, self[:2] if self.is_point else self))
+
+    @property
+    def is_point(self) -> bool:
+        return self.width == self.height == 0
 
     def slices(self, shape: tuple[int, ...], name: object, flag: str = "--box") -> tuple[slice, slice]:
         """Its rows and columns in the picture ``name``, of ``shape``. It may lie partly outside."""
@@ -56,7 +60,7 @@ class Rectangle(NamedTuple):
         if left >= shape[1] or top >= shape[0] or right <= 0 or bottom <= 0:
             raise InputError(
                 f"{flag} {self} lies outside {name}, which is {shape[1]}×{shape[0]}. "
-                "Give X,Y,W,H in pixels from the top left."
+                f"Give {'X,Y' if self.is_point else 'X,Y,W,H'} in pixels from the top left."
             )
         return slice(max(top, 0), min(bottom, shape[0])), slice(max(left, 0), min(right, shape[1]))
 
@@ -117,6 +121,18 @@ def parse_box(flag: str, given: Any) -> Rectangle:
     return Rectangle(
         *(part if "%" in part else whole for part, whole in zip(parts, corner + size, strict=True))
     )
+
+
+def parse_place(flag: str, given: Any) -> Rectangle:
+    """A box, or the point ``X,Y`` as a box of no size."""
+    plain = unicodedata.normalize("NFKC", _as_text(given)).lower().strip()
+    parts = _box_parts(plain)
+    if len(parts) > 3:
+        return parse_box(flag, given)
+    if len(parts) != 2 or not all(re.fullmatch(_LENGTH, part, re.ASCII) for part in parts):
+        raise InputError(f"{flag} is '{plain}'. Give a point X,Y or a box X,Y,W,H, in pixels or percent.")
+    x, y = (part if "%" in part else math.floor(float(part.removesuffix("px"))) for part in parts)
+    return Rectangle(x, y, 0, 0)
 
 
 def _box_parts(text: str) -> list[str]:
@@ -261,18 +277,20 @@ class TimedBox(NamedTuple):
         return str(self.box) if self.when is None else f"{self.box}@{self.when}"
 
 
-def parse_timed_box(flag: str, given: Any, *, is_moment: bool = False) -> TimedBox:
+def parse_timed_box(
+    flag: str, given: Any, *, is_moment: bool = False, parse: Callable[[str, Any], Rectangle] = parse_box
+) -> TimedBox:
     """``BOX@START-END``, or ``BOX@TIME`` if the time ``is_moment``. The time may be left out."""
     if isinstance(given, TimedBox):
         return given
     box, at, when = unicodedata.normalize("NFKC", _as_text(given)).partition("@")
     if not at:
-        return TimedBox(parse_box(flag, given))
+        return TimedBox(parse(flag, given))
     if is_moment:
         check_moment(f"The time in {flag}", when)
     else:
         parse_time(when, f"In {flag} {box}@{when}, the time")
-    return TimedBox(parse_box(flag, box), when.strip())
+    return TimedBox(parse(flag, box), when.strip())
 
 
 def check_moment(name: str, given: Any) -> str:

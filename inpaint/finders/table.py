@@ -12,13 +12,17 @@ from inpaint.plan.marks import Findings
 
 
 def find_all(subject: Subject, options: Options, callback: Callback) -> Findings:
-    """All that ``--find`` and ``--track`` ask for."""
+    """All that ``--find``, ``--track``, ``--select`` and ``--keep-object`` ask for."""
     scope = Scope(subject, options, callback)
     searches = [_finder(each)(scope) for each in options.find]
     if options.track:
         from inpaint.finders.track.finder import find_objects
 
         searches.append(find_objects(scope))
+    if options.select or options.keep_object:
+        from inpaint.finders.select.finder import find_selected
+
+        searches.append(find_selected(scope))
     return sum(run_searches(searches, lambda: scope.footage, callback), Findings())
 
 

@@ -48,7 +48,7 @@ _TOO_SHORT = "What is marked seems to show here too, just outside its time."
 
 def lingering(plan: Plan, clip: Clip, callback: Callback) -> tuple[Plan, list[Doubt]]:
     """A plan of what stays, and a doubt for each mark whose time is a little too short."""
-    staying, doubts = [], []
+    staying, doubts = list(plan.spared().marks), []
     for mark in (each for each in plan.marks if each.use and each.kind is not MarkKind.KEEP):
         removed = plan.allowed(mark.frames)
         if mark.kind is MarkKind.NODATA:  # `keep` and `holes` may leave it in any frame

@@ -51,6 +51,7 @@ class Still:
     extras: tuple[str, ...] = ()  # words for all else in the file that only its own format can keep
     dropped: tuple[str, ...] = ()  # words for what no output keeps, mostly as it shows the picture unrepaired
     nodata: float | None = None  # the value in ``pixels`` that the file declares to be no measurement
+    spared: np.ndarray | None = None  # (H, W): what a fill must not copy from
 
     @property
     def channels(self) -> int:

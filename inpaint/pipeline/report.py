@@ -67,6 +67,7 @@ def _settings(options: Options) -> Report:
         **{
             name: [str(each) if each.when else each.box for each in getattr(options, name)] for name in _BOXES
         },
+        **{name: list(map(str, getattr(options, name))) for name in ("select", "keep_object")},
         "mask_color": _one_or_several(options.mask_color),
         "time": _one_or_several([each.text for each in options.time]),
         "excerpt": options.excerpt and options.excerpt.text,

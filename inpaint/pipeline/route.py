@@ -80,7 +80,7 @@ def _stack_route(job: Job) -> Route:
 
     options, stack, format = job.options, survey(job.inputs[0]), job.output_format(Format.TIFF)
     is_timed = options.flags_among("time", "track", "excerpt") or any(
-        each.when for each in (*options.box, *options.keep)
+        each.when for each in (*options.box, *options.keep, *options.select, *options.keep_object)
     )
     if format in _ANIMATED or options.method is Method.FLOW or is_timed:
         return Route.CLIP

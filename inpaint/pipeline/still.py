@@ -1,5 +1,6 @@
 """The pipeline's steps for one still picture."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,10 @@ class StillInput(InputInMemory):
         self.missing = [
             missing_in(plan, self.options, each.index, each.shape) for each in self.subject.pictures()
         ]
+        for each in self.subject.pictures() if plan.spared().marks else ():
+            spared = plan.spared().missing(each.index, each.shape)
+            spared = self.canvases[each.index].padded(spared, "constant") if self.canvases else spared
+            self.stills[each.index] = replace(self.stills[each.index], spared=spared)
         return self._share_missing()
 
     def add_margins(self) -> float:

@@ -131,7 +131,7 @@ class Mark:
         return pixels
 
 
-# What a mark may say about itself, with the type of each. Only `infrared_band` has an effect.
+# What a mark may say about itself, with the type of each. Only `infrared_band` and `spare` have an effect.
 FACTS: dict[str, type | tuple[type, ...]] = {
     "note": str,  # the user's own
     "source": str,  # the mask file
@@ -140,6 +140,7 @@ FACTS: dict[str, type | tuple[type, ...]] = {
     "infrared_band": bool,  # which is the picture's last channel, and stays as it is
     "text": str,  # what was read
     "opacity": (int, float),
+    "spare": bool,  # what is kept is not copied from either
     "start": list,  # the box in which an object was pointed out
     "ends": list,  # why it is followed no further, backwards and forwards
 }

@@ -18,6 +18,8 @@ from inpaint.vision.components import touching_border
 if TYPE_CHECKING:  # it loads the compiler, which bad input should not wait for
     from inpaint.repair.unblend import Matte
 
+_SOFT_EDGE = 3  # pixels
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -56,6 +58,11 @@ class Plan:
         """The (H, W) pixels that must not change, if there are any."""
         marks = [each for each in self.used(index) if each.kind is MarkKind.KEEP]
         return any_channel(_filled(marks, index, shape)) if marks else None
+
+    def spared(self) -> "Plan":
+        """A plan whose `missing` is what is kept and must not be copied from, with its soft edge."""
+        marks = (each for each in self.marks if each.kind is MarkKind.KEEP and each.facts.get("spare"))
+        return Plan(tuple(replace(each, kind=MarkKind.OBJECT, dilate=_SOFT_EDGE) for each in marks))
 
     def unblended(self, index: int, shape: tuple[int, ...]) -> Iterator[tuple["Matte", np.ndarray]]:
         """Each translucent mark's matte, and the pixels in its box that it takes the mark off."""

@@ -110,6 +110,8 @@ def _unusable(still: Still, missing: np.ndarray) -> np.ndarray | None:
     if still.pixels.dtype.kind == "f" and not (finite := np.isfinite(still.color)).all():  # as --keep allows
         void = any_channel(np.atleast_3d(~finite) & ~np.atleast_3d(missing))
         clear = void if clear is None else clear | void
+    if still.spared is not None:
+        clear = still.spared if clear is None else clear | still.spared
     if clear is None:
         return None
     hole = any_channel(missing)

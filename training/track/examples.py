@@ -10,8 +10,8 @@ from inpaint.core.boxes import Box
 from inpaint.finders.track.follower import Follower
 from inpaint.finders.track.layers import Cutout
 from inpaint.finders.track.network import as_cutout
-from inpaint.finders.track.shot import Step, with_later
-from inpaint.finders.track.window import Pyramid, Window, corners, grown
+from inpaint.finders.track.shot import Arrival, with_later
+from inpaint.finders.track.window import Window, ZoomableFrame, corners, grown
 from inpaint.vision.resample import halved
 from inpaint.vision.warp import shift, warp
 from training.chance import Chance
@@ -30,9 +30,9 @@ def examples(material: Sources, seed: int, network: torch.nn.Module, help: float
     box = _drawn_box(takes[0], chance)
     if box is None:
         return
-    frames = [Pyramid(cv2.cvtColor(take.picture, cv2.COLOR_RGB2YCrCb)) for take in takes]
+    frames = [ZoomableFrame(cv2.cvtColor(take.picture, cv2.COLOR_RGB2YCrCb)) for take in takes]
     steps = (
-        Step(frame, shift(chance.arrays.normal(0, 0.4, 2)) @ take.camera @ np.linalg.inv(last.camera))
+        Arrival(frame, shift(chance.arrays.normal(0, 0.4, 2)) @ take.camera @ np.linalg.inv(last.camera))
         for frame, last, take in zip(frames[1:], takes, takes[1:], strict=False)
     )
     follower, astray = Follower(frames[0], box), 0.0

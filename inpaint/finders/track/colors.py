@@ -10,7 +10,6 @@ from inpaint.finders.track.settings import SETTINGS
 
 _BINS = 20
 _CHROMA_STEP = 6  # levels in a bin; real colours seldom lie more than 60 from grey
-_RARE = 3e-5  # share of the pixels; a colour that is rarer on both sides says nothing
 _SPREAD = np.eye(_BINS) * 0.7 + (np.eye(_BINS, k=1) + np.eye(_BINS, k=-1)) * 0.15
 _LEVELS = np.arange(256)
 _CHROMA_BINS = np.clip((_LEVELS - 128 + _CHROMA_STEP // 2) // _CHROMA_STEP + _BINS // 2, 0, _BINS - 1)
@@ -33,7 +32,7 @@ def histogram(bins: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def belonging(bins: np.ndarray, own: np.ndarray, others: np.ndarray) -> np.ndarray:
     """For each pixel, from -1 if its colour is only among the ``others`` to 1 if it is only in ``own``."""
-    return np.tanh(np.log((own + _RARE) / (others + _RARE)) / 3)[bins]
+    return np.tanh(np.log((own + SETTINGS.rare_color) / (others + SETTINGS.rare_color)) / 3)[bins]
 
 
 @dataclass(frozen=True)

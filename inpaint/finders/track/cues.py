@@ -6,11 +6,11 @@ import cv2
 import numpy as np
 
 from inpaint.finders.track.motion import luma
+from inpaint.finders.track.settings import SETTINGS
 from inpaint.vision.resample import halved
 
 _UNKNOWN = -0.5  # stands for a difference from something that was not seen
 _CHANNEL_WEIGHTS = np.array([[1, 1.5, 1.5]], np.float32)  # chroma varies less than brightness
-_LEAST_NOISE = 1.5  # levels
 _EDGE = np.ones((3, 3), np.uint8)
 
 
@@ -65,7 +65,7 @@ class Comparison:
         """``before`` is the last frame, moved with the camera."""
         self._now, self._low, self._high = now, cv2.erode(now, _EDGE), cv2.dilate(now, _EDGE)
         self._luma = luma(now).astype(np.float32)
-        self._noise = _LEAST_NOISE + float(np.median(_summed(cv2.absdiff(now, before))[::4, ::4]))
+        self._noise = SETTINGS.least_noise + float(np.median(_summed(cv2.absdiff(now, before))[::4, ::4]))
 
     def misfit(self, other: np.ndarray) -> np.ndarray:
         return self._scaled(_summed(cv2.absdiff(self._now, other)))

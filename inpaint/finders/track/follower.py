@@ -11,19 +11,16 @@ from inpaint.core.boxes import bounds
 from inpaint.finders.track.colors import Palettes, belonging, color_bins, histogram
 from inpaint.finders.track.cues import Comparison, Cues, distance_cue, picture_cues
 from inpaint.finders.track.layers import Background, Cutout, Figure, Move
-from inpaint.finders.track.motion import camera_motion, luma, object_shift
+from inpaint.finders.track.motion import camera_motion, fitted, luma, object_shift
 from inpaint.finders.track.settings import SETTINGS
-from inpaint.finders.track.window import Pyramid, Window, corners, grown, polygon
-from inpaint.vision.warp import dense_flow, moved, pulled, shift
-
-_LOOSEST = 0.2  # at first, so much less of the box may be the object
-_FEWEST_MOVING = 6  # pixels on which a speed is measured
+from inpaint.finders.track.window import Window, ZoomableFrame, corners, grown, polygon
+from inpaint.vision.warp import dense_flow, moved, places, pulled, shift
 
 
-class Neighbour(NamedTuple):
+class NearFrame(NamedTuple):
     """A frame, and roughly how the whole of it moves on the way to the present one."""
 
-    frame: Pyramid
+    frame: ZoomableFrame
     motion: np.ndarray
 
 
@@ -38,7 +35,7 @@ class Motions(NamedTuple):
 class Look(NamedTuple):
     """A new frame, as far as it is understood before the object is cut out of it."""
 
-    frame: Pyramid
+    frame: ZoomableFrame
     window: Window
     picture: np.ndarray
     bins: np.ndarray  # of its colours
@@ -55,7 +52,7 @@ class Follower:
     Its arrays are replaced and never changed, so a shallow copy keeps a moment of it.
     """
 
-    def __init__(self, frame: Pyramid, box: np.ndarray) -> None:
+    def __init__(self, frame: ZoomableFrame, box: np.ndarray) -> None:
         """``box`` is the (4, 2) corners around the object."""
         self.frame, self.age = frame, 0
         self.box: np.ndarray | None = box  # a cue, for as long as the object has not stirred
@@ -77,7 +74,12 @@ class Follower:
     def is_hidden(self) -> bool:
         return self.in_view < SETTINGS.hidden_share
 
-    def look(self, frame: Pyramid, guess: np.ndarray, later: Neighbour | None) -> Look:
+    @property
+    def is_at_border(self) -> bool:
+        gaps = *self.extent.min(axis=0), *(self.frame.shape[::-1] - self.extent.max(axis=0))
+        return bool(min(gaps) < SETTINGS.at_border * self.size)
+
+    def look(self, frame: ZoomableFrame, guess: np.ndarray, later: NearFrame | None) -> Look:
         """``guess`` is roughly the motion from the last frame to this one."""
         expected = self._drift(guess) + self.speed
         room = SETTINGS.room + 0.5 * np.hypot(*self.speed) / self.size if self.age else SETTINGS.first_room
@@ -142,6 +144,7 @@ class Follower:
         mask, shadow = cutout = Cutout(cutout.mask * inside, cutout.shadow * inside)
         self.frame, self.window, self.background = look.frame, look.window, look.background
         self.age += 1
+        self.usual_area *= _spreading(look.flow, _followed(look, mask))
         self._learn_area(int(np.count_nonzero(mask > SETTINGS.sure)) / self.window.zoom**2)
         self._learn_motion(look, mask)
         rate = max(SETTINGS.shape_rate, 1 / self.age) * self.in_view**2
@@ -160,7 +163,7 @@ class Follower:
         """From 0 to 1, how like the object's colours are those under ``mask``."""
         return float(np.sqrt(histogram(look.bins, mask**2) * self.palettes.recent).sum())
 
-    def placed(self, frame: Pyramid, step: np.ndarray) -> "Follower":
+    def placed(self, frame: ZoomableFrame, step: np.ndarray) -> "Follower":
         """A copy that has found the object in another ``frame``, an (x, y) ``step`` away."""
         other = copy(self)
         across, down = np.rint(step * self.window.zoom).astype(int).tolist()
@@ -189,16 +192,16 @@ class Follower:
 
     def _learn_area(self, area: float) -> None:
         share = area / self.usual_area
-        if share >= SETTINGS.hidden_share * (1 if self.age > 1 else _LOOSEST):
+        if share >= SETTINGS.hidden_share * (1 if self.age > 1 else SETTINGS.loosest):
             rate = SETTINGS.growth_rate if share > 1 else SETTINGS.shrink_rate
             self.usual_area += max(rate, 0.7**self.age) * (area - self.usual_area)
         self.in_view = min(area / self.usual_area, 1.0)
 
     def _learn_motion(self, look: Look, mask: np.ndarray) -> None:
         camera, drift, step = look.motions
-        followed = (mask > SETTINGS.sure) & (look.cues.with_object > SETTINGS.sure)
+        followed = _followed(look, mask)
         own = np.zeros(2)
-        if not self.is_hidden and np.count_nonzero(followed) >= _FEWEST_MOVING:
+        if not self.is_hidden and np.count_nonzero(followed) >= SETTINGS.fewest_moving:
             own = step - drift - np.median(look.flow[followed], axis=0) / self.window.zoom
             rate = 1 if self.age == 1 else SETTINGS.speed_rate * self.in_view**2
             self.speed = self.speed + rate * (own - self.speed)
@@ -222,8 +225,24 @@ class Follower:
         return polygon(moved(self.box, window.inward @ motion), window.shape)
 
 
+def _followed(look: Look, mask: np.ndarray) -> np.ndarray:
+    """The pixels that are the object now, and were in the last frame."""
+    return (mask > SETTINGS.sure) & (look.cues.with_object > SETTINGS.sure)
+
+
+def _spreading(flow: np.ndarray, own: np.ndarray) -> float:
+    """The factor by which the area of the pixels ``own`` has grown, going by their ``flow`` back."""
+    now, way = places(own.shape)[::3, ::3][own[::3, ::3]], flow[::3, ::3][own[::3, ::3]]
+    motion = fitted(now + way, now, SETTINGS.camera_error, perspective=False)
+    return (
+        1
+        if motion is None
+        else float(np.clip(np.linalg.det(motion), 1 / SETTINGS.spreading, SETTINGS.spreading))
+    )
+
+
 def _seen_later(
-    window: Window, now: np.ndarray, later: Neighbour | None, avoid: np.ndarray
+    window: Window, now: np.ndarray, later: NearFrame | None, avoid: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A later frame with its background moved back to where it is ``now``, and which pixels it shows."""
     if later is None:

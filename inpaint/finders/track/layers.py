@@ -10,8 +10,6 @@ from inpaint.finders.track.settings import SETTINGS
 from inpaint.finders.track.window import Window, grown
 from inpaint.vision.warp import warp
 
-_WHOLE = 0.7  # a pixel that a motion mixes from less of what was seen counts as unseen
-
 
 class Cutout(NamedTuple):
     """For each pixel of a window, the probability that it shows the object, and that it is in its shadow."""
@@ -63,8 +61,8 @@ class Background:
         covered = grown(stood, SETTINGS.clearance) > SETTINGS.present
         was_seen = camera((self.trust > 0).astype(np.float32))
         kept = 1.0 if np.array_equal(camera.motion, np.eye(3)) else SETTINGS.background_trust
-        trust = np.where(covered, camera(self.trust) * (was_seen > _WHOLE) * kept, shown)
+        trust = np.where(covered, camera(self.trust) * (was_seen > SETTINGS.seen_share) * kept, shown)
         latest = cv2.copyTo(camera(self.latest, cv2.INTER_CUBIC), covered.view(np.uint8), last.copy())
         usual = camera(self.usual * (self.trust > 0)) / np.maximum(was_seen, 1e-3)
-        rate = np.where(was_seen > _WHOLE, np.float32(SETTINGS.background_rate), np.float32(1))
+        rate = np.where(was_seen > SETTINGS.seen_share, np.float32(SETTINGS.background_rate), np.float32(1))
         return Background(latest, trust, usual + rate * (latest[..., 0] - usual))

@@ -5,27 +5,21 @@ import numpy as np
 
 from inpaint.core.boxes import Box, bounds
 from inpaint.finders.track.settings import SETTINGS
-from inpaint.finders.track.window import Pyramid, Window, corners
+from inpaint.finders.track.window import Window, ZoomableFrame, corners
 from inpaint.vision.resample import halved
 from inpaint.vision.warp import moved
 
-_POINTS = 100  # that are followed in a window
-_FOR_PERSPECTIVE = 36  # points that must agree before eight numbers are fitted to them, and not four
-_FEWEST = 8  # points; with fewer, the whole frame's motion is the better guess
-_FLAT = 1.5e-4  # OpenCV's measure of detail, below which a point cannot be followed
-_NOISE = 30.0  # squared levels; a smaller error says nothing about a match
-
 
 def camera_motion(
-    window: Window, now: np.ndarray, other: Pyramid, guess: np.ndarray, avoid: np.ndarray
+    window: Window, now: np.ndarray, other: ZoomableFrame, guess: np.ndarray, avoid: np.ndarray
 ) -> np.ndarray:
     """The motion of the background from the frame ``other`` to the one that ``window`` shows as ``now``.
 
     It corrects a ``guess`` by points outside the (h, w) ``avoid``, so it fits best around the object.
     """
-    step = max(4, int(np.sqrt(np.count_nonzero(~avoid) / _POINTS)))
+    step = max(4, int(np.sqrt(np.count_nonzero(~avoid) / SETTINGS.points)))
     rows, columns = np.nonzero(~avoid[step // 2 :: step, step // 2 :: step])
-    if len(rows) < _FEWEST:
+    if len(rows) < SETTINGS.fewest_points:
         return guess
     here = (np.stack([columns, rows], axis=1) * step + step // 2).astype(np.float32)
     there, found, _ = cv2.calcOpticalFlowPyrLK(
@@ -36,7 +30,7 @@ def camera_motion(
         winSize=(13, 13),
         maxLevel=2,
         criteria=(cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.03),
-        minEigThreshold=_FLAT,
+        minEigThreshold=SETTINGS.flat,
     )
     correction = fitted(there[found.ravel() > 0], here[found.ravel() > 0], SETTINGS.camera_error)
     motion = guess if correction is None else window.outward @ correction @ window.inward @ guess
@@ -49,15 +43,19 @@ def fitted(
     starts: np.ndarray, ends: np.ndarray, error: float, *, perspective: bool = True
 ) -> np.ndarray | None:
     """The motion on which most of the (N, 2) points agree, if enough do and a camera could make it."""
-    if len(starts) < _FEWEST:
+    if len(starts) < SETTINGS.fewest_points:
         return None
     similarity, agree = cv2.estimateAffinePartial2D(starts, ends, ransacReprojThreshold=error, maxIters=60)
-    if similarity is None or agree.sum() < _FEWEST or not 0.4 < np.linalg.det(similarity[:, :2]) < 2.5:
+    if (
+        similarity is None
+        or agree.sum() < SETTINGS.fewest_points
+        or not 0.4 < np.linalg.det(similarity[:, :2]) < 2.5
+    ):
         return None
     motion = np.vstack([similarity, (0, 0, 1)])
-    if perspective and agree.sum() >= _FOR_PERSPECTIVE / 2:
+    if perspective and agree.sum() >= SETTINGS.for_perspective / 2:
         homography, more = cv2.findHomography(starts, ends, cv2.RANSAC, error, maxIters=20)
-        if homography is not None and more.sum() >= max(_FOR_PERSPECTIVE, agree.sum()):
+        if homography is not None and more.sum() >= max(SETTINGS.for_perspective, agree.sum()):
             span = np.array([starts.min(0), starts.max(0)])
             if np.abs(moved(span, homography) - moved(span, motion)).max() < 0.1 * np.ptp(starts):
                 return homography
@@ -75,7 +73,7 @@ def match_errors(picture: np.ndarray, pattern: np.ndarray, weights: np.ndarray) 
     weighted, add = pattern * weights[..., None], np.ones((1, 3))
     energy = cv2.matchTemplate(cv2.transform(picture * picture, add), weights, cv2.TM_CCORR)
     errors = energy - 2 * cv2.matchTemplate(picture, weighted, cv2.TM_CCORR) + (weighted * pattern).sum()
-    return np.maximum(errors, 0) + _NOISE
+    return np.maximum(errors, 0) + SETTINGS.match_noise
 
 
 def object_shift(now: np.ndarray, before: np.ndarray, weights: np.ndarray, doubt: float) -> np.ndarray:

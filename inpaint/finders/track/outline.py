@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from inpaint.finders.track.cues import Cues
-from inpaint.finders.track.follower import Follower, Look
+from inpaint.finders.track.follower import Follower
 from inpaint.finders.track.settings import SETTINGS
 from inpaint.finders.track.tidy import flung
 from inpaint.finders.track.window import grown
@@ -21,31 +21,22 @@ def outline_of(follower: Follower, box: np.ndarray | None = None, cues: Cues | N
     figure, window = follower.figure, follower.window
     either = np.maximum(figure.mask, figure.shadow * (figure.shadow > SETTINGS.sure))
     marks = touching(either > SETTINGS.likely, either > SETTINGS.sure)
-    if follower.in_view < SETTINGS.half_hidden:
-        marks |= figure.shape > SETTINGS.sure
     if cues is not None:
         marks |= flung(figure.mask, cues, follower.size * window.zoom)
-    outline = _around(marks, follower)
+    margin = max(SETTINGS.margin * follower.size, SETTINGS.least_margin) * window.zoom
+    outline = outline_around(marks, margin, window.outward)
     if box is None:
         return outline
     return (*outline, box + np.sign(box - box.mean(axis=0)) * SETTINGS.least_margin)
 
 
-def latecomers(follower: Follower, look: Look) -> Outline:
-    """Where the parts that are new in this frame were in the last. What comes out of hiding is seen late."""
-    is_new = (follower.figure.mask > SETTINGS.sure) & (look.cues.shape < SETTINGS.sure)
-    is_new &= look.cues.with_object < SETTINGS.likely
-    return tuple(each - look.motions.step for each in _around(is_new, follower))
-
-
-def _around(marks: np.ndarray, follower: Follower) -> Outline:
-    window = follower.window
-    margin = max(SETTINGS.margin * follower.size, SETTINGS.least_margin) * window.zoom
+def outline_around(marks: np.ndarray, margin: float, motion: np.ndarray) -> Outline:
+    """Of the (h, w) ``marks`` grown by ``margin``, after a ``motion``."""
     pad = round(margin) + 1  # so that the outline passes the frame's border, and leaves no line along it
     marks = grown(np.pad(marks, pad).view(np.uint8), margin)
     contours, _ = cv2.findContours(marks, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     return tuple(
-        moved(cv2.approxPolyDP(each, _STRAIGHTEN, True)[:, 0].astype(np.float32) - pad, window.outward)
+        moved(cv2.approxPolyDP(each, _STRAIGHTEN, True)[:, 0].astype(np.float32) - pad, motion)
         for each in contours
     )
 

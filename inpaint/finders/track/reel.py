@@ -13,7 +13,7 @@ from inpaint.core.boxes import whole_box
 from inpaint.core.progress import Callback, Stage
 from inpaint.finders.footage import Footage
 from inpaint.finders.track.settings import SETTINGS
-from inpaint.finders.track.window import Pyramid
+from inpaint.finders.track.window import ZoomableFrame
 
 _AS_JPEG = (
     cv2.IMWRITE_JPEG_QUALITY,
@@ -29,12 +29,12 @@ class Reel:
         self._footage, self._callback = footage, callback
         self.shape = max(footage.shape[0] // reduction, 1), max(footage.shape[1] // reduction, 1)
 
-    def onward(self, start: int) -> Generator[Pyramid, None, None]:
+    def onward(self, start: int) -> Generator[ZoomableFrame, None, None]:
         """From the frame ``start`` to the last."""
         for colors in self._colors(range(start, self._footage.count)):
-            yield _pyramid(colors)
+            yield _zoomable(colors)
 
-    def backward(self, stop: int) -> Generator[Pyramid, None, None]:
+    def backward(self, stop: int) -> Generator[ZoomableFrame, None, None]:
         """From the frame before ``stop`` to the first. A block at a time waits in a file that has no name."""
         length = SETTINGS.first_block
         while stop > 0:
@@ -43,7 +43,7 @@ class Reel:
                 sizes = list(self._spool(block, file))
                 for size, end in zip(sizes[::-1], np.cumsum(sizes)[::-1], strict=True):
                     file.seek(end - size)
-                    yield _pyramid(
+                    yield _zoomable(
                         cv2.imdecode(np.frombuffer(file.read(size), np.uint8), cv2.IMREAD_COLOR_RGB)
                     )
             stop, length = block.start, min(2 * length, SETTINGS.largest_block)
@@ -63,5 +63,5 @@ class Reel:
                 yield cv2.convertScaleAbs(np.maximum(colors, 0))
 
 
-def _pyramid(colors: np.ndarray) -> Pyramid:
-    return Pyramid(cv2.cvtColor(colors, cv2.COLOR_RGB2YCrCb))
+def _zoomable(colors: np.ndarray) -> ZoomableFrame:
+    return ZoomableFrame(cv2.cvtColor(colors, cv2.COLOR_RGB2YCrCb))

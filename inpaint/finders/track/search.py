@@ -11,12 +11,8 @@ from inpaint.core.boxes import Box, bounds
 from inpaint.finders.track.follower import Follower
 from inpaint.finders.track.motion import match_errors
 from inpaint.finders.track.settings import SETTINGS
-from inpaint.finders.track.window import Pyramid, Window, corners, grown
+from inpaint.finders.track.window import Window, ZoomableFrame, corners, grown
 from inpaint.vision.warp import moved, warp
-
-_REACH = 10  # sizes around the place where it was last seen
-_RIM = 2  # pixels of a pattern
-_OWN_CONTRAST = 0.4  # a match must stand out from its rim by this share of what the object did
 
 
 class Match(NamedTuple):
@@ -30,7 +26,7 @@ class Template:
     def __init__(self, follower: Follower) -> None:
         self._follower = copy(follower)
 
-    def sought(self, frame: Pyramid, around: np.ndarray) -> Match | None:
+    def sought(self, frame: ZoomableFrame, around: np.ndarray) -> Match | None:
         """Its best match near the (N, 2) points ``around``, if that is far better than any wrong one was."""
         if self._pattern is None:
             return None
@@ -41,7 +37,7 @@ class Template:
             return None
         error, _, (left, top), _ = cv2.minMaxLoc(match_errors(picture, pattern, weights))
         found = picture[Box(0, 0, *weights.shape).moved(top, left).slices]
-        stands_out = _contrast(found, weights) >= _OWN_CONTRAST * _contrast(pattern, weights)
+        stands_out = _contrast(found, weights) >= SETTINGS.own_contrast * _contrast(pattern, weights)
         if error > SETTINGS.rival_share * rival or not stands_out:
             return None
         step = moved(np.array([left, top], float), window.outward) - corner
@@ -50,7 +46,7 @@ class Template:
     def _window(self, around: np.ndarray) -> Window:
         size = self._follower.size
         zoom = min(SETTINGS.template_size / size, 1)
-        return Window.around(around, _REACH * size, zoom, self._follower.frame.shape)
+        return Window.around(around, SETTINGS.search_reach * size, zoom, self._follower.frame.shape)
 
     @cached_property
     def _pattern(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, float] | None:
@@ -63,7 +59,7 @@ class Template:
         box = bounds(weights > SETTINGS.likely)
         if box is None:
             return None
-        box = box.grown(_RIM, window.shape)
+        box = box.grown(SETTINGS.template_rim, window.shape)
         errors = match_errors(picture, picture[box.slices], weights[box.slices])
         errors[
             Box(box.top, box.left, box.top + 1, box.left + 1).grown(min(box.shape) // 2, errors.shape).slices
@@ -74,13 +70,13 @@ class Template:
         return picture[box.slices], weights[box.slices], corner, rival
 
 
-def _blurred(window: Window, frame: Pyramid) -> np.ndarray:
+def _blurred(window: Window, frame: ZoomableFrame) -> np.ndarray:
     return cv2.GaussianBlur(window.show(frame), (3, 3), 0)
 
 
 def _contrast(picture: np.ndarray, weights: np.ndarray) -> float:
     """The mean squared difference between a pixel of the object and one of its rim."""
     inside = weights > SETTINGS.likely
-    rim = (grown(weights, _RIM) > SETTINGS.likely) & ~inside
+    rim = (grown(weights, SETTINGS.template_rim) > SETTINGS.likely) & ~inside
     own, around = (picture[each].astype(float) for each in (inside, rim if rim.any() else inside))
     return float(((own.mean(0) - around.mean(0)) ** 2 + own.var(0) + around.var(0)).sum())

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.finders.track.follower import Neighbour
+from inpaint.finders.track.follower import NearFrame
 from inpaint.finders.track.motion import fitted, luma
 from inpaint.finders.track.settings import SETTINGS
-from inpaint.finders.track.window import Pyramid
+from inpaint.finders.track.window import ZoomableFrame
 from inpaint.vision.shots import Glimpse
 from inpaint.vision.warp import places, scaling
 
 
-class Step(NamedTuple):
-    frame: Pyramid
+class Arrival(NamedTuple):
+    frame: ZoomableFrame
     motion: np.ndarray  # from the frame before, in the order of travel
     is_flash: bool = False  # it is unlike the frames on both sides, so nothing can be told from it
 
@@ -26,28 +26,28 @@ class Step(NamedTuple):
 class Shot:
     """The ``frames`` that follow ``first``, up to a cut."""
 
-    def __init__(self, first: Pyramid, frames: Iterable[Pyramid]) -> None:
+    def __init__(self, first: ZoomableFrame, frames: Iterable[ZoomableFrame]) -> None:
         self._first, self._frames = first, frames
         self.is_cut = False  # known once the steps have run out
 
-    def __iter__(self) -> Iterator[Step]:
+    def __iter__(self) -> Iterator[Arrival]:
         last = _thumbnail(self._first)
         before = Glimpse(last)
-        unlike: list[Step] = []
+        unlike: list[Arrival] = []
         for frame in self._frames:
             small = _thumbnail(frame)
             if not (glimpse := Glimpse(small, before)).is_cut:
                 yield from unlike
-                yield Step(frame, _motion(last, small, frame.shape))
+                yield Arrival(frame, _motion(last, small, frame.shape))
                 last, before, unlike = small, glimpse, []
                 continue
-            unlike.append(Step(frame, np.eye(3), is_flash=True))
+            unlike.append(Arrival(frame, np.eye(3), is_flash=True))
             if len(unlike) > SETTINGS.flash:
                 break
         self.is_cut = bool(unlike)
 
 
-def with_later(steps: Iterable[Step]) -> Iterator[tuple[Step, Neighbour | None]]:
+def with_later(steps: Iterable[Arrival]) -> Iterator[tuple[Arrival, NearFrame | None]]:
     """Each step, and a frame a little further on if there is one."""
     steps = iter(steps)
     coming = deque(islice(steps, SETTINGS.ahead))
@@ -56,10 +56,10 @@ def with_later(steps: Iterable[Step]) -> Iterator[tuple[Step, Neighbour | None]]
         step = coming.popleft()
         sound = [each for each in coming if not each.is_flash]
         onward = reduce(lambda motion, each: each.motion @ motion, sound, np.eye(3))
-        yield step, Neighbour(sound[-1].frame, np.linalg.inv(onward)) if sound else None
+        yield step, NearFrame(sound[-1].frame, np.linalg.inv(onward)) if sound else None
 
 
-def _thumbnail(frame: Pyramid) -> np.ndarray:
+def _thumbnail(frame: ZoomableFrame) -> np.ndarray:
     factor = np.sqrt(SETTINGS.thumbnail_pixels / np.prod(frame.shape))
     height, width = (max(16, round(side * factor)) for side in frame.shape)
     double = frame.seen(

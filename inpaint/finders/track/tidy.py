@@ -8,13 +8,30 @@ from inpaint.finders.track.layers import Cutout
 from inpaint.finders.track.settings import SETTINGS
 from inpaint.vision.components import components, labelled, touching
 
-_SPECK = 20  # pixels, after growing by one; less is noise
+
+def is_crowded(cutout: Cutout, cues: Cues, usual: float) -> bool:
+    """Whether the mask is far over its ``usual`` area, or much else is moving just beside it."""
+    away = cv2.distanceTransform((cutout.mask <= SETTINGS.likely).view(np.uint8), cv2.DIST_L2, 3)
+    is_beside = (away > 0) & (away < SETTINGS.beside * np.sqrt(usual)) & (cutout.shadow < SETTINGS.likely)
+    others = np.count_nonzero(_is_passing(cues) & is_beside)
+    return (
+        others > SETTINGS.crowded * usual
+        or np.count_nonzero(cutout.mask > SETTINGS.sure) > SETTINGS.strained * usual
+    )
 
 
-def held(cutout: Cutout, cues: Cues) -> Cutout:
-    """For an object at rest. With no motion to go by, the network would let its plain parts fade."""
-    is_unchanged = cv2.blur(cues.camera_misfit, (7, 7)) < SETTINGS.unchanged
-    return cutout._replace(mask=np.maximum(cutout.mask, cues.with_camera * is_unchanged))
+def _is_passing(cues: Cues) -> np.ndarray:
+    """The pixels that differ both from the background so far and from a later frame."""
+    return np.minimum(cues.unlike_background, cues.unlike_later) > SETTINGS.changed
+
+
+def bounded(cutout: Cutout, cues: Cues, most: float) -> Cutout:
+    """Cut down to ``most`` pixels. Those stay that are likeliest, and nearest to where it is expected."""
+    if np.count_nonzero(cutout.mask > SETTINGS.sure) <= most:
+        return cutout
+    expected = cv2.GaussianBlur(cues.shape + cues.with_object, (0, 0), SETTINGS.bound_blur)
+    claims = cutout.mask * expected
+    return cutout._replace(mask=cutout.mask * (claims > np.quantile(claims, 1 - most / claims.size)))
 
 
 def tidied(cutout: Cutout, cues: Cues, size: float) -> Cutout:
@@ -48,10 +65,10 @@ def tidied(cutout: Cutout, cues: Cues, size: float) -> Cutout:
 def flung(mask: np.ndarray, cues: Cues, size: float) -> np.ndarray:
     """Small things beside the object that are there in this frame alone, such as a racket in mid-swing."""
     own = mask > SETTINGS.likely
-    is_new = (np.minimum(cues.unlike_background, cues.unlike_later) > SETTINGS.changed) & ~own
+    is_new = _is_passing(cues) & ~own
     if not own.any() or is_new.mean() > SETTINGS.calm:
         return np.zeros_like(own)
     away = cv2.distanceTransform((~own).view(np.uint8), cv2.DIST_L2, 3) / size
     labels, _, areas = components(cv2.dilate(is_new.view(np.uint8), None))
-    is_small = (areas > _SPECK) & (areas < SETTINGS.largest_flung * size**2)
+    is_small = (areas > SETTINGS.speck) & (areas < SETTINGS.largest_flung * size**2)
     return touching(is_small[labels] & (labels > 0), away < SETTINGS.limb_gap)

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
+from inpaint.finders.track.settings import SETTINGS
 from inpaint.vision.resample import halved
 from inpaint.vision.warp import moved, scaling, shift, warp
 
@@ -33,12 +34,23 @@ def grown(marks: np.ndarray, radius: float) -> np.ndarray:
     return cv2.dilate(marks, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
 
 
-class Pyramid:
+class ZoomableFrame:
     """A frame as (H, W, 3) bytes of YCrCb, and its halvings as far as they are asked for."""
 
     def __init__(self, pixels: np.ndarray) -> None:
         self.pixels, self.shape = pixels, pixels.shape[:2]
         self._levels = [pixels]
+
+    @cached_property
+    def tinted(self) -> "ZoomableFrame":
+        """If it is grey, with its texture and its local brightness in place of the colour that it lacks."""
+        if self.pixels[::8, ::8, 1:].std(axis=(0, 1)).max() >= SETTINGS.grey:
+            return self
+        grey = self.pixels[..., 0].astype(np.float32)
+        soft = cv2.GaussianBlur(grey, (0, 0), SETTINGS.tint_blur)
+        busy = cv2.GaussianBlur(np.abs(grey - soft), (0, 0), 2)
+        planes = grey, 113 + SETTINGS.texture_tint * np.log1p(busy), 128 + SETTINGS.tone_tint * (soft - 128)
+        return ZoomableFrame(cv2.convertScaleAbs(cv2.merge(planes)))
 
     def seen(self, motion: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         """The frame after a ``motion`` that may shrink it, in a picture of ``shape``."""
@@ -85,11 +97,11 @@ class Window:
     def outward(self) -> np.ndarray:
         return np.linalg.inv(self.inward)
 
-    def show(self, frame: Pyramid, motion: np.ndarray | None = None) -> np.ndarray:
+    def show(self, frame: ZoomableFrame, motion: np.ndarray | None = None) -> np.ndarray:
         """What it holds of a ``frame``, after any ``motion`` of that frame."""
         return frame.seen(self.inward if motion is None else self.inward @ motion, self.shape)
 
-    def covered(self, frame: Pyramid, motion: np.ndarray | None = None) -> np.ndarray:
+    def covered(self, frame: ZoomableFrame, motion: np.ndarray | None = None) -> np.ndarray:
         """1 where `show` gives the ``frame``, and 0 beyond its border."""
         inward = self.inward if motion is None else self.inward @ motion
         return polygon(moved(corners(Box(0, 0, *frame.shape)), inward), self.shape)

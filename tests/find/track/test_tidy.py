@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from inpaint.finders.track.layers import Cutout
-from inpaint.finders.track.tidy import flung, held, tidied
+from inpaint.finders.track.tidy import bounded, flung, is_crowded, tidied
 
 SIZE = 50
 
@@ -40,10 +40,20 @@ def test_a_shadow_must_start_at_the_object_and_not_be_bright():
     assert tidied(Cutout(BODY, own), cues(over_later=NOTHING + 0.2), SIZE).shadow.max() < 0.5
 
 
-def test_a_resting_object_fades_only_where_the_picture_changed():
-    kept = held(Cutout(NOTHING, NOTHING), cues(with_camera=BODY, camera_misfit=block(40, 200))).mask
-    assert kept[30:70, 20:35].all()
-    assert not kept[:, 40:].any()
+def test_a_mask_that_doubles_is_cut_down_to_where_it_is_expected():
+    kept = bounded(Cutout(block(20, 110), NOTHING), cues(with_object=BODY), 1.5 * BODY.sum()).mask
+    assert kept[30:70, 20:50].all()
+    assert not kept[:, 70:].any()
+
+
+def test_a_neighbour_that_moves_close_by_is_noticed():
+    def noticed(other):
+        return is_crowded(
+            Cutout(BODY, NOTHING), cues(unlike_background=other, unlike_later=other), BODY.sum()
+        )
+
+    assert noticed(block(50, 80))
+    assert not noticed(block(90, 120))
 
 
 def test_only_a_small_new_thing_beside_the_object_is_added():
