@@ -2,7 +2,8 @@
 
     python -m benchmarks.edit PHOTO
 
-PHOTO is enlarged, and given a camera's grain. Needs the test extra, and `chromium` on the PATH.
+PHOTO is enlarged, and given a camera's grain. Needs the test extra, and `chromium` on the PATH. With
+the objects extra, it also times a click on an object.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.batch import COMMAND, timed
 from benchmarks.tables import print_table
+from inpaint.finders.select.loading import is_installed
 from tests.support.editor import QUIET_BROWSER, Editor, Tab
 from tests.support.pictures import start
 
@@ -77,6 +79,12 @@ def dabs(tab: Tab, doublings: int, rng: np.random.Generator) -> list[float]:
     return seconds
 
 
+def clicks(tab: Tab, rng: np.random.Generator) -> list[float]:
+    """All but the first, which prepares the picture."""
+    tab.page.locator("#object").click()
+    return dabs(tab, 4, rng)[1:]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("photo", type=Path)
@@ -89,6 +97,9 @@ def main() -> None:
                 rows.append(
                     (f"A dab of {2**doublings} pixels", f"{np.median(seconds):.2f}", f"{max(seconds):.2f}")
                 )
+            if is_installed():
+                seconds = clicks(tab, rng)
+                rows.append(("A click on an object", f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"))
         whole = [
             timed([*COMMAND, "run", "photo.jpg", "--box", "900,900,32,32", "--overwrite", "-q"])
             for _ in range(3)

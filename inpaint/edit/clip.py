@@ -60,6 +60,7 @@ class ClipSession(Session):
         clip, limits = self.clip, self.plan.allowed(range(len(self.clip)))
         details: dict[str, Any] = {
             "count": len(clip),
+            "can_follow": self._objects.unfollowed(self.plan) is not None,
             "doubts": self._doubts,
             "limits": [[each.start, each.stop] for each in limits],
             "preview": [min(self._preview), max(self._preview) + 1] if self._preview else None,
@@ -85,6 +86,10 @@ class ClipSession(Session):
                     self._change(with_mark(self.plan, mark, replace(mark, frames=frames)))
             case "dismiss" if arguments.get("mark") is None:
                 self._doubts = [each for at, each in enumerate(self._doubts) if at != arguments.get("doubt")]
+            case "follow":
+                if mark := self._objects.unfollowed(self.plan):
+                    change = partial(self._objects.followed, self.plan, mark)
+                    self._work_out("Following", change, "Check the track, and correct it on any frame.")
             case "preview":
                 self.worker.start(
                     "Previewing", partial(self._previewing, self._frame(arguments)), blocks=True
@@ -96,7 +101,7 @@ class ClipSession(Session):
         index = self._frame(arguments)
         if stroke.erases or not arguments.get("tracked"):
             super()._draw(stroke, arguments)
-        elif stroke.box(self.shape).area:
+        elif stroke.box(self.shape).area > 1:
             given = f"{stroke.rectangle(self.shape)}@{seconds_at(index, self.clip):.9f}"
             self._search("Following the object", "Found nothing to follow.", track=given)
 

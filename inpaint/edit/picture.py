@@ -77,7 +77,7 @@ class PictureSession(Session):
                     self._is_held = False
                     self._change(self.plan)
             case _:
-                self._is_held |= action in ("undo", "redo")
+                self._is_held |= action in ("undo", "redo", "point")
                 super()._edit(action, arguments)
 
     def _draw(self, stroke: Shape, arguments: Arguments) -> None:

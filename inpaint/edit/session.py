@@ -21,8 +21,10 @@ from inpaint.core.jit import announce_compilation
 from inpaint.core.options import Options
 from inpaint.core.progress import Callback, ignore
 from inpaint.edit.files import Files
+from inpaint.edit.objects import Objects
 from inpaint.edit.words import command_line, shell_name, without_options
 from inpaint.edit.work import Worker
+from inpaint.finders.scope import Scope
 from inpaint.masks.corrections import erased, mark_at, marked, painted, with_mark
 from inpaint.masks.given import given_marks
 from inpaint.masks.planning import search
@@ -60,6 +62,7 @@ class Session(ABC):
         self.changed: list[Box] = []  # where the screen has changed, oldest first; its length is the revision
         self.edits = 0
         self._history, self._place = [plan], 0
+        self._objects = Objects()
         self._serials = itertools.count()
         self._notice: dict[str, Any] = {"number": 0, "kind": "note", "text": ""}
 
@@ -178,6 +181,8 @@ class Session(ABC):
             case "switch" | "pick":
                 if mark := self._mark(arguments) if action == "switch" else self._picked(arguments):
                     self._change(with_mark(plan, mark, replace(mark, use=not mark.use)))
+            case "point":
+                self._point(arguments)
             case "delete":
                 self._change(with_mark(plan, self._mark(arguments)))
             case "dismiss":
@@ -222,9 +227,44 @@ class Session(ABC):
             raise InputError("There is no such mark.")
         return self.plan.marks[given]
 
+    def _place_of(self, arguments: Arguments) -> Box:
+        return Shape.of("box", arguments.get("points"), 1).box(self.shape)
+
     def _picked(self, arguments: Arguments) -> Mark | None:
-        point = Shape.of("brush", arguments.get("points"), 1).box(self.shape)
-        return mark_at(self.plan, point, self._frame(arguments))
+        return mark_at(self.plan, self._place_of(arguments), self._frame(arguments))
+
+    def _point(self, arguments: Arguments) -> None:
+        """A correction is for the selected object, or else the one in hand, under the click or last."""
+        plan, index, box = self.plan, self._frame(arguments), self._place_of(arguments)
+        if not box.area:
+            return
+        change = partial(self._objects.added, plan, index, box)
+        if (part := arguments.get("part")) is not None:
+            present = plan.used(index)
+            selected = None if arguments.get("mark") is None else self._mark(arguments)
+            likely = [self._objects.unfollowed(plan), self._picked(arguments), *present[::-1]]
+            marks = filter(None, [selected, *(each for each in likely if each in present)])
+            if not (mark := next((each for each in marks if each.kind is MarkKind.OBJECT), None)):
+                raise InputError(
+                    "There is no object here to correct. Select one in the list, or click a new one."
+                )
+            change = partial(self._objects.corrected, plan, index, (box.left, box.top), mark, part == "more")
+        then = "Follow" if self.subject.clip else "Fill"
+        self._work_out(
+            "Finding the object",
+            change,
+            f"Shift-click adds a part, and Alt-click takes one away. Then press {then}.",
+        )
+
+    def _work_out(self, label: str, change: Callable[[Scope], Plan], text: str) -> None:
+        def finish(plan: Plan) -> None:
+            self._change(plan)
+            self.say(text)
+
+        def work(callback: Callback) -> Callable[[], None]:
+            return partial(finish, change(Scope(self.subject, self.options, callback)))
+
+        self.worker.start(label, work, blocks=True)
 
     def _draw(self, stroke: Shape, arguments: Arguments) -> None:
         index = self._frame(arguments)

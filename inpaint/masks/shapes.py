@@ -39,6 +39,8 @@ class Shape:
     def box(self, shape: tuple[int, ...]) -> Box:
         """What it may cover of a picture of ``shape``."""
         (left, top), (right, bottom) = np.min(self.points, axis=0), np.max(self.points, axis=0)
+        if self.width is None and len(self.points) == 1:  # a click
+            return overlap(Box(0, 0, 1, 1).moved(math.floor(top), math.floor(left)), whole_box(shape))
         margin = 0 if self.width is None else math.ceil(self.width / 2) + 1
         own = Box(round(top) - margin, round(left) - margin, round(bottom) + margin, round(right) + margin)
         return overlap(own, whole_box(shape))
@@ -51,7 +53,7 @@ class Shape:
         """The (H, W) pixels that it covers."""
         covered = np.zeros(shape[:2], np.uint8)
         if self.width is None:
-            covered[self.box(shape).slices] = 1
+            covered[self.box(shape).slices] = len(self.points) > 1
         else:
             path = np.rint((np.array(self.points) - 0.5) * 2**_FRACTION_BITS).astype(int).tolist()
             for start, end in pairwise([path[0], *path]):

@@ -98,6 +98,8 @@ class StepwiseRepair:
 
     def remarked(self, plan: Plan) -> Plan:
         """``plan`` is the one shown but for its marks. Say in it which fills those put out of date."""
+        if not plan.fills:
+            return plan
         old, new, fills = self._marked, self._marked_by(plan), self.trimmed(plan).fills
         changed = (old.missing ^ new.missing) | (old.retouched ^ new.retouched)
         if changed.any():
@@ -146,6 +148,8 @@ class StepwiseRepair:
             still = replace(marked.still, pixels=marked.still.pixels.copy()) if seen else marked.still
             for each in seen:
                 still.color[self._at(each.places)] = each.colors
+            if (spared := plan.spared()).marks:
+                still = replace(still, spared=any_channel(spared.missing(0, still.color.shape)))
             colors = fill_part(still, missing, only, options, callback)
             avoid_nodata(colors, only, still.nodata)
             if marked.after:

@@ -6,6 +6,7 @@ const SAME_AS = { "Ctrl+Shift+Z": "Ctrl+Y", "=": "+" };
 /** @type {Record<string, [number, number]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const FOCUSED = ":is(button, [type=checkbox]):focus:not(dialog *)";
+const CLICKING = ["pick", "object"]; // the tools for which one Enter is enough
 const STEP = { short: 4, long: 40 }; // CSS pixels; the long one is with Shift
 
 /**
@@ -13,8 +14,9 @@ const STEP = { short: 4, long: 40 }; // CSS pixels; the long one is with Shift
  * @param {Record<string, (isDown: boolean) => void>} held
  */
 export function followKeys(pressed, held) {
-  const buttons = new Map([...document.querySelectorAll("button")].map((each) => [each.dataset.key, each]));
-  for (const [key, each] of buttons) {
+  const buttons = [...document.querySelectorAll("button")];
+  for (const each of buttons) {
+    const { key } = each.dataset;
     if (!key) continue;
     const textContent = key.replace("Ctrl+", IS_APPLE ? "⌘" : "Ctrl ").replace("Escape", "Esc");
     each.append(Object.assign(document.createElement("kbd"), { textContent, ariaHidden: "true" }));
@@ -23,13 +25,13 @@ export function followKeys(pressed, held) {
 
   addEventListener("keydown", (event) => {
     const name = nameOf(event);
-    const target = buttons.get(name);
+    const target = buttons.find((each) => each.dataset.key === name && each.offsetParent);
     // Space still presses a control that was reached with Tab.
     const isForControl = name === " " && document.querySelector(FOCUSED);
     if (event.defaultPrevented || isForControl || document.querySelector("dialog[open]")) return;
     if (name in held) held[name](true);
     else if (name in pressed) pressed[name]();
-    else if (target?.offsetParent) target.click();
+    else if (target) target.click();
     else return;
     event.preventDefault();
   });
@@ -61,8 +63,8 @@ export function drawWithKeys(pen) {
     } else if (event.key === "Enter" && pen.tool !== "pan") {
       pen.moveTo([x, y]);
       if (pen.stroke) pen.end();
-      else pen.start();
-      if (pen.tool === "pick") pen.end();
+      else pen.start(event);
+      if (CLICKING.includes(pen.tool)) pen.end();
     } else if (event.key === "Escape" && pen.stroke) pen.abandon();
     else return;
     event.preventDefault();

@@ -13,6 +13,7 @@ import { connectTools } from "./tools.js";
 import { View } from "./view.js";
 
 const EXISTS = 409;
+const SLIP = 5; // CSS pixels by which a pointer may move during a click
 const FINDERS = ["dust", "logo", "subtitles", "text"];
 
 const session = await Session.open();
@@ -26,11 +27,15 @@ const send = (action, body) =>
 const marks = new Marks(send, view, timeline);
 const doubts = new Doubts(marks);
 const pen = new Pen(view, async (stroke) => {
-  const { length } = marks.all;
+  const { tool, points, part } = stroke;
+  const [{ length }, [[left, top]], [right, bottom]] = [marks.all, points, points[points.length - 1]];
+  const isClick = part || Math.hypot(right - left, bottom - top) * view.scale < SLIP;
   say("");
+  if (tool === "pick") return send("pick", { points: points.slice(0, 1) });
+  if (tool === "object")
+    return send("point", { points: isClick ? points.slice(0, 1) : points, part, mark: marks.selected });
   if (!clip) marks.select(null);
-  if (stroke.tool === "pick") await send("pick", { points: stroke.points.slice(0, 1) });
-  else await send("draw", { ...stroke, tracked: isPressed("tracked") });
+  await send("draw", { ...stroke, tracked: isPressed("tracked") });
   if (clip && marks.all.length > length) marks.select(length); // so that it can be given its time at once
 });
 let lastNotice = session.state.notice.number;
@@ -48,10 +53,13 @@ function show(state) {
     "show-command": state.has_marks,
     "save-mask": state.has_marks,
     "save-plan": state.marks.length > 0,
-    ...Object.fromEntries(["load-mask", "switch-doubt", "dismiss", ...FINDERS].map((id) => [id, true])),
+    ...Object.fromEntries(
+      ["load-mask", "follow", "switch-doubt", "dismiss", ...FINDERS].map((id) => [id, true]),
+    ),
   };
   for (const [id, isEnabled] of Object.entries(enabled)) button(id).disabled = isBlocked || !isEnabled;
   button("fill").classList.toggle("primary", state.can_fill);
+  button("follow").hidden = !state.clip?.can_follow;
   button("save").title = `Write ${state.output}`;
   button("save-plan").title = `Write ${state.plan}, to go on later with inpaint edit --plan`;
   document.title = `${state.is_unsaved ? "• " : ""}${name} – inpaint`;
@@ -78,7 +86,7 @@ async function save(action) {
 }
 
 function connectActions() {
-  for (const action of ["undo", "redo", "fill", "retry", "cancel"])
+  for (const action of ["undo", "redo", "fill", "retry", "follow", "cancel"])
     button(action).onclick = () => session.send(action);
   for (const action of ["save", "save-plan", "save-mask"]) button(action).onclick = () => save(action);
   for (const kind of FINDERS)

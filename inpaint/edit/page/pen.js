@@ -1,11 +1,12 @@
 /** The stroke that is being drawn, and the ring that shows the brush. */
 
 const TINT = "rgb(255 0 255 / 55%)"; // as the server tints a mask
+const BOXING = ["box", "object"];
 const ERASED = "rgb(255 255 255 / 45%)";
 
 /**
  * @typedef {import("./view.js").Point} Point
- * @typedef {{tool: string, points: Point[], width: number}} Stroke
+ * @typedef {{tool: string, points: Point[], width: number, part: string | null}} Stroke
  */
 
 export class Pen {
@@ -27,8 +28,11 @@ export class Pen {
     this.send = send;
   }
 
-  start() {
-    if (this.at) this.stroke = { tool: this.tool, points: [this.view.toPicture(this.at)], width: this.width };
+  /** @param {PointerEvent | KeyboardEvent} event */
+  start({ altKey, ctrlKey, metaKey, shiftKey }) {
+    const part = altKey || ctrlKey || metaKey ? "less" : shiftKey ? "more" : null;
+    if (this.at)
+      this.stroke = { tool: this.tool, points: [this.view.toPicture(this.at)], width: this.width, part };
     this.view.redraw();
   }
 
@@ -36,7 +40,7 @@ export class Pen {
   moveTo(point) {
     this.at = point;
     if (point && this.stroke) {
-      if (this.stroke.tool === "box") this.stroke.points.length = 1;
+      if (BOXING.includes(this.stroke.tool)) this.stroke.points.length = 1;
       this.stroke.points.push(this.view.toPicture(point));
     }
     this.view.redraw();
@@ -101,7 +105,7 @@ function drawStroke(context, { tool, points, width }) {
     lineCap: "round",
     lineJoin: "round",
   });
-  if (tool === "box") {
+  if (BOXING.includes(tool)) {
     context.fillRect(left, top, right - left, bottom - top);
     return;
   }

@@ -32,7 +32,7 @@ export function followPointers(pen) {
     if (down.size > 1) pen.abandon();
     else if (pen.tool !== "pan" && event.button !== MIDDLE) {
       pen.moveTo(pointOf(event));
-      pen.start();
+      pen.start(event);
       if (pen.stroke && event.button === PEN_ERASER) pen.stroke.tool = "eraser";
     }
   });

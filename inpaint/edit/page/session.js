@@ -6,7 +6,7 @@
  * @typedef {{reason: string, box: Box, frames: Frames}} Doubt
  * @typedef {{kind: string, use: boolean, box: Box, frames: Frames, doubts: Doubt[], facts: Record<string, unknown>}} Mark
  * @typedef {{reason: string, box: [x: number, y: number, width: number, height: number], frames: Frames}} Reported
- * @typedef {{count: number, doubts: Reported[], limits: Frames[], preview: Frames | null, times?: number[], aspect?: number}} Clip
+ * @typedef {{count: number, can_follow: boolean, doubts: Reported[], limits: Frames[], preview: Frames | null, times?: number[], aspect?: number}} Clip
  * @typedef {object} State
  * @property {string} name
  * @property {string} output

@@ -3,7 +3,14 @@
 import { button, input, isPressed, press, recalled, remember, write } from "./dom.js";
 
 /** @type {Record<string, string>} */
-const CURSORS = { brush: "none", box: "crosshair", eraser: "none", pick: "pointer", pan: "grab" };
+const CURSORS = {
+  brush: "none",
+  box: "crosshair",
+  eraser: "none",
+  object: "crosshair",
+  pick: "pointer",
+  pan: "grab",
+};
 const MODES = ["fixed", "tracked"];
 const SIZE_STEP = 0.25; // doublings
 const ZOOM_STEP = Math.SQRT2;
