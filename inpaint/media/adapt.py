@@ -95,7 +95,7 @@ def dropped_warnings(words: Sequence[str]) -> list[str]:
 
 def unkept(still: Still) -> list[str]:
     """Words for all that the picture's file holds besides its pixels."""
-    nodata = [NODATA] * (still.nodata is not None)
+    nodata = [NODATA] if still.nodata is not None else []
     return [*metadata_words(still.metadata), *nodata, *still.extras, *still.dropped]
 
 

@@ -84,7 +84,7 @@ def _lost_tags(array: Array, format: Format) -> list[str]:
         return []
     from inpaint.media.formats.tiff.codec import metadata_of, tag_words
 
-    first, nodata = array.layout[0], [NODATA] * (array.nodata is not None)
+    first, nodata = array.layout[0], ([NODATA] if array.nodata is not None else [])
     return unkept_warnings(format, [*metadata_words(metadata_of(first)), *nodata, *tag_words(first)])
 
 

@@ -65,7 +65,7 @@ def previews_in(exif: bytes | None, xmp: bytes | str | None) -> tuple[str, ...]:
     """Words for what `clean_exif` and `clean_xmp` take out."""
     has_thumbnail = exif and clean_exif(exif) != exif.removeprefix(PREFIX)
     claims = claims_in(xmp.encode() if isinstance(xmp, str) else xmp or b"")
-    return tuple(dict.fromkeys(["thumbnail"] * bool(has_thumbnail) + claims))
+    return tuple(dict.fromkeys((["thumbnail"] if has_thumbnail else []) + claims))
 
 
 def to_display(stored: np.ndarray, orientation: int) -> np.ndarray:

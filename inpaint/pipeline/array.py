@@ -48,7 +48,9 @@ class ArrayInput(InputInMemory):
             )
 
     def make_plan(self, callback: Callback) -> tuple[Plan, list[str]]:
-        if flags := self.options.flags_among("time", "plan") + ["--save-plan"] * bool(self.job.save_plan):
+        if flags := self.options.flags_among("time", "plan") + (
+            ["--save-plan"] if self.job.save_plan else []
+        ):
             needed = "a video or an animation" if self.options.time else "a picture or a clip"
             raise InputError(f"{flags[0]} needs {needed}, which {self.path} is not. Leave it out.")
         self.missing, warnings = missing_in_array(self.array, self.options, str(self.path), callback)

@@ -76,7 +76,8 @@ class ClipRepair(ABC):
                     is_damaged, shows = True, will_show(frame.alpha(), missing)
                 self.count += 1
                 yield frame
-        self.warnings += [TRANSPARENT_HOLE] * (is_damaged and not shows)
+        if is_damaged and not shows:
+            self.warnings.append(TRANSPARENT_HOLE)
 
     def _note_departures(self, frame: Frame) -> None:
         for what in frame.departures:

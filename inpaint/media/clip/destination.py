@@ -58,10 +58,13 @@ class Destination(ABC):
         """Warn of all that the clip has besides its pixels, but for what is ``kept``."""
         clip = self.clip
         lost = [] if "extras" in kept else [*clip.extras]
-        lost += ["ICC profile"] * (bool(clip.icc_profile) and "icc" not in kept)
+        if bool(clip.icc_profile) and "icc" not in kept:
+            lost.append("ICC profile")
         lost += [name.upper() if name != "comment" else name for name in clip.notes if name not in kept]
-        lost += [NODATA] * (clip.nodata is not None and "nodata" not in kept)
-        lost += ["timing"] * (clip.is_timed and not timed)
+        if clip.nodata is not None and "nodata" not in kept:
+            lost.append(NODATA)
+        if clip.is_timed and not timed:
+            lost.append("timing")
         self.note_lost(lost)
 
     def note_lost(self, lost: list[str]) -> None:

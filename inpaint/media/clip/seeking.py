@@ -139,7 +139,8 @@ def open_reader(clip: Clip, callback: Callback, *, counted: bool = False) -> Rea
             callback(Stage.READING_FRAMES.at(min(index, len(clip)), len(clip)))
             ticks.append(round(frame.time / tick))
             checksums.append(_checksum(frame))
-            key_frames += [index] * frame.is_key
+            if frame.is_key:
+                key_frames.append(index)
     timeline = Timeline(np.array([*ticks, round((frame.time + frame.duration) / tick)]), tick)
     placed = _by_time(keys, timeline) if clip.is_stamped else tuple(zip(key_frames, keys, strict=False))
     return _CountedReader(clip, timeline, placed, np.array(checksums))

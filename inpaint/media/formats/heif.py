@@ -37,9 +37,11 @@ def read(path: Path, max_pixels: int) -> Still:
         metadata, orientation=1, exif=exif_upright(metadata.exif), xmp=xmp_upright(metadata.xmp)
     )
     layout, colour = dict(file.info), file.info.get("nclx_profile")
-    dropped = [*previews_of(layout), *other_items(path), *["further pictures"] * (len(file) > 1)]
-    dropped += ["auxiliary pictures"] * bool(layout.get("aux") and not other_items(path))
-    dropped += ["other metadata"] * bool(layout.get("metadata"))
+    dropped = [*previews_of(layout), *other_items(path), *(["further pictures"] if len(file) > 1 else [])]
+    if layout.get("aux") and not other_items(path):
+        dropped.append("auxiliary pictures")
+    if layout.get("metadata"):
+        dropped.append("other metadata")
     return Still(
         pixels,
         Format.HEIF,

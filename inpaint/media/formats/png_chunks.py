@@ -90,7 +90,7 @@ def dropped_words(data: bytes) -> tuple[str, ...]:
                 words += previews_in(*_exif_and_xmp(name, bytes(content)))
             except _DAMAGE:
                 words.append(f"damaged {_words_for(name)}")
-    return tuple(dict.fromkeys(words + ["data behind the picture"] * bool(data[end:].strip(b"\0"))))
+    return tuple(dict.fromkeys(words + (["data behind the picture"] if data[end:].strip(b"\0") else [])))
 
 
 def extra_words(chunks: list[Chunk]) -> tuple[str, ...]:

@@ -115,10 +115,11 @@ class PiecedClip(StreamedClip):
             self._write_in_pieces(self.destination, path)
         else:
             super().write(path)
-            self.outcome.warnings += [
-                f"{self.job.output} cannot be written in pieces, so --resume kept none. "
-                "A video file or a folder of frames can."
-            ] * self.job.resume
+            if self.job.resume:
+                self.outcome.warnings.append(
+                    f"{self.job.output} cannot be written in pieces, so --resume kept none. "
+                    "A video file or a folder of frames can."
+                )
 
     def _write_in_pieces(self, destination: Joinable, path: Path) -> None:
         try:

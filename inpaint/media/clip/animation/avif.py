@@ -48,7 +48,7 @@ class AnimatedAvif(Destination):
         self.picture_type(np.uint8)
         check_sides(self, _LARGEST_SIDE)
         self.note_unkept(kept=("icc", "xmp", "exif"))
-        self.note_lost(["loop count"] * (clip.plays > 0))
+        self.note_lost(["loop count"] if clip.plays > 0 else [])
 
     def write(self, frames: Iterable[Frame], path: Path) -> None:
         clip, timeline = self.clip, self.clip.timeline

@@ -46,7 +46,10 @@ class AnimatedGif(Destination):
         self._is_gif = isinstance(clip, Animation) and clip.format is Format.GIF
         if not self._is_gif:
             if clip.shape[2] > 1:
-                self.lose("more than 256 colours in a frame" + ", or the soft transparency," * clip.has_alpha)
+                self.lose(
+                    "more than 256 colours in a frame"
+                    + (", or the soft transparency," if clip.has_alpha else "")
+                )
             if (clip.timeline.coarsest_tick * 100).denominator != 1:
                 self.warnings.append(f"{name} counts in hundredths of a second, so its delays are rounded.")
 
@@ -130,7 +133,12 @@ def _draw(picture: _Picture, canvas: np.ndarray, erase: bool, has_alpha: bool) -
     if erase:
         canvas[:] = _CLEAR
     return _encoded(
-        indices, np.append([0] * has_clear, palette).astype(np.int32), box, picture.delay, erase, has_clear
+        indices,
+        np.append(([0] if has_clear else []), palette).astype(np.int32),
+        box,
+        picture.delay,
+        erase,
+        has_clear,
     )
 
 

@@ -87,7 +87,7 @@ class Carrier:
             texts = {text: text for each in container.streams for text in each.metadata.values()}
             lost += [word for index in tracks for word in missing_from(texts, others[index].tags)]
             aspect = Fraction(stream.sample_aspect_ratio or 1)
-        return lost + ["pixel aspect"] * (abs(aspect / self._aspect - 1) > _ASPECT_TOLERANCE)
+        return lost + (["pixel aspect"] if abs(aspect / self._aspect - 1) > _ASPECT_TOLERANCE else [])
 
 
 def _boxes_for(video: Video, muxer: Muxer) -> quicktime.Additions:

@@ -54,9 +54,9 @@ def inventory(
     path: Path, container: InputContainer, stream: Stream, first: av.VideoFrame | None
 ) -> dict[str, str]:
     """Words for each thing, and a tag's text, since another container may give the tag another name."""
-    words = ["chapters"] * bool(container.chapters())
+    words = ["chapters"] if container.chapters() else []
     if first is not None:
-        words += [*side_data_of(first), *["HDR colour tags"] * (first.color_trc in _HDR_CURVES)]
+        words += [*side_data_of(first), *(["HDR colour tags"] if first.color_trc in _HDR_CURVES else [])]
     if demuxer_of(container) == "mov":
         values = {value for each in (container, *container.streams) for value in each.metadata.values()}
         words += quicktime.other_boxes(path, values)

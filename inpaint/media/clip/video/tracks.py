@@ -65,7 +65,9 @@ def _way_for(other: OtherTrack, video: Video, muxer: Muxer, beside: Track | None
     can_be_copied = other.kind != "video" and (
         other.kind != "audio" or _survives_copying(other, video, muxer)
     )
-    ways = [Track(other.index)] * can_be_copied + [Track(other.index, fallback)] * (fallback is not None)
+    ways = ([Track(other.index)] if can_be_copied else []) + (
+        [Track(other.index, fallback)] if fallback is not None else []
+    )
     return next((way for way in ways if _works(video, muxer, way, beside)), None)
 
 

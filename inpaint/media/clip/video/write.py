@@ -211,7 +211,7 @@ class VideoFile(Joinable):
         if source.bits > written.bits:
             self.lose(f"all {source.bits} bits")
         # A video's extras are looked for in the finished file.
-        kept = ("extras", *["xmp"] * (self.muxer.demuxer in xmp.HOLDERS)) if self._video else ()
+        kept = ("extras", *(["xmp"] if self.muxer.demuxer in xmp.HOLDERS else [])) if self._video else ()
         self.note_unkept(kept=kept, timed=self.muxer.times_frames or self.clip.timeline.is_steady)
         if self._video and self._encoding.codec != self._video.codec and not self._options.codec:
             self.warnings.append(
@@ -223,7 +223,7 @@ class VideoFile(Joinable):
         options = self.muxer.options | (self._carrier.options if self._carrier else {})
         if self.muxer.demuxer == "mov":
             has_own_keys = source is not None and any("." in key for key in source.metadata)
-            options["movflags"] = "+faststart" + "+use_metadata_tags" * has_own_keys
+            options["movflags"] = "+faststart" + ("+use_metadata_tags" if has_own_keys else "")
             options["movie_timescale"] = str(self._movie_timescale())
         output = av.open(location(path), "w", format=self.muxer.name, container_options=options)
         try:

@@ -99,7 +99,7 @@ def header(data: bytes) -> Header:
     extras = tuple(dict.fromkeys(_WORDS.get(name, f"box {name.decode('latin-1')}") for name in others))
     icc = colour[3:] if colour[:1] in (b"\x02", b"\x03") else None
     is_kept = not found or _holds_plain_samples(data)
-    lost = () if is_kept else (*extras, *["ICC profile"] * bool(icc), *["XMP"] * bool(xmp))
+    lost = () if is_kept else (*extras, *(["ICC profile"] if icc else []), *(["XMP"] if xmp else []))
     return Header(
         right - left,
         bottom - top,

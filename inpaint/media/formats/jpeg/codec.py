@@ -58,7 +58,7 @@ def _contents(data: bytes, previews: tuple[str, ...]) -> tuple[tuple[str, ...], 
     ]
     if other_bytes > _LARGEST_PADDING and not {"motion video", "depth map"} & set(dropped):
         dropped.append("further pictures, video or data behind the picture")
-    extras = [*jpeg_segments.extra_words(segments), *[GAIN_MAP] * bool(gain_map)]
+    extras = [*jpeg_segments.extra_words(segments), *([GAIN_MAP] if gain_map else [])]
     return tuple(dict.fromkeys(extras)), tuple(dict.fromkeys(dropped))
 
 

@@ -110,7 +110,7 @@ def each_page(path: Path, file: tifffile.TiffFile, pages: list[tifffile.TiffPage
     if file.series[0].is_truncated:
         raise InputError(f"{path} lists only the first of its pages. Save it as BigTIFF or .npy.")
     has_previews = len(pages) < len(file.pages) or pages[0].subifds or _PHOTOSHOP_LAYERS in pages[0].tags
-    return (_read_page(file, page, ["previews and layers"] * bool(has_previews)) for page in pages)
+    return (_read_page(file, page, (["previews and layers"] if has_previews else [])) for page in pages)
 
 
 def write_pages(path: Path, pages: Iterable[Page], size: int | None = None) -> list[str]:
@@ -198,7 +198,8 @@ def _uncopied(page: tifffile.TiffPage) -> Iterator[str]:
         elif tag.code == PHOTOSHOP and len(without_photoshop_resources(_content(tag))) < tag.valuebytecount:
             yield "thumbnail"
         elif tag.code in tiff_exif.DIRECTORIES:
-            yield from ["EXIF of later pages"] * (page.index != 0)
+            if page.index != 0:
+                yield "EXIF of later pages"
         elif tag.dtype in _POINTER_TYPES and tag.code != _SUBIFDS:
             yield f"tag {tag.name}"
 
