@@ -87,8 +87,8 @@ class ClipSession(Session):
             case "dismiss" if arguments.get("mark") is None:
                 self._doubts = [each for at, each in enumerate(self._doubts) if at != arguments.get("doubt")]
             case "follow":
-                if mark := self._objects.unfollowed(self.plan):
-                    change = partial(self._objects.followed, self.plan, mark)
+                if clicked := self._objects.unfollowed(self.plan):
+                    change = partial(self._objects.followed, self.plan, clicked)
                     self._work_out("Following", change, "Check the track, and correct it on any frame.")
             case "preview":
                 self.worker.start(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 _BARE_IN_POWERSHELL = re.compile(r"(--?)?[A-Za-z][\w\\:-]*", re.ASCII)
 _POWERSHELL_QUOTE = re.compile("['\u2018-\u201b]")  # it takes the curly ones for quotes too
+_AS_ON_THE_PAGE = {"^--find": "Find", r"^--track \S+": "That mark", "^--select and --keep-object": "Objects"}
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z-])")
 
 
@@ -24,7 +25,8 @@ def command_line(*words: str | Path) -> str:
 def without_options(message: str) -> str:
     """The editor has buttons in their place, so advice that names an option is left out."""
     first, *rest = _SENTENCE_END.split(message)
-    first = re.sub(r"^--find (\w+)", r"Find \1", re.sub(r"^--(track|select) \S+", "That mark", first))
+    for option, words in _AS_ON_THE_PAGE.items():
+        first = re.sub(option, words, first)
     return " ".join([first, *(each for each in rest if not re.search(r"(^| )--[a-z]", each))])
 
 

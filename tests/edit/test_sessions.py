@@ -154,6 +154,12 @@ def test_a_file_that_another_program_changed_is_not_replaced_unasked(session):
     assert np.array_equal(load("photo.inpainted.png"), shown(session))
 
 
+def test_without_the_objects_extra_a_click_says_what_to_install(session, monkeypatch):
+    monkeypatch.setattr("inpaint.finders.select.loading.is_installed", lambda: False)
+    text = act(session, "point", points=[[9, 9]])["notice"]["text"]
+    assert text.startswith("Objects need") and "pip install" in text and "--" not in text
+
+
 def test_twelve_bits_in_sixteen_are_not_shown_black():
     with closing(open_session(save("a.png", scene()[..., 0] * np.uint16(16)), None)) as session:
         assert session.levels == (0, 4095)
