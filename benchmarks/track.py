@@ -1,4 +1,4 @@
-"""Tracking, beside a box that stays put, OpenCV's MIL box tracker, and the best that any box could do.
+"""Tracking, beside a box that stays put, OpenCV's box trackers, and the best that any box could do.
 
     python -m benchmarks.track --data FOLDER [real made speed]
 
@@ -21,28 +21,34 @@ from benchmarks.track_cases import CASES, Case, takes
 from benchmarks.video import measured, write_clip
 from inpaint.core.boxes import Box
 from inpaint.core.options import Options
-from inpaint.core.progress import ignore
+from inpaint.core.progress import Callback, ignore
 from inpaint.masks.planning import plan_for
 from inpaint.media.clip import open_clip
 from inpaint.media.subject import Subject
+from inpaint.plan.plan import Plan
 
 Numbers = tuple[int, int, int, int]  # x, y, width and height
 REAL = {"bmx-trees": (363, 121, 192, 257), "tennis": (151, 53, 281, 134)}
+PEERS = [each for each in ("MIL", "CSRT") if hasattr(cv2, f"Tracker{each}_create")]  # CSRT is in contrib
 RATE = 25
 NO_LOGO = (0, 0, 0, 0)
 
 
-def ours(path: Path, box: Numbers, at: int = 0) -> tuple[np.ndarray, list[str]]:
-    """The masks, and why they begin and end."""
+def followed_in(path: Path, callback: Callback = ignore, **options: object) -> tuple[np.ndarray, Plan]:
     clip = open_clip([path], 10**8)
-    plan, _ = plan_for(Subject.of_clip(clip), Options.of(track=box, track_at=at / RATE), ignore)
-    return np.stack([plan.missing(index, clip.shape) for index in range(len(clip))]), plan.marks[0].facts[
-        "ends"
-    ]
+    plan, _ = plan_for(Subject.of_clip(clip), Options.of(**options), callback)
+    return np.stack([plan.missing(index, clip.shape) for index in range(len(clip))]), plan
 
 
-def mil(path: Path, box: Numbers) -> Iterator[Numbers]:
-    tracker = cv2.TrackerMIL_create()
+def greyed(path: Path) -> Path:
+    """A copy in the working folder."""
+    with av.open(path) as container:
+        greys = (frame.to_ndarray(format="gray") for frame in container.decode(video=0))
+        return write_clip(Path(f"grey-{path.name}"), [np.dstack([each] * 3) for each in greys], NO_LOGO)
+
+
+def opencv(path: Path, box: Numbers, name: str = "MIL") -> Iterator[Numbers]:
+    tracker = getattr(cv2, f"Tracker{name}_create")()
     with av.open(path) as container:
         frames = (frame.to_ndarray(format="bgr24") for frame in container.decode(video=0))
         tracker.init(next(frames), box)
@@ -53,7 +59,7 @@ def mil(path: Path, box: Numbers) -> Iterator[Numbers]:
 def drawn(boxes: Iterable[Numbers], shape: tuple[int, ...]) -> np.ndarray:
     missing = np.zeros(shape, bool)
     for marks, (x, y, width, height) in zip(missing, boxes, strict=True):
-        marks[y : y + height, x : x + width] = True
+        marks[max(y, 0) : y + height, max(x, 0) : x + width] = True
     return missing
 
 
@@ -72,15 +78,15 @@ def real(data: Path, _: Path) -> None:
     def rows() -> Iterator[list[str]]:
         for name, box in REAL.items():
             path, truth = data / f"track/{name}.mp4", np.load(data / f"track/{name}.npz")["missing"]
-            yield [name, "`--track`", *scores(ours(path, box)[0], truth)]
-            for peer, boxes in {
-                "The first box": [box] * len(truth),
-                "OpenCV MIL": mil(path, box),
-                "A perfect box": map(box_around, truth),
-            }.items():
-                yield [name, peer, *scores(drawn(boxes, truth.shape), truth)]
+            for label, clip in (("`--track`", path), ("`--track`, in grey", greyed(path))):
+                missing, plan = followed_in(clip, track=box)
+                yield [name, label, *scores(missing, truth), len(plan.doubts)]
+            peers = {"The first box": [box] * len(truth), "A perfect box": map(box_around, truth)}
+            peers |= {f"OpenCV {each}": opencv(path, box, each) for each in PEERS}
+            for peer, boxes in peers.items():
+                yield [name, peer, *scores(drawn(boxes, truth.shape), truth), ""]
 
-    print_table(["Clip", "Mask", "Covered", "Area"], rows())
+    print_table(["Clip", "Mask", "Covered", "Area", "Doubts"], rows())
 
 
 def filmed(case: Case, data: Path, path: Path) -> np.ndarray:
@@ -93,11 +99,21 @@ def filmed(case: Case, data: Path, path: Path) -> np.ndarray:
 def made(data: Path, scratch: Path) -> None:
     def row(name: str, case: Case) -> list[object]:
         truth = filmed(case, data, path := scratch / "case.mp4")
-        missing, ends = ours(path, box_around(truth[case.at], case.slack), case.at)
+        missing, plan = followed_in(
+            path, track=box_around(truth[case.at], case.slack), track_at=case.at / RATE
+        )
         strays = np.count_nonzero(missing.any(axis=(1, 2)) & ~truth.any(axis=(1, 2)))
-        return [name, *scores(missing, truth), strays, ", ".join(ends)]
+        return [
+            name,
+            *scores(missing, truth),
+            strays,
+            ", ".join(plan.marks[0].facts["ends"]),
+            len(plan.doubts),
+        ]
 
-    print_table(["Case", "Covered", "Area", "Stray frames", "Ends"], (row(*each) for each in CASES.items()))
+    print_table(
+        ["Case", "Covered", "Area", "Stray frames", "Ends", "Doubts"], (row(*each) for each in CASES.items())
+    )
 
 
 def speed(data: Path, scratch: Path) -> None:
@@ -116,9 +132,11 @@ def speed(data: Path, scratch: Path) -> None:
         )
         return [f"`inpaint mask --track`, {count} frames", f"{1000 * seconds / count:.0f}", f"{peak:.0f}"]
 
-    ours(write_clip(short := scratch / "short.mp4", frames, NO_LOGO), box)  # which compiles the kernels
+    followed_in(
+        write_clip(short := scratch / "short.mp4", frames, NO_LOGO), track=box
+    )  # which compiles the kernels
     started = time.perf_counter()
-    count = len(list(mil(short, box)))
+    count = len(list(opencv(short, box)))
     peer = [f"OpenCV MIL, {count} frames", f"{1000 * (time.perf_counter() - started) / count:.0f}", ""]
     print_table(["720p", "Milliseconds a frame", "Peak MB"], [row(40), row(400), peer])
 

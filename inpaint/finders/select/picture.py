@@ -8,11 +8,13 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.errors import InputError
+from inpaint.core.morphology import dilate
 from inpaint.core.progress import Callback, Progress, Stage, ignore
 from inpaint.finders.dust.tones import Tones
 from inpaint.finders.select.loading import load_model
 from inpaint.finders.select.settings import SETTINGS
 from inpaint.media.subject import Picture
+from inpaint.vision.components import components, touching
 
 Point = tuple[int, int]  # x and y
 
@@ -58,4 +60,18 @@ class PreparedPicture:
         clarity = (found.log_odds > 1).sum(axis=(1, 2)) / ((found.log_odds > -1).sum(axis=(1, 2)) + 1)
         is_fair = (errors == errors.min()) & (clarity >= SETTINGS.clear) & (areas < SETTINGS.largest)
         best = int(np.argmax(areas * is_fair if is_fair.any() else clarity - errors))
-        return Selection(self._index, cv2.resize(found.log_odds[best], size) > 0, bool(is_fair[best]))
+        pointed = np.zeros_like(masks[0])
+        pointed[rows[labels == 1], columns[labels == 1]] = True
+        if box:
+            pointed[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1] = True
+        log_odds = np.where(_strays(masks[best], pointed), -1, found.log_odds[best])
+        return Selection(self._index, cv2.resize(log_odds, size) > 0, bool(is_fair[best]))
+
+
+def _strays(mask: np.ndarray, pointed: np.ndarray) -> np.ndarray:
+    """Specks, and pieces far from those ``pointed`` at: the model may add others of the same kind."""
+    labels, _, areas = components(mask)
+    main = touching(mask, dilate(pointed, 1))
+    near = dilate(main, round(SETTINGS.piece_gap * np.sqrt(main.sum())))
+    is_speck = areas[labels] < SETTINGS.speck * areas[1:].max(initial=0)
+    return mask & (~touching(mask, near) | is_speck) if main.any() else main

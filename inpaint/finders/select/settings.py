@@ -12,10 +12,12 @@ class SelectSettings:
     )
     clear: float = 0.6  # share of the pixels that may be the object which the model must be sure of
     largest: float = 0.5  # of the picture; more is likely to be the background
+    piece_gap: float = 0.3  # sizes from the piece that was clicked, within which another belongs to it
+    speck: float = 0.01  # of the largest piece
 
     # The mask. A missed pixel leaves a halo, and an extra one costs little.
     margin: float = 0.035  # of the side of its box, by which it is grown in a picture,
-    moving_margin: float = 0.055  # and in a clip, which the model sees less finely
+    moving_margin: float = 0.05  # and in a clip, which the model sees less finely
     coarseness: float = 0.0015  # of the picture's side: how far the model's edge may be off
     least_margin: float = 3.0  # pixels, for a soft edge and the codec's ringing
     working_size: int = 150  # pixels; a larger object is reduced, to find its margin and shadow

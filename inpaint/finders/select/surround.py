@@ -10,7 +10,7 @@ from inpaint.finders.track.layers import Cutout
 from inpaint.finders.track.network import cut_out
 from inpaint.finders.track.outline import Outline, outline_around
 from inpaint.finders.track.shot import Arrival
-from inpaint.finders.track.tidy import tidied
+from inpaint.finders.track.tidy import flung, tidied
 from inpaint.finders.track.window import ZoomableFrame, corners, grown
 from inpaint.vision.components import components, touching
 from inpaint.vision.warp import warp
@@ -34,7 +34,7 @@ class MovingShadow:
         self._follower = Follower(frame.tinted, box)
 
     def beside(self, pixels: np.ndarray, step: Arrival, later: NearFrame | None) -> np.ndarray:
-        """The (H, W) shadow in the next frame, in which the object has the ``pixels``."""
+        """The (H, W) shadow, and any small thing swung, beside its ``pixels`` in the next frame."""
         follower = self._follower
         look = follower.look(
             step.frame.tinted, step.motion, later and later._replace(frame=later.frame.tinted)
@@ -47,6 +47,7 @@ class MovingShadow:
         size = follower.size * window.zoom
         shadow = tidied(cut_out(look.cues)._replace(mask=mask), look.cues, size).shadow
         follower.learn(look, Cutout(mask, shadow))
+        shadow = np.maximum(shadow, flung(mask, look.cues, size))
         return warp(shadow, window.outward, pixels.shape) > SETTINGS.shadow_chance
 
 
