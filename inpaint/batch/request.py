@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from inpaint.batch.attempt import Attempt
-from inpaint.batch.clashes import check_clashes, check_existing
+from inpaint.batch.clashes import check_clashes, check_existing, check_plan_place
 from inpaint.batch.listing import OUTPUT_MARK, Matcher, files_in, owner_of_mask, real_path
+from inpaint.core.choices import Finding
 from inpaint.core.errors import InputError
 from inpaint.core.options import Options, as_path, check_apart
 from inpaint.media.contents import Kind, kind_of
@@ -46,6 +47,16 @@ class Request:
         return not self.options.frames and (len(self.inputs) > 1 or self.inputs[0].is_dir())
 
     @property
+    def learns(self) -> bool:
+        return self.is_batch and bool({Finding.LOGO, Finding.SPOTS} & set(self.options.find))
+
+    @property
+    def learned_plan(self) -> Path | None:
+        """``--save-plan``, if it names one file for what the batch's photos share."""
+        is_file = self.save_plan and self.save_plan.suffix.lower() == ".json" and not self.save_plan.is_dir()
+        return self.save_plan if self.learns and is_file else None
+
+    @property
     def skips(self) -> bool:
         """Whether an output that exists is kept. A batch that is resumed goes on from its finished files."""
         return self.skip_existing or (self.resume and self.is_batch and not self.overwrite)
@@ -81,8 +92,13 @@ def list_jobs(request: Request) -> Worklist:
             load_plan(path)
         elif not path.is_dir():
             format_of(path)
-    jobs, failed = _batch_jobs(request) if request.is_batch else ([single_job(request)], [])
-    check_clashes(jobs + [each.job for each in failed])
+    own = replace(request, save_plan=None) if request.learned_plan else request
+    jobs, failed = _batch_jobs(own) if request.is_batch else ([single_job(request)], [])
+    named_jobs = jobs + [each.job for each in failed]
+    if request.learned_plan and named_jobs:
+        named_jobs[0] = replace(named_jobs[0], save_plan=request.learned_plan)
+        check_plan_place(named_jobs[0], resuming=request.skips)
+    check_clashes(named_jobs)
     skipped = [job for job in jobs if request.skips and _is_done(job)]
     done = {job.output for job in skipped}
     jobs = [job for job in jobs if job.output not in done]

@@ -1,7 +1,7 @@
 """Carrying out ``inpaint run``. A quiet run on one file never loads the display."""
 
 from inpaint.batch.attempt import failure_in
-from inpaint.batch.request import Request, list_jobs
+from inpaint.batch.request import Request, Worklist, list_jobs
 from inpaint.batch.run import run_single
 from inpaint.cli.output import print_report
 from inpaint.core.errors import InpaintError
@@ -17,13 +17,30 @@ def execute(
     if request.is_batch:
         from inpaint.cli.batches import execute_batch
 
-        execute_batch(work, processes, scheduler, print_reports, quiet)
+        execute_batch(
+            _learned(work, request, quiet) if request.learns else work,
+            processes,
+            scheduler,
+            print_reports,
+            quiet,
+        )
     elif work.jobs:
         show_result(work.jobs[0], run_shown(work.jobs[0], scheduler, quiet), print_reports, quiet)
     elif not quiet:
         from inpaint.cli.display import console, printable
 
         console.print(printable(f"Skipped: {work.skipped[0].output} exists."))
+
+
+def _learned(work: Worklist, request: Request, quiet: bool) -> Worklist:
+    from inpaint.batch.learn import learn
+    from inpaint.cli.display import live_progress, show_warning
+
+    with live_progress(quiet) as callback:
+        work, warnings = learn(work, request, callback)
+    for warning in () if quiet else warnings:
+        show_warning(warning)
+    return work
 
 
 def run_shown(job: Job, scheduler: str | None, quiet: bool) -> Report:

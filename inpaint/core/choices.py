@@ -47,6 +47,7 @@ class Finding(StrEnum):
     DUST = "dust"
     SUBTITLES = "subtitles"
     TEXT = "text"
+    SPOTS = "spots"
 
 
 class Holes(StrEnum):

@@ -14,6 +14,7 @@ from inpaint.core.progress import Callback
 from inpaint.finders.footage import Footage
 from inpaint.media.subject import Subject
 from inpaint.plan.marks import Cover, Doubt, Mark, MarkKind
+from inpaint.plan.patterns import Pattern
 
 _SMALLEST_SIDE = 32  # pixels; nothing can be read in a smaller frame
 
@@ -23,6 +24,7 @@ class Scope:
     subject: Subject
     options: Options
     callback: Callback
+    learned: tuple[Pattern, ...] | None = None  # from the photos of its batch
 
     @property
     def sensitivity(self) -> Sensitivity:

@@ -9,12 +9,15 @@ from inpaint.finders.footage import Search, run_searches
 from inpaint.finders.scope import Scope
 from inpaint.media.subject import Subject
 from inpaint.plan.marks import Findings
+from inpaint.plan.patterns import Pattern
 
 
-def find_all(subject: Subject, options: Options, callback: Callback) -> Findings:
+def find_all(
+    subject: Subject, options: Options, callback: Callback, learned: tuple[Pattern, ...] | None = None
+) -> Findings:
     """All that ``--find``, ``--track``, ``--select`` and ``--keep-object`` ask for."""
-    scope = Scope(subject, options, callback)
-    searches = [_finder(each)(scope) for each in options.find]
+    scope = Scope(subject, options, callback, learned)
+    searches = [_finder(each, scope)(scope) for each in options.find]
     if options.track:
         from inpaint.finders.track.finder import find_objects
 
@@ -26,9 +29,17 @@ def find_all(subject: Subject, options: Options, callback: Callback) -> Findings
     return sum(run_searches(searches, lambda: scope.footage, callback), Findings())
 
 
-def _finder(finding: Finding) -> Callable[[Scope], Search[Findings]]:
+def _finder(finding: Finding, scope: Scope) -> Callable[[Scope], Search[Findings]]:
     """Each is imported only when it is asked for, to keep the start quick."""
     match finding:
+        case Finding.LOGO if scope.learned is not None:
+            from inpaint.finders.shared import find_watermarks
+
+            return find_watermarks
+        case Finding.SPOTS:
+            from inpaint.finders.shared import find_spots
+
+            return find_spots
         case Finding.LOGO:
             from inpaint.finders.logo.finder import find_logos
 

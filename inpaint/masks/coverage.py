@@ -30,8 +30,9 @@ def check_coverage(fraction: float, options: Options, name: object) -> list[str]
 def why_unchanged(plan: Plan, options: Options, name: object) -> str:
     """The warning for a plan that changes nothing."""
     marks = [each for each in plan.marks if each.use and each.kind is not MarkKind.KEEP]
-    if options.find and not any(each.kind.is_found for each in marks):
-        return f"Found no {' or '.join(options.find)} in {name}."
+    sought = dict.fromkeys([*options.find, *(each.kind.value for each in plan.patterns)])
+    if sought and not any(each.kind.is_found for each in marks):
+        return f"Found no {' or '.join(sought)} in {name}."
     if marks and not any(plan.allowed(each.frames) for each in marks):
         return f"All that is marked in {name} lies outside the chosen time, so nothing was filled."
     return f"The mask is empty: nothing in {name} was filled."

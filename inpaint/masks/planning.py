@@ -33,7 +33,7 @@ def plan_for(
 
     All that can be refused is looked at before the search, which may be long.
     """
-    start = start or _stored(subject, options)
+    start = start or _stored(subject, options, callback)
     limits = start.limits
     if options.time:
         if subject.clip is None:
@@ -48,16 +48,23 @@ def plan_for(
     # NaN is always filled, and so is marked anew in every run.
     has_nodata = any(each.kind is MarkKind.NODATA for each in start.marks) and not options.mask_nodata
     marks = (each for each in added.marks if not (has_nodata and each.kind is MarkKind.NODATA))
-    plan = Plan((*start.marks, *marks), limits, options.holes or start.holes, start.fills)
+    plan = Plan((*start.marks, *marks), limits, options.holes or start.holes, start.fills, start.patterns)
     return plan, list(added.warnings)
 
 
-def _stored(subject: Subject, options: Options) -> Plan:
+def _stored(subject: Subject, options: Options, callback: Callback) -> Plan:
     if options.plan is None:
         return Plan()
     from inpaint.plan.read import read_plan
 
     plan = read_plan(options.plan, subject)
+    if plan.patterns:
+        from inpaint.finders.scope import Scope
+        from inpaint.finders.shared import marks_of
+
+        scope, kinds = Scope(subject, options, callback), dict.fromkeys(each.kind for each in plan.patterns)
+        found = (mark for kind in kinds for mark in marks_of(scope, kind, plan.patterns))
+        plan = replace(plan, marks=(*plan.marks, *found))
     marks = (
         each if each.kind is MarkKind.KEEP else replace(each, dilate=options.dilate or each.dilate)
         for each in plan.marks

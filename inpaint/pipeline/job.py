@@ -10,6 +10,7 @@ from inpaint.core.result import Result
 from inpaint.media.kinds import Format, format_of_suffix
 
 if TYPE_CHECKING:
+    from inpaint.plan.patterns import Pattern
     from inpaint.plan.plan import Plan
 
 
@@ -27,6 +28,7 @@ class Job:
     plan: "Plan | None" = None  # to which the options add, in place of the file of `--plan`
     keep_format: bool = False  # the output was named after the input, so its suffix does not pick the format
     resume: bool = False  # keep a clip's finished pieces, and use those that are there
+    learned: "tuple[Pattern, ...] | None" = None  # what the photos of its batch share, if that was sought
 
     def output_format(self, own: Format | None) -> Format | None:
         """For an input whose format is ``own``."""

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.core.boxes import Box, whole_box
+from inpaint.core.options import Options
 from inpaint.core.progress import Callback
 from inpaint.core.result import joined_methods
 from inpaint.core.threads import Mapper
@@ -21,6 +22,7 @@ from inpaint.pipeline.job import Job
 from inpaint.pipeline.memory import InputInMemory
 from inpaint.pipeline.misfits import picture_doubts
 from inpaint.plan.entries import doubt_entries
+from inpaint.plan.marks import Findings
 from inpaint.plan.plan import Plan
 from inpaint.repair.retouch import Retouches
 from inpaint.review.compare import comparison
@@ -62,6 +64,11 @@ class StillInput(InputInMemory):
         if options.reference is not None:
             self.reference = still_reference(options.reference, first, self.path, options.max_pixels)
 
+    def _search(self, subject: Subject, options: Options, callback: Callback) -> Findings:
+        from inpaint.finders.table import find_all
+
+        return find_all(subject, options, callback, self.job.learned)
+
     def find_missing(self, plan: Plan, callback: Callback) -> float:
         self.missing = [
             missing_in(plan, self.options, each.index, each.shape) for each in self.subject.pictures()
@@ -70,6 +77,11 @@ class StillInput(InputInMemory):
             spared = plan.spared().missing(each.index, each.shape)
             spared = self.canvases[each.index].padded(spared, "constant") if self.canvases else spared
             self.stills[each.index] = replace(self.stills[each.index], spared=spared)
+        unblended = (
+            where for each in self.subject.pictures() for _, where in plan.unblended(each.index, each.shape)
+        )
+        pixels = sum(each.shape[0] * each.shape[1] for each in self.missing)
+        self.outcome.unblended_fraction = sum(map(np.count_nonzero, unblended)) / pixels
         return self._share_missing()
 
     def add_margins(self) -> float:

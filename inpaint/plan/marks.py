@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from inpaint.core.boxes import Box, enclosing, overlap
+from inpaint.core.choices import Finding
 from inpaint.core.morphology import dilate
 from inpaint.core.values import any_channel
 from inpaint.plan.series import MaskSeries
@@ -27,11 +28,12 @@ class MarkKind(StrEnum):
     SUBTITLES = "subtitles"
     TEXT = "text"
     DUST = "dust"
+    SPOTS = "spots"
     OBJECT = "object"
 
     @property
     def is_found(self) -> bool:
-        return self in (MarkKind.LOGO, MarkKind.SUBTITLES, MarkKind.TEXT, MarkKind.DUST, MarkKind.OBJECT)
+        return self.value in {*Finding, MarkKind.OBJECT}
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from inpaint.core.choices import Holes
 from inpaint.core.values import any_channel
 from inpaint.plan.fills import Fill
 from inpaint.plan.marks import Doubt, Mark, MarkKind
+from inpaint.plan.patterns import Pattern
 from inpaint.vision.components import touching_border
 
 if TYPE_CHECKING:  # it loads the compiler, which bad input should not wait for
@@ -29,6 +30,7 @@ class Plan:
     limits: tuple[range, ...] | None = None  # if any are set, no frame outside them changes
     holes: Holes | None = None
     fills: tuple[Fill, ...] = ()  # from the editor, for a picture; no two share a pixel
+    patterns: tuple[Pattern, ...] = ()  # learned from other photos, whose marks here are among the `marks`
 
     def allowed(self, frames: range) -> list[range]:
         """The parts of ``frames`` that lie within the limits."""

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -21,6 +21,7 @@ from inpaint.plan.fills import Fill, fills_of_arrays
 from inpaint.plan.marks import FACTS, Doubt, Mark, MarkKind
 from inpaint.plan.material import difference_from
 from inpaint.plan.names import PLAN_VERSION, archive_beside
+from inpaint.plan.patterns import Pattern
 from inpaint.plan.plan import Plan, joined
 from inpaint.plan.times import frames_of
 
@@ -38,6 +39,7 @@ _PLAN: _Types = {
 _PLACE: _Types = {"box": (list, str), "time": (list, str), "page": int}
 _MARK: _Types = _PLACE | FACTS | {"kind": str, "use": bool, "doubt": str, "doubts": list}
 _MARK |= {"dilate": int, "within": list, "unblend": bool, "mask": str}
+_LEARNED: _Types = {"kind": str, "box": list, "size": list, "use": bool, "learned": str, "note": str}
 _WORDS = {int: "a whole number", bool: "true or false, with no quotes", str: "text in quotes"}
 _WORDS |= {list: "a list in [ ]", dict: "an entry in { }", float: "a number"}
 
@@ -51,13 +53,17 @@ def read_plan(path: Path, subject: Subject) -> Plan:
         )
     reader = _Reader(path, stored, subject)
     marks: list[Mark] = []
+    patterns: list[Pattern] = []
     for number, entry in enumerate(stored["marks"], 1):
         kind = entry.get("kind") if isinstance(entry, dict) else None
         with _within(f"{path}, entry {number}" + (f" ({kind})" if isinstance(kind, str) else "")):
-            marks += reader.marks(entry)
+            if isinstance(entry, dict) and "learned" in entry:
+                patterns += reader.patterns(entry)
+            else:
+                marks += reader.marks(entry)
     with _within(str(path)):
         holes = _choice(Holes, "holes", stored) if "holes" in stored else None
-        return Plan(tuple(marks), reader.limits(), holes, reader.fills())
+        return Plan(tuple(marks), reader.limits(), holes, reader.fills(), tuple(patterns))
 
 
 def load_plan(path: Path) -> Entry:
@@ -146,6 +152,18 @@ class _Reader:
                 facts={key: value for key, value in entry.items() if key in FACTS},
             )
             yield self._with_mask(mark, entry) if "mask" in entry else mark
+
+    def patterns(self, given: object) -> list[Pattern]:
+        """One, unless it is switched off. Its box and size only tell a reader where it was seen."""
+        entry = _checked(given, _LEARNED, ["kind", "learned"])
+        kind, arrays = _choice(MarkKind, "kind", entry), {}
+        with suppress(OSError, ValueError):
+            arrays = self._groups.get(entry["learned"], {})
+        if kind not in arrays:
+            raise InputError(
+                f"it is not in {self._archive}. Keep that file beside the plan, or learn it again."
+            )
+        return [Pattern.of_arrays(kind, arrays)] if entry.get("use", True) else []
 
     def _places(self, entry: Entry) -> Iterator[tuple[Box, range]]:
         subject = self._subject

@@ -1,18 +1,19 @@
 """Writing a plan as JSON that a person can read and change: one line for each mark."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from inpaint.media.atomic import atomic_output
 from inpaint.media.subject import Subject
-from inpaint.plan.archive import arrays_of, name_of, write_archive
+from inpaint.plan.archive import Arrays, arrays_of, name_of, write_archive
 from inpaint.plan.entries import Entry, box_entry, place_entry
 from inpaint.plan.fills import arrays_of_fills
 from inpaint.plan.marks import Doubt, Mark
 from inpaint.plan.material import material_of
 from inpaint.plan.names import PLAN_VERSION, archive_beside
+from inpaint.plan.patterns import Pattern
 from inpaint.plan.plan import Plan
 from inpaint.plan.times import times_of
 
@@ -29,8 +30,29 @@ def writing_plan(path: Path, plan: Plan, subject: Subject) -> Iterator[None]:
     if plan.fills:
         groups.append(arrays_of_fills(plan.fills))
         head["fill"] = name_of(groups[-1])
-    tail = ({"masks": archive_beside(path).name} if groups else {}) | {"input": material_of(subject)}
-    marks = ",\n".join(f"    {_text(_entry(each, subject))}" for each in plan.marks)
+    with _writing(
+        path, head, [_entry(each, subject) for each in plan.marks], groups, {"input": material_of(subject)}
+    ):
+        yield
+
+
+def write_patterns(path: Path, patterns: Sequence[Pattern]) -> None:
+    """A plan for any photos, in which they are then sought."""
+    entries = [
+        {"kind": each.kind.value, "box": box_entry(each.box), "size": each.shape[::-1], "use": True}
+        | {"learned": name_of(each.as_arrays())}
+        for each in patterns
+    ]
+    with _writing(path, {"plan_version": PLAN_VERSION}, entries, [each.as_arrays() for each in patterns], {}):
+        pass
+
+
+@contextmanager
+def _writing(
+    path: Path, head: Entry, entries: list[Entry], groups: list[Arrays], tail: Entry
+) -> Iterator[None]:
+    tail = ({"masks": archive_beside(path).name} if groups else {}) | tail
+    marks = ",\n".join(f"    {_text(each)}" for each in entries)
     lines = [*_lines(head), f'  "marks": [\n{marks}\n  ]', *_lines(tail)]
     with ExitStack() as files:
         text = "{\n" + ",\n".join(lines) + "\n}\n"

@@ -29,6 +29,7 @@ _NOISE_WEIGHTS = np.array([2, 6, 6], np.float32)
 _FEW = 40  # samples
 _FLOOR = 0.05  # squared levels: the noise of rounding
 _TO_OPPONENT = np.array([[0.299, 0.587, 0.114], [0.5, -0.419, -0.081], [-0.169, -0.331, 0.5]], np.float32)
+_GREY = np.array([110, 0, 0], np.float32)  # a scene of the usual brightness
 _TO_RGB = np.linalg.inv(_TO_OPPONENT)
 
 
@@ -44,6 +45,28 @@ class Matte:
     offset: np.ndarray  # (h, w, 3), which undo the blend
     noises: np.ndarray  # (bands, h, w, 3): the variance of what that amplifies
     scale: Scale
+
+    @classmethod
+    def of_blend(
+        cls, box: Box, mark: np.ndarray, covered: np.ndarray, hidden: np.ndarray, error: float, scale: Scale
+    ) -> "Matte":
+        """From (h, w, 4) premultiplied RGB and α, whose detail may be off by the share ``error``."""
+        gain = 1 / np.maximum(1 - mark[..., 3:], _LEAST_CLEARNESS)
+        offset = -gain * cv2.transform(np.ascontiguousarray(mark[..., :3]), _TO_OPPONENT)
+        noises = np.stack(
+            [_blur(np.square(error * band), 1) for band in _bands(offset + gain * _GREY, hidden)[:-1]]
+        )
+        noises = np.maximum(noises, noises[..., :1] / 2)
+        return cls(
+            box,
+            covered & ~hidden,
+            hidden,
+            float(np.percentile(mark[..., 3], 95)),
+            gain,
+            offset,
+            noises,
+            scale,
+        )
 
     def take_off(self, frame: Frame, where: np.ndarray, missing: np.ndarray, *, exact: bool) -> None:
         """Un-blend the (h, w) pixels ``where``. Those that are ``missing`` are not read."""

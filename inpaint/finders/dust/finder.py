@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from inpaint.core.boxes import whole_box
+from inpaint.core.choices import Finding
 from inpaint.core.morphology import dilate
 from inpaint.core.progress import Progress, Stage
 from inpaint.finders.dust.film import FilmDust
@@ -15,6 +16,7 @@ from inpaint.finders.dust.settings import SETTINGS, SPECKS, DustSettings
 from inpaint.finders.dust.still import still_dust
 from inpaint.finders.dust.tones import Tones
 from inpaint.finders.footage import Search
+from inpaint.finders.photos import is_photo
 from inpaint.finders.scope import Scope
 from inpaint.media.picture import Still
 from inpaint.media.subject import Picture
@@ -72,7 +74,19 @@ def _in_stills(scope: Scope, settings: DustSettings) -> Findings:
         if count := labelled(missing := shaded & allowed)[1] - 1:
             cover = Cover.fixed(missing, whole_box(missing.shape), range(index, index + 1))
             findings += Findings((scope.mark(MarkKind.DUST, cover, facts={"count": count, **facts}),))
+        elif len(pages) == 1 and Finding.SPOTS not in scope.options.find and _has_spots(picture.still):
+            findings += Findings(
+                warnings=(
+                    f"{picture.name} has soft spots, as from a dirty sensor. Use --find spots for those.",
+                )
+            )
     return findings
+
+
+def _has_spots(still: Still) -> bool:
+    from inpaint.finders.spots.finder import lone_spots
+
+    return is_photo(still) and bool(lone_spots(still, tries=SPECKS.spot_tries))
 
 
 def _doubts(scope: Scope, doubted: np.ndarray, index: int) -> tuple[Mark, ...]:

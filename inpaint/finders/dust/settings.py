@@ -71,6 +71,7 @@ class SpeckSettings:
     large_odds: float = 1.7  # which some pixel of it needs, or it is only a doubt
     lone_bar: float = 2.5  # and which it needs as a whole where nothing else is dust, at any sensitivity
     most_doubts: int = 10  # nobody looks at more in one picture
+    spot_tries: int = 8  # places that are tried for a sensor's spots, where there is no dust
     night: int = 40  # levels; a picture that is darker may be of stars
     night_percent: int = 85  # of it
     plain: float = 0.35  # doublings of the grain, below which a wider fill loses no detail

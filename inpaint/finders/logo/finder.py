@@ -1,5 +1,7 @@
 """``--find logo``."""
 
+from dataclasses import replace
+
 from inpaint.core.choices import Finding
 from inpaint.finders.footage import Search
 from inpaint.finders.logo.logos import Logo, logos_of
@@ -11,10 +13,13 @@ from inpaint.plan.marks import Cover, Findings, Mark, MarkKind
 
 
 def find_logos(scope: Scope) -> Search[Findings]:
-    if not scope.has_overlays(Finding.LOGO, "a logo is known by staying in place while the picture changes"):
+    if not scope.has_overlays(
+        Finding.LOGO,
+        "a logo is known by staying in place while the picture changes, as it does in a folder of photos",
+    ):
         return Findings()
     footage, allowed, vouched = scope.footage, scope.allowed(), scope.vouched
-    settings = SETTINGS[scope.sensitivity]
+    settings = replace(SETTINGS[scope.sensitivity], judges_each_frame=scope.options.frames)
     found = yield from survey(footage, vouched, settings)
     if found.is_still and vouched is not None:
         logos = yield from logos_on_trust(footage, allowed, settings)

@@ -46,6 +46,7 @@ class LogoSettings:
     # Time
     present: float = 0.55  # of the logo's usual agreement with its edges, to be sure that it is there
     still_present: float = 0.25  # and to go on believing it
+    judges_each_frame: bool = False  # as files may be separate photos, of which some lack it
     blink_seconds: float = 0.5  # a shorter absence is the scene hiding it
     fade_seconds: float = 0.6
     samples: int = 128  # frames, at most, from which its shape and opacity are measured

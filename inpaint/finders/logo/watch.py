@@ -82,6 +82,9 @@ class _Watch:
     def sighting(self) -> Sighting | None:
         spans = self._spans()
         fades = [fade for span in spans for fade in self._fades(span)]
+        if self._settings.judges_each_frame:
+            is_seen = np.array(self._strengths) > self._settings.still_present
+            spans = [span[part.start : part.stop] for span in spans for part in runs(is_seen[span])]
         samples = [
             sample
             for index, sample in self._samples.items()

@@ -1,0 +1,1 @@
+"""The soft spots of dust on a camera's sensor, which darken by a factor and so are divided out."""
