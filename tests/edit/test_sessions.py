@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 import inpaint
+from benchmarks.set_cases import spotted
 from inpaint.core.boxes import whole_box
 from inpaint.core.errors import InputError
 from inpaint.edit import words
@@ -208,6 +209,23 @@ def test_a_click_spares_a_line_of_text():
         act(session, "save")
     changed = (load("a.inpainted.png") != frames[0]).any(axis=2)
     assert not changed[lines[0]].any() and changed[lines[1]].mean() > 0.8
+
+
+def test_spots_are_taken_off_at_once_and_can_be_spared():
+    sky = np.linspace(120, 200, 240)[:, None, None] * [0.6, 0.8, 1] + np.random.default_rng(0).normal(
+        0, 1, (240, 360, 1)
+    )
+    given = spotted(np.rint(sky).astype(np.uint8), blur=1.2, count=5)
+    with closing(open_session(save("a.png", given), None, save_plan=Path("plan.json"))) as session:
+        top, left, bottom, right = act(session, "find", kind="spots")["marks"][0]["box"]
+        y, x = (top + bottom) // 2, (left + right) // 2
+        assert (shown(session)[y, x] > given[y, x]).all()
+        act(session, "draw", **box(x - 2, y + 3, 6, 6))
+        act(session, "pick", points=[[x, y]])
+        assert np.array_equal(shown(session)[y, x], given[y, x])
+        act(session, "save")
+        assert invoke("run", "a.png", "--plan", "plan.json", "-o", "run.png").code == 0
+        assert all(np.array_equal(load(each), shown(session)) for each in ("a.inpainted.png", "run.png"))
 
 
 def test_a_long_fill_can_be_cancelled_and_taken_up_again(session, monkeypatch):

@@ -14,7 +14,7 @@ import { View } from "./view.js";
 
 const EXISTS = 409;
 const SLIP = 5; // CSS pixels by which a pointer may move during a click
-const FINDERS = ["dust", "logo", "subtitles", "text"];
+const FINDERS = ["dust", "logo", "spots", "subtitles", "text"];
 
 const session = await Session.open();
 const { name, width, height, clip } = session.state;

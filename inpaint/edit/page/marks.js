@@ -6,6 +6,7 @@ import { element, write } from "./dom.js";
 const NAMES = {
   mask: "Painted",
   keep: "Kept",
+  spots: "Spot",
   subtitles: "Caption",
   nodata: "No data",
   alpha: "Transparent",
