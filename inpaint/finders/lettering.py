@@ -6,10 +6,13 @@ import cv2
 import numpy as np
 
 from inpaint.core.boxes import Box
+from inpaint.finders import ocr
 from inpaint.vision.components import components, runs
 from inpaint.vision.network import Network
 
 _VALLEY = 0.4  # of the marks in the fullest row of a line: between two lines there are fewer
+_MOST_GAIN, _WHITE = 5, 235
+_READABLE = 24  # pixels of a line, for the detector
 _network = Network("inpaint.finders.subtitles")
 
 
@@ -28,6 +31,20 @@ def lettering_odds(grey: np.ndarray, zoom: float = 1) -> np.ndarray:
         zoomed = cv2.resize(grey, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC)
         return cv2.resize(lettering_odds(zoomed), grey.shape[::-1])
     return _network(features(grey)[None])[0]
+
+
+def with_contrast(plane: np.ndarray, line: np.ndarray, contrast: float) -> np.ndarray:
+    """``plane``, stretched so that the levels of its ``line`` span ``contrast``. The network doubts faint type."""
+    low, high = np.percentile(line, (2, 98))
+    gain = np.clip(contrast / max(high - low, 1), 1, _MOST_GAIN)
+    return np.clip((plane - high) * gain + max(_WHITE, gain * (high - low)), 0, 255)
+
+
+def is_lettering(grey: np.ndarray, height: int) -> bool | None:
+    """Whether RapidOCR, if it is installed, finds a line in bytes that may show one of that ``height``."""
+    if not ocr.is_installed():
+        return None
+    return any(each.length > each.height for each in ocr.outlines_in(grey, _READABLE / height))
 
 
 def phrases(marks: np.ndarray) -> tuple[np.ndarray, int]:

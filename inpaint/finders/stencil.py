@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from inpaint.core.boxes import Box, enclosing, overlap
+from inpaint.plan.marks import Cover
 
 
 class Stencil(NamedTuple):
@@ -30,6 +31,9 @@ class Stencil(NamedTuple):
                 common.within(self.box).slices
             ]
         return canvas
+
+    def cover(self, seen: range) -> Cover:
+        return Cover.fixed(self.within(self.box), self.box, seen)
 
     def moved(self, down: int, across: int) -> "Stencil":
         return self._replace(box=self.box.moved(down, across))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from inpaint.core.boxes import enclosing
 from inpaint.core.choices import Finding
 from inpaint.finders.footage import Footage, Search
 from inpaint.finders.scope import Scope
+from inpaint.finders.stencil import united
 from inpaint.finders.subtitles.captions import Caption, captions_among
 from inpaint.finders.subtitles.scan import scan
 from inpaint.finders.subtitles.settings import SETTINGS, SubtitleSettings
@@ -18,7 +18,7 @@ def find_subtitles(scope: Scope) -> Search[Findings]:
     footage, vouched, settings = scope.footage, scope.vouched, SETTINGS[scope.sensitivity]
     lines = yield from scan(footage, _bands(footage, settings) if vouched is None else vouched, settings)
     captions = captions_among(lines, footage, settings, is_vouched=vouched is not None)
-    marks = [_mark(caption, scope) for caption in captions]
+    marks = [_mark(scope, *each) for each in captions]
     marks.sort(key=lambda each: (each.frames.start, each.frames.stop, each.box.left, each.box.top))
     return Findings(tuple(marks))
 
@@ -30,9 +30,7 @@ def _bands(footage: Footage, settings: SubtitleSettings) -> np.ndarray:
     return allowed
 
 
-def _mark(caption: Caption, scope: Scope) -> Mark:
+def _mark(scope: Scope, caption: Caption, is_taken: bool, doubt: str | None) -> Mark:
     """One mask serves all of a caption's frames, so it cannot flicker."""
-    stencils = [line.letters.stencil for line in caption.lines]
-    place = enclosing(each.box for each in stencils)
-    letters = np.logical_or.reduce([each.within(place) for each in stencils])
-    return scope.mark(MarkKind.SUBTITLES, Cover.fixed(letters, place, caption.frames))
+    letters = united(line.letters.stencil for line in caption.lines)
+    return scope.mark(MarkKind.SUBTITLES, letters.cover(caption.frames), doubt, use=is_taken)

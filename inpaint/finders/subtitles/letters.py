@@ -17,6 +17,7 @@ from inpaint.vision.components import closed, components, touching
 _MOST_FRAMES = 64  # in the mean; more add nothing
 _BEST_HEIGHTS = (16, 36)  # pixels of a line with its outline, between which the network is surest
 _RINGING = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))  # the codec spoils the next pixel too
+_SPARSE = 16  # pixels between the samples that tell how plain a frame is
 _ROOM = 4  # line heights at either end, for a word that was missed at first and for the end of a box
 
 
@@ -31,6 +32,8 @@ class Letters:
     strokes: float  # that a line through the letters crosses
     is_set_off: bool  # by an outline, a box or a black bar
     scene_moves: bool  # beside the letters, while they stay
+    is_printed: bool  # bare, on a still and plain ground that fills much of the frame
+    picture: np.ndarray | None  # the grey bytes around them, if the network is unsure of them
 
 
 class Exposure:
@@ -39,7 +42,7 @@ class Exposure:
     A scene that moves is blurred away by that. ``others`` are the (H, W) marks of older lettering.
     """
 
-    def __init__(self, box: Box, marks: np.ndarray, others: np.ndarray, footage: Footage) -> None:
+    def __init__(self, box: Box, marks: np.ndarray, others: np.ndarray, grey: np.ndarray, footage: Footage) -> None:
         height = max(line.shape[0] for line in lines_in(marks))
         wide = box._replace(left=box.left - _ROOM * height, right=box.right + _ROOM * height)
         place = wide.grown(_ROOM * height // 2, footage.reduced_shape)
@@ -47,6 +50,8 @@ class Exposure:
         self._place, self._scale = footage.enlarged(place), footage.reduction
         self._height = height * footage.reduction
         self._sums, self._count = np.zeros((2, *self._place.shape), np.float32), 0
+        self._frame = grey[::_SPARSE, ::_SPARSE].copy()
+        self.add(grey)
 
     def add(self, grey: np.ndarray) -> None:
         if self._count < _MOST_FRAMES:
@@ -83,16 +88,23 @@ class Exposure:
         deviation = np.sqrt(np.maximum(squares - mean**2, 0))
         beside = dilate(covered, self._height // 2 + 2) & ~covered
         change, around = (float(np.median(each[beside])) if beside.any() else 0 for each in (deviation, mean))
+        scene_moves = bool(change > max(settings.scene_change, 1.5 * np.percentile(deviation[own], 30)))
+        is_set_off = bool(backings) or darkest + settings.set_off < around < lightest - settings.set_off
+        is_on_page = np.mean(np.abs(self._frame - around) < settings.page_levels) > settings.page_share
+        box = Box.around(own)
+        picture = mean[box.grown(self._height, mean.shape).slices].astype(np.uint8)
         return Letters(
-            box=Box.around(own).moved(self._place.top, self._place.left),
+            box=box.moved(self._place.top, self._place.left),
             stencil=Stencil.of(covered, self._place),
             height=self._height,
             darkest=darkest,
             lightest=lightest,
             odds=certainty,
             strokes=strokes,
-            is_set_off=bool(backings) or around < 24 or darkest + 25 < around < lightest - 25,
-            scene_moves=bool(change > max(settings.scene_change, 1.5 * np.percentile(deviation[own], 30))),
+            is_set_off=is_set_off or around < settings.black,
+            scene_moves=scene_moves,
+            is_printed=bool(is_on_page) and not (is_set_off or scene_moves),
+            picture=picture if certainty < settings.certain_odds else None,
         )
 
 

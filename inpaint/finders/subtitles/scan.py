@@ -27,18 +27,26 @@ def scan(footage: Footage, allowed: np.ndarray, settings: SubtitleSettings) -> S
     step, steady = footage.frames_in(settings.look_seconds), footage.frames_in(settings.steady_seconds)
     past: deque[Moment] = deque(maxlen=footage.frames_in(settings.fade_seconds) + 2 * step + steady)
     spotter, glimpse = _Spotter(allowed, settings), None
+    flashed = due = 0
     lines: list[Line] = []
     watches: list[Watch] = []
     while view := (yield):
-        index, grey, small = view.index, view.grey, view.small
+        index = view.index
+        # A flash hides a caption but does not end it, so the frame before stands in for it.
+        is_flash = bool(past) and flashed < steady and _is_flash(view.small, past[-1], settings)
+        flashed = flashed + 1 if is_flash else 0
+        if not is_flash:
+            grey, small = view.grey, view.small
         glimpse = Glimpse(small, glimpse)
         past.append(Moment(index, small, glimpse.is_cut, _contrast(small)))
         for watch in watches:
             if watch.follow(past[-1], grey):
                 spotter.forget(watch.box)
+                due = min(due, index + steady)  # in quick speech, the next word is there at once
         # A caption that the clip cuts short may have no time to stand.
         is_end = index in (0, footage.count - 1)
-        if is_end or index % step == 0:
+        if is_end or index >= due:
+            due = index + step
             earlier = small if is_end else past[-min(steady + 1, len(past))].grey
             spotted = spotter.spot(small, earlier, [watch for watch in watches if watch.is_there])
             for box, marks, others in spotted[: settings.most_watched - len(watches)]:
@@ -47,6 +55,11 @@ def scan(footage: Footage, allowed: np.ndarray, settings: SubtitleSettings) -> S
             watches.remove(watch)
             lines += watch.lines()
     return lines + [line for watch in watches for line in watch.lines()]
+
+
+def _is_flash(grey: np.ndarray, before: Moment, settings: SubtitleSettings) -> bool:
+    is_lighter = cv2.mean(grey)[0] > cv2.mean(before.grey)[0] + settings.flash_levels
+    return is_lighter and _contrast(grey) < before.contrast / 2
 
 
 def _contrast(grey: np.ndarray) -> float:

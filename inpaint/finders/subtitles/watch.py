@@ -105,8 +105,7 @@ class Watch:
         for step in range(2, len(past) + 1):
             if not self._earlier.moves:
                 self._measure(self._earlier, past[-step], past[1 - step].is_cut)
-        self._exposure = Exposure(box, marks, others, footage)
-        self._exposure.add(grey)
+        self._exposure = Exposure(box, marks, others, grey, footage)
 
     @property
     def is_there(self) -> bool:

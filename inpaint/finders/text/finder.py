@@ -51,8 +51,7 @@ def _in(picture: Picture, scope: Scope, settings: TextSettings) -> Iterator[Mark
         # A letter or two prove little alone, but enough beside other lettering.
         if line.proof and any(overlap(outline.box(shown.shape, 1), box).area for box in proved):
             line = replace(line, proof=Proof.FULL)
-        box, page = line.stencil.box, range(picture.index, picture.index + 1)
-        yield from _marks([line], line.proof, Cover.fixed(line.stencil.within(box), box, page), scope)
+        yield from _marks([line], line.proof, line.stencil.cover(range(picture.index, picture.index + 1)), scope)
 
 
 def _marks(looks: Sequence[TextLine], proof: Proof, cover: Cover, scope: Scope) -> Iterator[Mark]:

@@ -5,7 +5,7 @@ import numpy as np
 
 from inpaint.core.boxes import Box
 from inpaint.core.morphology import dilate
-from inpaint.finders.lettering import lettering_odds
+from inpaint.finders.lettering import lettering_odds, with_contrast
 from inpaint.finders.ocr import Outline
 from inpaint.finders.stencil import Stencil
 from inpaint.finders.text.settings import TextSettings
@@ -90,9 +90,7 @@ def _axes(colors: np.ndarray, strip: Strip) -> list[np.ndarray]:
 
 
 def _odds(plane: np.ndarray, strip: Strip, settings: TextSettings) -> np.ndarray:
-    low, high = np.percentile(plane[strip.inside], (2, 98))
-    gain = np.clip(settings.contrast / max(high - low, 1), 1, 5)
-    shown = np.clip((plane - high) * gain + max(235, gain * (high - low)), 0, 255)
+    shown = with_contrast(plane, plane[strip.inside], settings.contrast)
     return lettering_odds(shown, settings.best_height / strip.height)
 
 
