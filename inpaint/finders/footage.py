@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import cv2
 import numpy as np
@@ -26,6 +26,7 @@ _WORKING_SIDE = 600  # pixels, at most, of the shorter side of a reduced frame: 
 _FRAMES_FOR_SCALE = 50  # enough to get past a fade from black
 
 Found = TypeVar("Found")
+Other = TypeVar("Other")
 # Work that may need passes through the clip. Each `yield` receives the next view, or None after the last.
 Search = Generator[None, "View | None", Found]
 
@@ -107,26 +108,35 @@ def run_searches(
     searches: Sequence[Search[Found]], footage: Callable[[], Footage], callback: Callback
 ) -> list[Found]:
     """What each returns. The clip is decoded only as often as the one with the most passes needs."""
-    results: dict[Search[Found], Found] = {}
-
-    def send(view: View | None) -> None:
-        for search in searches:
-            try:
-                if search not in results:
-                    search.send(view)
-            except StopIteration as end:
-                results[search] = end.value
-
-    send(None)
+    results: dict[object, Found] = {}
     words = Stage.FINDING.value
-    while len(results) < len(searches):
+    while _send(None, searches, results):
         with closing(footage().views()) as views:
             for view in views:
-                send(view)
+                _send(view, searches, results)
                 callback(Progress(words, view.index + 1, view.footage.count, kind=Stage.FINDING))
-        send(None)
         words = f"{Stage.FINDING.value} again"
     return [results[search] for search in searches]
+
+
+def together(first: Search[Found], second: Search[Other]) -> Search[tuple[Found, Other]]:
+    """Two searches in the same passes."""
+    results: dict[object, Any] = {}
+    view = None
+    while _send(view, (first, second), results):
+        view = yield
+    return results[first], results[second]
+
+
+def _send(view: View | None, searches: Sequence[Search[Any]], results: dict[object, Any]) -> bool:
+    """Whether any of the ``searches`` is still going on."""
+    for search in searches:
+        try:
+            if search not in results:
+                search.send(view)
+        except StopIteration as end:
+            results[search] = end.value
+    return len(results) < len(searches)
 
 
 def _unmarked(clip: Clip) -> Generator[Pair, None, None]:

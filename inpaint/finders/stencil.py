@@ -32,8 +32,10 @@ class Stencil(NamedTuple):
             ]
         return canvas
 
-    def cover(self, seen: range) -> Cover:
-        return Cover.fixed(self.within(self.box), self.box, seen)
+    def cover(self, shape: tuple[int, ...], seen: range) -> Cover:
+        """Of the part that lies in a picture of ``shape``."""
+        place = self.box.grown(0, shape)
+        return Cover.fixed(self.within(place), place, seen)
 
     def moved(self, down: int, across: int) -> "Stencil":
         return self._replace(box=self.box.moved(down, across))

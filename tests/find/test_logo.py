@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import inpaint
 from inpaint.core.metrics import psnr
+from inpaint.finders import ocr
 from tests.support.clips import read, repair, write_frames, write_video
 from tests.support.overlays import SHAPE, assert_found, during, lettering, overlay, scenery
 from tests.support.pictures import invoke, load, refusal
@@ -73,6 +74,24 @@ def test_before_a_still_camera_a_time_stamp_is_found_where_the_user_says():
     covered = overlay(frames, lettering("2019-07-04 18:32", (84, 108), 15, outline="black"))
     assert_found(inpaint.find_video(frames, "logo", within=(0, 90, 180, 38)), covered)
     assert not inpaint.find_video(frames, "logo", within=(0, 0, 180, 38)).any()
+
+
+@pytest.mark.skipif(not ocr.is_installed(), reason="RapidOCR has no wheels for this Python")
+@pytest.mark.parametrize(("text", "is_stamp"), [("2019-07-04", True), ("HOTEL", False)])
+def test_before_a_still_camera_a_date_goes_unaided_and_a_word_gets_a_doubt(text, is_stamp):
+    frames = scenery(10, step=0)
+    covered = overlay(frames, lettering(text, (48, 114), 15, outline="black"))
+    report = repair(write_frames(Path("frames"), frames), "out", find="logo", quality="fast")
+    changed = (read(Path("out")) != frames).any(axis=3)
+    assert changed[covered].mean() > 0.97 if is_stamp else not changed.any()
+    assert [each["removed"] for each in report.doubts] == ([] if is_stamp else [False])
+
+
+def test_a_mark_that_hops_is_found_where_the_scene_is_too_still_to_learn_it():
+    frames = np.concatenate([scenery(32), scenery(32, step=0, seed=1)])
+    covered = overlay(frames, LEFT, 0.7 * during(0, 32, 64))
+    covered |= overlay(frames, lettering("TV5", (170, 80)), 0.7 * during(32, 64, 64))
+    assert_found(inpaint.find_video(frames, "logo"), covered)
 
 
 def test_subtitles_are_no_logos():

@@ -4,11 +4,14 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import inpaint
 from inpaint.core.metrics import psnr
+from inpaint.finders import ocr
+from inpaint.finders.lettering import lettering_odds
 from tests.support.clips import read, repair, write_frames, write_video
 from tests.support.overlays import SHAPE, assert_found, during, lettering, overlay, scenery
 from tests.support.pictures import invoke, refusal
@@ -142,9 +145,54 @@ def test_a_folder_of_frames_is_searched():
     assert_found(np.load("masks.npy"), covered, area=2)
 
 
-def test_the_adverts_of_a_real_broadcast_stay(data):
-    report = repair(data / "overlays/real/score-box.mp4", "out.mp4", find="subtitles")
-    assert report.missing_fraction == 0
+def test_the_subtitles_of_a_real_film_are_found_and_the_adverts_of_a_broadcast_are_not(data):
+    missing = inpaint.find_video(read(data / "overlays/real/letterbox.mp4")[:130], "subtitles")
+    assert np.flatnonzero(np.diff(missing.any(axis=(1, 2)))).tolist() == [5, 110, 120]
+    assert not missing[:, :310].any()
+    assert not inpaint.find_video(read(data / "overlays/real/score-box.mp4"), "subtitles").any()
+
+
+def test_quick_words_go_one_by_one_even_through_a_flash():
+    frames, words = scenery(36), ("Tomorrow", "we", "are", "making", "better", "coffee")
+    shown = (overlay(frames, caption(word, size=20), during(6 * n, 6 * n + 6, 36)) for n, word in enumerate(words))
+    covered = sum(shown) > 0
+    frames[20] = 255
+    assert_found(inpaint.find_video(frames, "subtitles"), covered, share=0.98)
+
+
+def test_slides_stay_and_a_caption_over_them_goes():
+    frames = np.full((40, *SHAPE, 3), 225, np.uint8)
+    for start, lines in ((0, ("Planting in spring", "Turn the soil")), (20, ("Watering beds", "Collect the rain"))):
+        for text, y in zip(lines, (18, 88), strict=True):
+            overlay(frames, caption(text, y, "navy", None), during(start, start + 20))
+    covered = overlay(frames, caption("We never told them", 114, "yellow"), during(8, 30))
+    assert_found(inpaint.find_video(frames, "subtitles"), covered, area=2)
+
+
+def test_lettering_that_lasts_as_long_as_a_still_shot_gets_a_doubt():
+    frames = scenery(12, step=0)
+    overlay(frames, FIRST)
+    (doubt,) = repair(write_frames(Path("frames"), frames), "out", find="subtitles", quality="fast").doubts
+    assert doubt["removed"]
+    assert "may be a sign" in doubt["reason"]
+
+
+def test_logos_and_subtitles_are_found_without_rapidocr(monkeypatch):
+    monkeypatch.setattr(ocr, "is_installed", lambda: False)
+    monkeypatch.setattr(ocr, "_engine", None)
+    frames = scenery(20)
+    covered = overlay(frames, FIRST, during(5, 15, 20)) | overlay(frames, lettering("TV5", (186, 24)))
+    assert_found(inpaint.find_video(frames, ["logo", "subtitles"]), covered)
+
+
+def test_the_network_gives_the_odds_that_it_was_tuned_with():
+    grey = np.full((32, 48), 90, np.uint8)
+    for left in (8, 20, 32):  # three outlined letters H
+        for level, rim in ((10, 1), (240, 0)):
+            grey[9 - rim : 23 + rim, left - rim : left + 2 + rim] = level
+            grey[9 - rim : 23 + rim, left + 7 - rim : left + 9 + rim] = level
+            grey[15 - rim : 17 + rim, left : left + 9] = level
+    assert lettering_odds(grey)[[16, 10, 2], [24, 8, 2]] == pytest.approx([3.48, 5.32, -7.06], abs=0.02)
 
 
 def test_a_single_picture_is_refused_with_the_reason(photo):

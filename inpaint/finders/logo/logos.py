@@ -7,6 +7,7 @@ import numpy as np
 from inpaint.core.boxes import Box, overlap, whole_box
 from inpaint.core.morphology import dilate
 from inpaint.finders.footage import Footage, Search
+from inpaint.finders.lettering import is_lettering, lettering_odds, with_contrast
 from inpaint.finders.logo.edges import length
 from inpaint.finders.logo.settings import LogoSettings
 from inpaint.finders.logo.shape import (
@@ -16,16 +17,19 @@ from inpaint.finders.logo.shape import (
     tallies_of,
     without_clean_rim,
 )
-from inpaint.finders.logo.survey import Survey
+from inpaint.finders.logo.survey import Candidate, Survey
 from inpaint.finders.logo.watch import Sighting, watch_candidates
 from inpaint.finders.stencil import Stencil
 from inpaint.repair.unblend import Matte, measure_matte, thinned
 from inpaint.vision.components import is_on_border
 
 _FIXTURE = "This may be a logo, or a fixed part of the camera's view."
+_REFLECTION = "This faint shape stays in place. It may be a watermark, or a reflection in a window."
+_INWARD = "This was taken for a logo, but it is far from the edges, and the scene changes little around it."
+_FULL_CONTRAST = 200  # levels
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Logo:
     whole: Stencil
     spans: list[range]  # the frames in which it is there
@@ -33,9 +37,16 @@ class Logo:
     matte: Matte | None = None  # if it is translucent
     doubt: str | None = None
     is_taken: bool = True
+    candidate: Candidate | None = None  # whose edges it was found by
 
     def is_in(self, index: int) -> bool:
         return any(index in span for span in self.spans)
+
+    def share_under(self, logos: list["Logo"]) -> float:
+        """How much of it those of the ``logos`` cover that are taken."""
+        own = self.whole.within(self.whole.box)
+        found = sum(each.whole.within(self.whole.box) for each in logos if each.is_taken)
+        return np.count_nonzero(found * own) / own.sum()
 
 
 def logos_of(
@@ -58,7 +69,7 @@ def logos_of(
     logos: list[Logo] = []
     for sighting in sorted(sightings, key=fixtures.__contains__):
         if not any(_is_part(sighting, logo, footage) for logo in logos):
-            for logo in _shaped(sighting, footage, settings):
+            for logo in _shaped(sighting, footage, settings, is_vouched):
                 logos.append(replace(logo, doubt=_FIXTURE, is_taken=False) if sighting in fixtures else logo)
     return logos
 
@@ -96,7 +107,7 @@ def _seeds(sighting: Sighting, footage: Footage) -> np.ndarray:
     return (length(sighting.candidate.edges) > 0).repeat(footage.reduction, 0).repeat(footage.reduction, 1)
 
 
-def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings) -> list[Logo]:
+def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings, is_vouched: bool) -> list[Logo]:
     place, tallies = sighting.place, tallies_of(thinned(sighting.samples))
     seeds = np.zeros(place.shape, bool)
     seeds[footage.enlarged(sighting.candidate.box).within(place).slices] = _seeds(sighting, footage)
@@ -120,4 +131,23 @@ def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings) -> lis
     )
     if matte is None:
         whole = without_clean_rim(tallies, body | figures, whole, settings)
-    return [Logo(Stencil.of(whole, place), sighting.spans, sighting.fades, matte)]
+    logo = Logo(Stencil.of(whole, place), sighting.spans, sighting.fades, matte, candidate=sighting.candidate)
+    if is_vouched or not _is_inward(logo.whole.box, footage, settings):
+        return [logo]
+    is_faint = matte is not None and matte.opacity < settings.faint
+    if is_faint and not _is_lettered(tallies[0].mean, Box.around(body), settings):
+        return [replace(logo, doubt=_REFLECTION, is_taken=False)]
+    return [replace(logo, doubt=_INWARD) if sighting.candidate.views < settings.many_views else logo]
+
+
+def _is_inward(box: Box, footage: Footage, settings: LogoSettings) -> bool:
+    """Whether it is away from the edges, where logos are mostly put."""
+    height, width = footage.shape
+    gaps = box.top / height, box.left / width, 1 - box.bottom / height, 1 - box.right / width
+    return min(gaps) > settings.edge_band
+
+
+def _is_lettered(mean: np.ndarray, box: Box, settings: LogoSettings) -> bool:
+    grey = with_contrast(mean, mean[box.slices], _FULL_CONTRAST).astype(np.uint8)
+    answer = is_lettering(grey, min(box.shape))
+    return bool(lettering_odds(grey)[box.slices].max() > settings.lettering_odds) if answer is None else answer

@@ -36,12 +36,25 @@ class LogoSettings:
     middle: float = 0.22  # of the width, either side of the centre
     most_figures: float = 0.4  # share of a central logo that may change; one caption after another is more
     many_views: int = 16  # enough to believe in a logo that slides in, or touches the frame's border
+    edge_band: float = 0.2  # of the frame's side, within which stamps and most logos lie
+    faint: float = 0.35  # opacity; a fainter shape beyond that band may be a reflection, unless it is lettering
     most_logos: int = 24  # each costs time in every frame
 
     # Before a still camera, where the user says that it is
     lettering_odds: float = 2.5  # the log-odds that the network gives to the strokes of overlaid type
     digit_change: float = 80  # levels, where one digit has a stroke and another has none
     emblem_steepness: float = 12  # levels a pixel
+
+    # Time stamps
+    fewest_pixels: int = 60  # of lettering by an edge, for it to be worth reading
+    fewest_letters: int = 3  # in a logo that is only a word
+    beside_stamp: tuple[float, float] = (1, 2.5)  # line heights down and across, in which its emblem may be
+    known_share: float = 0.7  # of a stamp; if a logo covers that much, it is the stamp
+
+    # A mark that hops
+    most_sought: int = 3  # marks; each costs a search of every look
+    elsewhere: float = 0.35  # of its edges, in another place. Half as many do to go on believing it
+    whole_share: float = 0.8  # of the mark; a logo found there that covers less is only a part of it
 
     # Time
     present: float = 0.55  # of the logo's usual agreement with its edges, to be sure that it is there

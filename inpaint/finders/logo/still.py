@@ -22,12 +22,13 @@ _ON_TRUST = "The scene hardly changes, so this may be a part of it and no logo."
 def logos_on_trust(footage: Footage, allowed: np.ndarray, settings: LogoSettings) -> Search[list[Logo]]:
     """The lettering, and the emblems sharper than the scene, that stay in each (H, W) ``allowed`` area."""
     places = [box.grown(_CONTEXT, footage.shape) for box in components(allowed)[1][1:]]
-    wanted = np.linspace(0, footage.count - 1, _SAMPLES).round()
-    samples = []
+    step, samples = -(-footage.count // _SAMPLES), []
     while view := (yield):
-        if view.index in wanted:
+        if (footage.count - 1 - view.index) % step == 0:
             samples.append([view.color_in(place).clip(0, 255).astype(np.uint8) for place in places])
-    logos = []
+    logos: list[Logo] = []
+    if not samples:
+        return logos
     for place, own in zip(places, zip(*samples, strict=True), strict=True):
         inside, greys = allowed[place.slices], [cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) for each in own]
         body = _lettering(greys, 1 / footage.reduction, inside, settings)

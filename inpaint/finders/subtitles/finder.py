@@ -33,4 +33,4 @@ def _bands(footage: Footage, settings: SubtitleSettings) -> np.ndarray:
 def _mark(scope: Scope, caption: Caption, is_taken: bool, doubt: str | None) -> Mark:
     """One mask serves all of a caption's frames, so it cannot flicker."""
     letters = united(line.letters.stencil for line in caption.lines)
-    return scope.mark(MarkKind.SUBTITLES, letters.cover(caption.frames), doubt, use=is_taken)
+    return scope.mark(MarkKind.SUBTITLES, letters.cover(scope.footage.shape, caption.frames), doubt, use=is_taken)
