@@ -34,7 +34,7 @@ def lettering_odds(grey: np.ndarray, zoom: float = 1) -> np.ndarray:
 
 
 def with_contrast(plane: np.ndarray, line: np.ndarray, contrast: float) -> np.ndarray:
-    """``plane``, stretched so that the levels of its ``line`` span ``contrast``. The network doubts faint type."""
+    """``plane``, stretched so that its ``line`` spans ``contrast``. The network doubts faint type."""
     low, high = np.percentile(line, (2, 98))
     gain = np.clip(contrast / max(high - low, 1), 1, _MOST_GAIN)
     return np.clip((plane - high) * gain + max(_WHITE, gain * (high - low)), 0, 255)

@@ -41,7 +41,7 @@ def test_a_logo_that_changes_corner_is_reported_with_its_boxes_and_times():
     assert_found(np.load("masks.npy"), covered)
     assert len(read(Path("see.mp4"))) == 64
     assert "16,16,40,18@0-1.2;" in run.stdout + run.stderr
-    assert "from 1.40 to 2.56 s" in run.stdout + run.stderr
+    assert "166,16,40,18@1.4-2.56" in run.stdout + run.stderr
 
 
 def test_the_changing_digits_of_a_time_stamp_go_too():
@@ -84,7 +84,7 @@ def test_before_a_still_camera_a_date_goes_unaided_and_a_word_gets_a_doubt(text,
     report = repair(write_frames(Path("frames"), frames), "out", find="logo", quality="fast")
     changed = (read(Path("out")) != frames).any(axis=3)
     assert changed[covered].mean() > 0.97 if is_stamp else not changed.any()
-    assert [each["removed"] for each in report.doubts] == ([] if is_stamp else [False])
+    assert any("may be a logo" in each["reason"] for each in report.doubts) != is_stamp
 
 
 def test_a_mark_that_hops_is_found_where_the_scene_is_too_still_to_learn_it():

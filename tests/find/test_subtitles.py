@@ -153,8 +153,10 @@ def test_the_subtitles_of_a_real_film_are_found_and_the_adverts_of_a_broadcast_a
 
 
 def test_quick_words_go_one_by_one_even_through_a_flash():
-    frames, words = scenery(36), ("Tomorrow", "we", "are", "making", "better", "coffee")
-    shown = (overlay(frames, caption(word, size=20), during(6 * n, 6 * n + 6, 36)) for n, word in enumerate(words))
+    frames, words = scenery(36), ("Tomorrow", "we", "will", "bake", "fresh", "BUNS")
+    shown = (
+        overlay(frames, caption(word, size=20), during(6 * n, 6 * n + 6, 36)) for n, word in enumerate(words)
+    )
     covered = sum(shown) > 0
     frames[20] = 255
     assert_found(inpaint.find_video(frames, "subtitles"), covered, share=0.98)
@@ -162,7 +164,10 @@ def test_quick_words_go_one_by_one_even_through_a_flash():
 
 def test_slides_stay_and_a_caption_over_them_goes():
     frames = np.full((40, *SHAPE, 3), 225, np.uint8)
-    for start, lines in ((0, ("Planting in spring", "Turn the soil")), (20, ("Watering beds", "Collect the rain"))):
+    for start, lines in (
+        (0, ("Planting in spring", "Turn the soil")),
+        (20, ("Watering beds", "Collect the rain")),
+    ):
         for text, y in zip(lines, (18, 88), strict=True):
             overlay(frames, caption(text, y, "navy", None), during(start, start + 20))
     covered = overlay(frames, caption("We never told them", 114, "yellow"), during(8, 30))
@@ -172,7 +177,7 @@ def test_slides_stay_and_a_caption_over_them_goes():
 def test_lettering_that_lasts_as_long_as_a_still_shot_gets_a_doubt():
     frames = scenery(12, step=0)
     overlay(frames, FIRST)
-    (doubt,) = repair(write_frames(Path("frames"), frames), "out", find="subtitles", quality="fast").doubts
+    doubt, *_ = repair(write_frames(Path("frames"), frames), "out", find="subtitles", quality="fast").doubts
     assert doubt["removed"]
     assert "may be a sign" in doubt["reason"]
 

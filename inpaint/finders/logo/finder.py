@@ -22,13 +22,16 @@ def find_logos(scope: Scope) -> Search[Findings]:
         return Findings()
     footage, allowed, vouched = scope.footage, scope.allowed(), scope.vouched
     settings = replace(SETTINGS[scope.sensitivity], judges_each_frame=scope.options.frames)
-    found, stamps = yield from together(survey(footage, vouched, settings), stamps_in(footage, allowed, settings))
+    found, stamps = yield from together(
+        survey(footage, vouched, settings), stamps_in(footage, allowed, settings)
+    )
     if found.is_still and vouched is not None:
         logos = yield from logos_on_trust(footage, allowed, settings)
     else:
         logos = yield from logos_of(footage, found, settings, is_vouched=vouched is not None)
         logos = yield from with_hops(logos, footage, settings)
-    logos += [each for each in stamps if _is_new(each, logos, settings)]
+    if found.is_still or not settings.judges_each_frame:  # of unrelated photos, only some may have the stamp
+        logos += [each for each in stamps if _is_new(each, logos, settings)]
     marks = [
         _mark(logo, span, scope)
         for logo in logos

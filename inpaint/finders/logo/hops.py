@@ -14,7 +14,7 @@ from inpaint.finders.stencil import united
 
 
 def with_hops(logos: list[Logo], footage: Footage, settings: LogoSettings) -> Search[list[Logo]]:
-    """The ``logos``, and their likenesses elsewhere while they are away. These replace what was half found."""
+    """The ``logos``, and their likenesses elsewhere while they are away. These replace a partial find."""
     shortest = footage.frames_in(settings.shortest_seconds)
     away = [each for each in logos if each.is_taken and sum(map(len, each.spans)) < footage.count - shortest]
     marks: list[list[Logo]] = []
@@ -81,7 +81,11 @@ class _Seeker:
     def hops(self, shortest: int) -> list[Logo]:
         whole, zoom = united(each.whole for each in self.parts), self._footage.reduction
         return [
-            Logo(whole.moved(zoom * (box.top - self._box.top), zoom * (box.left - self._box.left)), [frames], [])
+            Logo(
+                whole.moved(zoom * (box.top - self._box.top), zoom * (box.left - self._box.left)),
+                [frames],
+                [],
+            )
             for box, frames in self._runs
             if len(frames) >= shortest
         ]

@@ -150,4 +150,6 @@ def _is_inward(box: Box, footage: Footage, settings: LogoSettings) -> bool:
 def _is_lettered(mean: np.ndarray, box: Box, settings: LogoSettings) -> bool:
     grey = with_contrast(mean, mean[box.slices], _FULL_CONTRAST).astype(np.uint8)
     answer = is_lettering(grey, min(box.shape))
-    return bool(lettering_odds(grey)[box.slices].max() > settings.lettering_odds) if answer is None else answer
+    return (
+        bool(lettering_odds(grey)[box.slices].max() > settings.lettering_odds) if answer is None else answer
+    )

@@ -37,7 +37,9 @@ class LogoSettings:
     most_figures: float = 0.4  # share of a central logo that may change; one caption after another is more
     many_views: int = 16  # enough to believe in a logo that slides in, or touches the frame's border
     edge_band: float = 0.2  # of the frame's side, within which stamps and most logos lie
-    faint: float = 0.35  # opacity; a fainter shape beyond that band may be a reflection, unless it is lettering
+    faint: float = (
+        0.35  # opacity; a fainter shape beyond that band may be a reflection, unless it is lettering
+    )
     most_logos: int = 24  # each costs time in every frame
 
     # Before a still camera, where the user says that it is

@@ -1,4 +1,4 @@
-"""Lettering that stays by the frame's edge. Where the scene is still, only what it says can tell what it is."""
+"""Lettering that stays by the frame's edge. Before a still scene, only its words tell what it is."""
 
 import re
 from dataclasses import replace
@@ -30,7 +30,11 @@ def stamps_in(footage: Footage, allowed: np.ndarray, settings: LogoSettings) -> 
         pass
     lines = _lines_by_edge(view, allowed, settings) if view else []
     stamps = [box for box, text in lines if _STAMP.search(text)]
-    others = [box for box, text in lines if len(text) >= settings.fewest_letters and _is_aside(box, footage, settings)]
+    others = [
+        box
+        for box, text in lines
+        if len(text) >= settings.fewest_letters and _is_aside(box, footage, settings)
+    ]
     areas = np.zeros(footage.shape, bool)
     for box in stamps or sorted(others, key=lambda each: each.area)[-1:]:
         down, across = (round(each * box.shape[0]) for each in settings.beside_stamp)

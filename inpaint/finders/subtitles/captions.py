@@ -46,7 +46,9 @@ def captions_among(
     """Each with whether it is taken, and any doubt. ``is_vouched`` if the user said where."""
     longest = footage.count if is_vouched else footage.frames_in(settings.longest_seconds)
     groups = _grouped((line for line in lines if len(line.frames) <= longest), footage, settings)
-    judge = _Judge(footage, settings, [group for group in groups if group.main.letters.is_printed], is_vouched)
+    judge = _Judge(
+        footage, settings, [group for group in groups if group.main.letters.is_printed], is_vouched
+    )
     groups = [group for group in groups if judge.may_be_caption(group)]
     sure = {group for group in groups if judge.acts_as_caption(group) and judge.is_lettering(group)}
     styles: list[Caption] = []
@@ -79,20 +81,26 @@ class _Judge:
     def acts_as_caption(self, caption: Caption) -> bool:
         """Whether it speaks for itself, with no other caption in its style."""
         letters, alone, settings = caption.main.letters, caption.main.ends.count(End.ALONE), self.settings
-        if len(caption.frames) < min(self.footage.frames_in(settings.shortest_seconds), self.footage.count):
-            return False
-        if all(End.MOVES in each.ends for each in caption.lines):
+        is_centred = self._is_centred(caption)
+        shortest = self.footage.frames_in(
+            settings.shortest_seconds if is_centred else settings.shortest_aside
+        )
+        if len(caption.frames) < min(shortest, self.footage.count):
             return False
         if self.is_vouched:
             return self.is_long(caption) or alone > 0
-        if not self._is_centred(caption):
-            return self.is_long(caption) and alone > 0 and alone + (self._is_low(caption) and letters.scene_moves) > 1
+        if not is_centred:
+            return (
+                self.is_long(caption)
+                and alone > 0
+                and alone + (self._is_low(caption) and letters.scene_moves) > 1
+            )
         is_plain = self._is_low(caption) and letters.is_set_off
         is_plain &= letters.lightest - letters.darkest > settings.plain_contrast
         if not self.is_long(caption):
             return is_plain and caption.timing >= 2
-        # If it lasts exactly as long as a still shot, as a sign does, it must look like nothing but a caption.
-        return caption.timing > 0 or (is_plain and End.UNCLEAR not in caption.main.ends)
+        # If it lasts exactly as long as a still shot, as a sign does, it must look just like a caption.
+        return caption.timing > 0 or is_plain
 
     def is_lettering(self, caption: Caption) -> bool:
         """Asked last, so that RapidOCR is loaded only if its answer matters."""

@@ -9,7 +9,7 @@ from inpaint.finders.stencil import united
 from inpaint.finders.subtitles.captions import Caption, captions_among
 from inpaint.finders.subtitles.scan import scan
 from inpaint.finders.subtitles.settings import SETTINGS, SubtitleSettings
-from inpaint.plan.marks import Cover, Findings, Mark, MarkKind
+from inpaint.plan.marks import Findings, Mark, MarkKind
 
 
 def find_subtitles(scope: Scope) -> Search[Findings]:
@@ -33,4 +33,6 @@ def _bands(footage: Footage, settings: SubtitleSettings) -> np.ndarray:
 def _mark(scope: Scope, caption: Caption, is_taken: bool, doubt: str | None) -> Mark:
     """One mask serves all of a caption's frames, so it cannot flicker."""
     letters = united(line.letters.stencil for line in caption.lines)
-    return scope.mark(MarkKind.SUBTITLES, letters.cover(scope.footage.shape, caption.frames), doubt, use=is_taken)
+    return scope.mark(
+        MarkKind.SUBTITLES, letters.cover(scope.footage.shape, caption.frames), doubt, use=is_taken
+    )

@@ -42,7 +42,9 @@ class Exposure:
     A scene that moves is blurred away by that. ``others`` are the (H, W) marks of older lettering.
     """
 
-    def __init__(self, box: Box, marks: np.ndarray, others: np.ndarray, grey: np.ndarray, footage: Footage) -> None:
+    def __init__(
+        self, box: Box, marks: np.ndarray, others: np.ndarray, grey: np.ndarray, footage: Footage
+    ) -> None:
         height = max(line.shape[0] for line in lines_in(marks))
         wide = box._replace(left=box.left - _ROOM * height, right=box.right + _ROOM * height)
         place = wide.grown(_ROOM * height // 2, footage.reduced_shape)

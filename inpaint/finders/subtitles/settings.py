@@ -50,13 +50,18 @@ class SubtitleSettings:
     low: float = 0.7  # of the height: below this, centred type is seldom anything but a caption
     tallest_caption: float = 0.35  # of the height; more is a title card
     shortest_seconds: float = 0.15  # a word of quick speech
+    shortest_aside: float = 0.35  # seconds, off centre: a ticker seems to stand for a few frames by chance
     longest_seconds: float = 15  # what stays longer is a logo
     same_ink: float = 40  # levels between the lightest, or the darkest, parts of two captions in one style
     plain_contrast: float = 150  # levels that type needs when only its looks speak for it
 
 
 SETTINGS = {
-    Sensitivity.LOW: SubtitleSettings(least_odds=3, sure_odds=4, words=12, shortest_seconds=0.6, plain_contrast=256),
+    Sensitivity.LOW: SubtitleSettings(
+        least_odds=3, sure_odds=4, words=12, shortest_seconds=0.6, shortest_aside=0.6, plain_contrast=256
+    ),
     Sensitivity.NORMAL: SubtitleSettings(),
-    Sensitivity.HIGH: SubtitleSettings(top_band=1, edge_levels=20, least_odds=1, sure_odds=2, words=4, off_centre=0.2),
+    Sensitivity.HIGH: SubtitleSettings(
+        top_band=1, edge_levels=20, least_odds=1, sure_odds=2, words=4, off_centre=0.2
+    ),
 }

@@ -51,7 +51,12 @@ def _in(picture: Picture, scope: Scope, settings: TextSettings) -> Iterator[Mark
         # A letter or two prove little alone, but enough beside other lettering.
         if line.proof and any(overlap(outline.box(shown.shape, 1), box).area for box in proved):
             line = replace(line, proof=Proof.FULL)
-        yield from _marks([line], line.proof, line.stencil.cover(shown.shape, range(picture.index, picture.index + 1)), scope)
+        yield from _marks(
+            [line],
+            line.proof,
+            line.stencil.cover(shown.shape, range(picture.index, picture.index + 1)),
+            scope,
+        )
 
 
 def _marks(looks: Sequence[TextLine], proof: Proof, cover: Cover, scope: Scope) -> Iterator[Mark]:
