@@ -27,7 +27,7 @@ def scan(footage: Footage, allowed: np.ndarray, settings: SubtitleSettings) -> S
     step, steady = footage.frames_in(settings.look_seconds), footage.frames_in(settings.steady_seconds)
     past: deque[Moment] = deque(maxlen=footage.frames_in(settings.fade_seconds) + 2 * step + steady)
     spotter, glimpse = _Spotter(allowed, settings), None
-    flashed = due = 0
+    flashed = again = 0
     lines: list[Line] = []
     watches: list[Watch] = []
     while view := (yield):
@@ -42,11 +42,10 @@ def scan(footage: Footage, allowed: np.ndarray, settings: SubtitleSettings) -> S
         for watch in watches:
             if watch.follow(past[-1], grey):
                 spotter.forget(watch.box)
-                due = min(due, index + steady)  # in quick speech, the next word is there at once
+                again = again if again > index else index + steady  # the next word may be there at once
         # A caption that the clip cuts short may have no time to stand.
         is_end = index in (0, footage.count - 1)
-        if is_end or index >= due:
-            due = index + step
+        if is_end or index % step == 0 or index == again:
             earlier = small if is_end else past[-min(steady + 1, len(past))].grey
             spotted = spotter.spot(small, earlier, [watch for watch in watches if watch.is_there])
             for box, marks, others in spotted[: settings.most_watched - len(watches)]:
