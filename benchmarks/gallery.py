@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 
-from benchmarks import damage, dusting, overlay_cases
+from benchmarks import damage, dusting, overlay_cases, text_cases
 from benchmarks.fillers import FILLERS, TITLES, measure
 from inpaint import fill_file
 from inpaint.core.metrics import psnr
@@ -94,6 +94,7 @@ def overlays() -> None:
 def main() -> None:
     overlays()
     Image.fromarray(dusty_scan()).save(SAMPLES / "coffee-dusty.png", optimize=True)
+    Image.fromarray(text_cases.dated(data.coffee(), 2)[0]).save(SAMPLES / "coffee-dated.jpg", quality=92)
     made = samples()
     for name, (photo, missing, _) in made.items():
         Image.fromarray(damaged(photo, missing)).save(SAMPLES / f"{name}.png", optimize=True)
