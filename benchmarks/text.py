@@ -5,6 +5,7 @@
 FOLDER holds ``sets/clean/``, ``text/``, ``overlays/`` and ``clips/``. ``speed`` needs ``ffmpeg`` on the path.
 """
 
+import os
 import sys
 from pathlib import Path
 
@@ -77,7 +78,8 @@ def speed(data: Path) -> None:
     Image.fromarray(picture).save("photo.jpg", quality=92)
     box = Box.around(opacity > 0)
     run = [sys.executable, "-m", "inpaint", "run", "photo.jpg", "--overwrite", "-q"]
-    call = "import os; os.environ['ORT_DISABLE_TELEMETRY'] = '1'; import rapidocr; rapidocr.RapidOCR()('photo.jpg')"
+    call = "import rapidocr; rapidocr.RapidOCR()('photo.jpg')"
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     costs = {
         "One RapidOCR call": measured([sys.executable, "-c", call]),
         "`--box`": measured([*run, "--box", f"{box.left},{box.top},{box.shape[1]},{box.shape[0]}"]),

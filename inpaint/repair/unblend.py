@@ -22,6 +22,7 @@ _LEAST_CLEARNESS = 0.22  # 1 − α; behind anything denser, the fill is better 
 _LEAST_FOLLOWING = 0.25  # correlation over time with the scene around, for a pixel that shows the scene
 _LEAST_DEVIATION = 5.0  # levels, of the scene over time: a steadier one does not tell α
 _MOST_HIDDEN = 0.6  # share of a logo; beyond it, the rest is only its soft rim
+_DENSEST = 0.65  # α; above it, the errors of the measured mean are amplified beyond those of a fill
 _MARGIN = 12  # pixels of scene around the logo that the filters read
 _BANDS = (0.8, 1.6, 3.2, 6.4)  # pixels, as Gaussian widths: the detail between each two is weighed apart
 # More than least squares would choose, since a ghost is worse than a blur. A blur of colour is hardly seen.
@@ -118,6 +119,8 @@ def measure_matte(
     if hidden.sum() > _MOST_HIDDEN * logo.sum():
         return None
     opacity = 1 - float(np.percentile(clearness[logo & ~hidden], 15))
+    if opacity > _DENSEST:
+        return None
     blend = _blend(samples, logo, hidden)
     return Matte(box.moved(place.top, place.left), logo & ~hidden, hidden, opacity, *blend, scale)
 
