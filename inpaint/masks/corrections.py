@@ -63,7 +63,7 @@ def erased(plan: Plan, stroke: Shape, index: int, shape: tuple[int, ...]) -> Pla
     finds = [each for each in met if not (each.kind in _DRAWN and _is_plain(each))]
     if not finds or not (pixels := pixels & marked(plan, index, shape)).any():
         return plan
-    spans = [range(index, index + 1) if _moves(each) else each.frames for each in finds]
+    spans = [range(index, index + 1) if each.moves else each.frames for each in finds]
     frames = range(min(each.start for each in spans), max(each.stop for each in spans))
     cover = Cover.fixed(pixels, whole_box(shape))
     return replace(plan, marks=(*plan.marks, Mark(MarkKind.KEEP, cover.box, frames, cover)))
@@ -86,13 +86,9 @@ def mark_at(plan: Plan, point: Box, index: int) -> Mark | None:
     return min(choices)[-1] if choices else None
 
 
-def _moves(mark: Mark) -> bool:
-    return mark.cover is not None and len(mark.cover.series.changes()) > 1
-
-
 def _is_plain(mark: Mark) -> bool:
     """Whether one flat mask says all about its pixels."""
-    return not (mark.dilate or _moves(mark) or (mark.cover and len(mark.cover.series.shape) > 2))
+    return not (mark.dilate or mark.moves or (mark.cover and len(mark.cover.series.shape) > 2))
 
 
 def _meets(mark: Mark, pixels: np.ndarray, box: Box, index: int) -> bool:

@@ -1,4 +1,4 @@
-"""Where the things that a plan removes still show, outside the time in which they are removed.
+"""Where the things that a plan removes still show, in the frames in which they are not removed.
 
 A fill borrows from other frames, and would copy such a thing back. A finder has seen when its own is there.
 For a box or a drawn mask, the frames on either side are compared with those in which it is removed.
@@ -9,19 +9,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import cv2
 import numpy as np
 
-from inpaint.core.boxes import whole_box
+from inpaint.core.boxes import overlap, whole_box
 from inpaint.core.morphology import dilate
 from inpaint.core.progress import Callback, Stage
 from inpaint.core.values import any_channel
 from inpaint.media.clip import Clip
 from inpaint.plan.marks import Doubt, Mark, MarkKind
-from inpaint.plan.plan import Plan
+from inpaint.plan.plan import Plan, joined
 from inpaint.vision.components import runs
 from inpaint.vision.resample import reduced
+
+if TYPE_CHECKING:
+    from inpaint.finders.footage import View
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class _Settings:
     """An edge is measured in levels of 255 for each pixel."""
 
     reach: int = 36  # frames looked at on either side: further than a fill borrows
+    read_through: int = 125  # frames: a seek lands as far back on average, with x264's key frames
     samples: int = 7  # frames in which the thing is known to be
     ring: int = 12  # pixels of scene around the mark
     longest_side: int = 400  # pixels; a larger box is looked at reduced
@@ -49,11 +54,13 @@ _TOO_SHORT = "What is marked seems to show here too, just outside its time."
 def lingering(plan: Plan, clip: Clip, callback: Callback) -> tuple[Plan, list[Doubt]]:
     """A plan of what stays, and a doubt for each mark whose time is a little too short."""
     staying, doubts = list(plan.spared().marks), []
+    keeps = [each for each in plan.marks if each.use and each.kind is MarkKind.KEEP]
     for mark in (each for each in plan.marks if each.use and each.kind is not MarkKind.KEEP):
         removed = plan.allowed(mark.frames)
         if mark.kind is MarkKind.NODATA:  # `keep` and `holes` may leave it in any frame
             staying += [mark] if plan.leaves_some else []
             continue
+        staying += _left_in(mark, removed, plan, keeps)
         if removed == [range(len(clip))]:
             continue
         if mark.cover and (seen := mark.cover.seen):
@@ -68,6 +75,19 @@ def lingering(plan: Plan, clip: Clip, callback: Callback) -> tuple[Plan, list[Do
             shows[part.start : part.stop] = False
         staying += [replace(mark, frames=each, matte=None) for each in runs(shows)]
     return Plan(tuple(staying)), doubts
+
+
+def _left_in(mark: Mark, removed: Sequence[range], plan: Plan, keeps: Sequence[Mark]) -> Iterator[Mark]:
+    """Where ``holes`` or ``keeps`` may leave it within its own time, though it goes in other frames."""
+    for part in removed:
+        if plan.holes:
+            yield replace(mark, frames=part)
+        for keep in keeps:
+            frames = range(max(part.start, keep.frames.start), min(part.stop, keep.frames.stop))
+            # What is kept of a fixed mark for all of its time was marked in error, and is scene.
+            is_scene = [frames] == removed and not mark.moves
+            if frames and not is_scene and overlap(keep.box, mark.box).area:
+                yield replace(mark, frames=frames, matte=None, within=(keep.box,))
 
 
 def _looked_for(
@@ -85,12 +105,9 @@ def _looked_for(
             range(part.start - 1, bounds[2 * number] - 1, -1),
             range(part.stop, bounds[2 * number + 3]),
         )
-        for inside, outside in ((part, before), (part[::-1], after)):
-            if not outside:
-                continue
-            is_there = np.array(
-                list(_compared(mark, covered, inside[:reach], outside[:reach], clip, callback))
-            )
+        ends = [(inside, outside) for inside, outside in ((part, before), (part[::-1], after)) if outside]
+        near = [(inside[:reach], outside[:reach]) for inside, outside in ends]
+        for (_, outside), is_there in zip(ends, _compared(mark, covered, near, clip, callback), strict=True):
             gone = _gone(is_there)
             shows[outside] = True
             if gone and gone.start:
@@ -112,25 +129,39 @@ def _gone(is_there: np.ndarray) -> range | None:
 
 
 def _compared(
-    mark: Mark, covered: np.ndarray, inside: range, outside: range, clip: Clip, callback: Callback
-) -> Iterator[bool]:
-    """For each of the frames ``outside``, whether it shows what those ``inside`` do."""
-    from inpaint.finders.footage import Footage
-
+    mark: Mark, covered: np.ndarray, ends: Sequence[tuple[range, range]], clip: Clip, callback: Callback
+) -> Iterator[np.ndarray]:
+    """An end is frames inside and outside the time. Whether each outside shows what those inside do."""
     factor = -(-max(mark.box.shape) // _SETTINGS.longest_side)
     place = mark.box.grown(factor * _SETTINGS.ring, clip.shape)
     hole = dilate(reduced(covered[place.slices] * np.uint8(255), factor) > 0, 1)
-    sampled = inside[:: -(-len(inside) // _SETTINGS.samples)]
-    start, stop = min(*sampled, *outside), max(*sampled, *outside) + 1
-    colors = {}
-    with closing(Footage.of(clip).views(start)) as views:
-        for view in islice(views, stop - start):
-            if view.index in sampled or view.index in outside:
-                colors[view.index] = reduced(view.color_in(place), factor).astype(np.float16)
-            callback(Stage.READING_FRAMES.at(view.index - start, stop - start))
-    samples = [_edges(colors[index]) for index in sampled if index in colors]
-    for index in outside:
-        yield bool(samples) and index in colors and _still_shows(_edges(colors[index]), samples, hole)
+    ends = [(inside[:: -(-len(inside) // _SETTINGS.samples)], outside) for inside, outside in ends]
+    wanted = {index for end in ends for frames in end for index in frames}
+    colors = {
+        view.index: reduced(view.color_in(place), factor).astype(np.float16)
+        for view in _views(clip, wanted, callback)
+    }
+    for sampled, outside in ends:
+        samples = [_edges(colors[index]) for index in sampled if index in colors]
+        yield np.array(
+            [
+                bool(samples) and index in colors and _still_shows(_edges(colors[index]), samples, hole)
+                for index in outside
+            ]
+        )
+
+
+def _views(clip: Clip, wanted: set[int], callback: Callback) -> Iterator["View"]:
+    """Those that are near each other are read in one go, since each start decodes from a key frame."""
+    from inpaint.finders.footage import Footage
+
+    for span in joined(range(index, index + _SETTINGS.read_through) for index in wanted):
+        count = len(span) - _SETTINGS.read_through + 1
+        with closing(Footage.of(clip).views(span.start)) as views:
+            for done, view in enumerate(islice(views, count)):
+                if view.index in wanted:
+                    yield view
+                callback(Stage.READING_FRAMES.at(done, count))
 
 
 def _edges(colors: np.ndarray) -> np.ndarray:

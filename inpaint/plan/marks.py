@@ -101,6 +101,10 @@ class Mark:
     doubts: tuple[Doubt, ...] = ()
     facts: Mapping[str, Any] = field(default_factory=dict)  # JSON values, under the names in `FACTS`
 
+    @property
+    def moves(self) -> bool:
+        return self.cover is not None and len(self.cover.series.changes()) > 1
+
     def matte_in(self, index: int) -> "Matte | None":
         return self.matte if index in self.matte_frames else None
 

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from inpaint.finders.footage import Footage
 from tests.find.track import scenes
 from tests.support import overlays
 from tests.support.clips import error, rgb, write_video
-from tests.support.pictures import repair
+from tests.support.pictures import invoke, repair
 
 BOX, HOLE, RANGE = "80,48,64,32", np.s_[48:80, 80:144], slice(10, 16)
 
@@ -30,6 +31,34 @@ def test_a_logo_that_is_always_there_does_not_come_back(step, options):
     clean = overlays.scenery(24, step)
     results = [repaired(with_logo(clean, text=text), *options)[0][RANGE] for text in ("TV 5", "X")]
     assert np.array_equal(*results)
+
+
+@pytest.mark.parametrize(
+    "options", [["--keep", f"{BOX}@0.64-"], ["--holes", "inner", "--box", "0,50,90,2@0.64-"]]
+)
+def test_a_logo_does_not_come_back_from_frames_in_which_it_is_left_in(options):
+    clean = overlays.scenery(20, 0)
+    results = [
+        repaired(with_logo(clean, text=text), "--box", BOX, *options)[0][:16] for text in ("TV 5", "X")
+    ]
+    assert np.array_equal(*results)
+
+
+def test_a_tracked_figure_does_not_come_back_from_where_it_is_kept():
+    frames, truth = scenes.with_figure(scenes.scene(20), range(60, 80))
+    track = ["--track", ",".join(map(str, scenes.box_of(truth[0])))]
+    kept, timed = (
+        repaired(frames, *track, *more)[0] for more in (["--keep", "0,0,100%,100%@0.4-"], ["--time", "-0.4"])
+    )
+    assert error(kept, timed) < 0.1
+
+
+def test_both_ends_of_a_short_time_are_read_in_one_go(monkeypatch):
+    starts, views = [], Footage.views
+    monkeypatch.setattr(Footage, "views", lambda self, start=0: starts.append(start) or views(self, start))
+    clip = write_video(Path("a.mkv"), overlays.scenery(24, 0), "ffv1", "bgr0")
+    assert invoke("mask", clip, "--box", f"{BOX}@0.4-0.64").code == 0
+    assert starts == [0]
 
 
 def test_a_time_that_is_a_frame_too_short_is_doubted_and_nothing_comes_back():
