@@ -24,6 +24,7 @@ class WrittenMask:
     mask: Path
     preview: Path
     outcome: Outcome
+    is_first_frame: bool  # the mask is only that of a clip's first frame
 
 
 def write_mask(request: Request, all_frames: bool, callback: Callback) -> WrittenMask:
@@ -45,7 +46,8 @@ def write_mask(request: Request, all_frames: bool, callback: Callback) -> Writte
     check_plan_place(job)
     with announce_compilation(callback):
         source.outcome.missing_fraction = write_masks(source, job, all_frames, callback)
-    return WrittenMask(source.path, output, preview, source.outcome)
+    is_first_frame = isinstance(source, ClipInput) and not all_frames
+    return WrittenMask(source.path, output, preview, source.outcome, is_first_frame)
 
 
 def _suffix(source: Input, all_frames: bool) -> str:

@@ -39,6 +39,8 @@ class Request:
             raise InputError(
                 f"--format is '{self.format}'. Give a known suffix, such as png, jpg, mp4 or mkv."
             )
+        if str(self.save_plan) == "-":
+            raise InputError("--save-plan needs a file, since its masks lie beside it. Give NAME.json.")
         check_apart("--overwrite", self.overwrite, "--skip-existing", self.skip_existing)
         check_apart("--frames", self.options.frames, "--recursive", self.recursive)
 

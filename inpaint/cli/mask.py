@@ -78,7 +78,8 @@ def mask(
     if quiet:
         return
     share = percent(written.outcome.missing_fraction)
-    console.print(printable(f"{written.mask} marks {share} of {written.source}. See it in {written.preview}"))
+    marked = f"the first frame of {written.source}" if written.is_first_frame else written.source
+    console.print(printable(f"{written.mask} marks {share} of {marked}. See it in {written.preview}"))
     for found in written.outcome.found:
         console.print(printable(f"Found {describe_found(found)}"))
     for doubt in describe_doubts(

@@ -35,4 +35,10 @@ def why_unchanged(plan: Plan, options: Options, name: object) -> str:
         return f"Found no {' or '.join(sought)} in {name}."
     if marks and not any(plan.allowed(each.frames) for each in marks):
         return f"All that is marked in {name} lies outside the chosen time, so nothing was filled."
+    if not marks and any(not each.use for each in plan.marks):
+        return f'Every mark for {name} has "use": false in the plan, so nothing was filled.'
+    if marks and plan.holes:
+        return f"--holes {plan.holes} leaves no hole in {name}, so nothing was filled."
+    if marks and any(each.use and each.kind is MarkKind.KEEP for each in plan.marks):
+        return f"All that is marked in {name} is also kept, so nothing was filled."
     return f"The mask is empty: nothing in {name} was filled."

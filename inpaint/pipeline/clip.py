@@ -123,7 +123,7 @@ class ClipInput(Input):
         self._doubt(each for each in self.work.misfits if each[0] in self.part)
 
     def _doubt(self, misfits: Iterable[Misfit]) -> None:
-        doubts = clip_doubts(misfits, self.missing.shares > 0)
+        doubts = clip_doubts(misfits, self.missing.series)
         self.outcome.doubts += doubt_entries(((each, True) for each in doubts), self.subject)
 
     def _note_written(self, count: int, warnings: list[str]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from inpaint.core.boxes import Box, enclosing, overlap
 from inpaint.core.values import any_channel
 from inpaint.methods.scale import Scale
 from inpaint.plan.marks import Doubt
+from inpaint.plan.series import MaskSeries
 from inpaint.repair.rim import JUDGED_EVERY, Misfit, misfits
-from inpaint.vision.components import runs
 
 _GAP = 3 * JUDGED_EVERY  # frames; the same fault again within so many is the same doubt
 
@@ -32,7 +33,7 @@ def picture_doubts(colors: np.ndarray, missing: np.ndarray, index: int, own: Box
     ]
 
 
-def clip_doubts(found: Iterable[Misfit], is_filled: np.ndarray) -> list[Doubt]:
+def clip_doubts(found: Iterable[Misfit], masks: MaskSeries) -> list[Doubt]:
     """One for each fault that lasts: a single frame is seen too briefly, unless the fill is as brief."""
     doubts: list[Doubt] = []
     for index, reason, box in sorted(set(found)):
@@ -41,17 +42,22 @@ def clip_doubts(found: Iterable[Misfit], is_filled: np.ndarray) -> list[Doubt]:
             doubts.remove(old)
             new = Doubt(reason, enclosing([old.box, box]), range(old.frames.start, index + 1))
         doubts.append(new)
-    stretches, lasting = runs(is_filled), []
+    lasting = []
     for doubt in doubts:
         start, stop = doubt.frames.start, doubt.frames.stop
-        part = next((each for each in stretches if start in each), doubt.frames)
-        if stop - start > 1 or len(part) < 2 * JUDGED_EVERY:
+        before = _filled_among(range(start - 1, -1, -1), doubt.box, masks)
+        after = _filled_among(range(stop, len(masks)), doubt.box, masks)
+        if stop - start > 1 or before + 1 + after < 2 * JUDGED_EVERY:
             # The frames up to the next that were judged may have the fault too.
-            frames = range(
-                max(start - JUDGED_EVERY + 1, part.start), max(min(stop + JUDGED_EVERY - 1, part.stop), stop)
-            )
+            frames = range(start - min(before, JUDGED_EVERY - 1), stop + min(after, JUDGED_EVERY - 1))
             lasting.append(replace(doubt, frames=frames))
     return lasting
+
+
+def _filled_among(frames: range, box: Box, masks: MaskSeries) -> int:
+    """In how many of the nearest ``frames`` in a row there is a hole in ``box``."""
+    near = frames[: 2 * JUDGED_EVERY]
+    return len(list(takewhile(lambda index: masks[index][box.slices].any(), near)))
 
 
 def _goes_on(old: Doubt, new: Doubt) -> bool:

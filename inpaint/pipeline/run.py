@@ -63,9 +63,10 @@ def find_missing(source: Input, callback: Callback, *, unblends: bool = True) ->
     source.retouches = retouches_of(plan, source.subject, exact=options.lossless)
     outcome.missing_fraction = source.find_missing(plan, callback)
     warnings += check_coverage(outcome.missing_fraction, options, source.path)
-    if not (outcome.missing_fraction or outcome.unblended_fraction) and (
-        options.has_source or not options.extend
-    ):
+    only_extends = options.extend and not (
+        options.has_marks or options.searches or plan.marks or plan.patterns
+    )
+    if not (outcome.missing_fraction or outcome.unblended_fraction or only_extends):
         warnings.append(why_unchanged(plan, options, source.path))
     outcome.warnings[:0] = warnings
     if options.extend:

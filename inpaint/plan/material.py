@@ -34,7 +34,8 @@ def difference_from(stored: Entry, subject: Subject) -> str | None:
         theirs = "×".join(map(str, size)) if isinstance(size, list) else size
         return f"that is {theirs}, and {subject.name} is {width}×{height}"
     if (count := stored.get("pictures", subject.count)) != subject.count:
-        return f"that has {count} {subject.unit or 'pictures'}, and {subject.name} has {subject.count}"
+        hint = "" if subject.unit else " (a folder is one clip only with --frames)"
+        return f"that has {count} {subject.unit or 'pictures'}, and {subject.name} has {subject.count}{hint}"
     if "thumbnails" not in stored:
         return None
     ours = _thumbnails(subject).astype(int).ravel()

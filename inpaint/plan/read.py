@@ -134,6 +134,10 @@ class _Reader:
         entry = _checked(given, _MARK, ["kind", "box"])
         if entry.get("dilate", 0) < 0:
             raise InputError('"dilate" is negative. Give a number of pixels from 0.')
+        if not all(isinstance(each, list | str) for each in entry.get("within", ())):
+            raise InputError('"within" is not a list of boxes. Write [[X, Y, W, H]].')
+        if "start" in entry:
+            parse_box('"start"', entry["start"])
         for box, frames in self._places(entry):
             doubts = [Doubt(entry["doubt"], box, frames)] if entry.get("doubt") else []
             for each in (
@@ -167,6 +171,10 @@ class _Reader:
 
     def _places(self, entry: Entry) -> Iterator[tuple[Box, range]]:
         subject = self._subject
+        if isinstance(entry["box"], str) and "@" in entry["box"]:  # as the summary prints it
+            if "time" in entry:
+                raise InputError('it has a "time", and another after the @ in its "box". Delete one.')
+            entry = entry | dict(zip(("box", "time"), entry["box"].split("@", 1), strict=True))
         if "page" in entry and (subject.clip or not 1 <= entry["page"] <= subject.count):
             raise InputError(f"{subject.name} has no page {entry['page']}.")
         if subject.clip or "time" in entry:

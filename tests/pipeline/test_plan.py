@@ -192,6 +192,9 @@ def test_a_plan_written_by_hand_needs_no_other_file():
         ({"time": [7, 8]}, "holds no frame"),
         ({"time": [0, "soon"]}, "Write seconds"),
         ({"dilate": -1}, "negative"),
+        ({"within": [1, 2, 3, 4]}, "a list of boxes"),
+        ({"start": [1]}, '"start" is'),
+        ({"box": "1,2,3,4@0-1", "time": [0, 1]}, "Delete one"),
         ({"page": 2}, "no page"),
         ({"mask": "abc"}, "cannot be read"),
     ],
@@ -300,5 +303,27 @@ def test_a_smear_is_doubted_and_a_good_fill_is_not():
 
 def test_a_lasting_smear_in_a_clip_is_one_doubt():
     clip = video(noise((30, 64, 64, 3)))
-    (doubt,) = repair(clip, "--box", "16,16,32,32@0.2-", "--quality", "fast", "--method", "patch")["doubts"]
+    boxes = ["--box", "16,16,32,32@0.2-", "--box", "0,0,2,2"]  # the other's time is not this doubt's
+    (doubt,) = repair(clip, *boxes, "--quality", "fast", "--method", "patch")["doubts"]
     assert (doubt["box"], doubt["frames"]) == ([16, 16, 32, 32], [5, 30])
+
+
+def test_a_printed_place_serves_as_the_box_of_an_entry():
+    Path("p.json").write_text('{"plan_version": 1, "marks": [{"kind": "box", "box": "2,2,4,4@0.08-0.2"}]}')
+    clip = video(pan(6))
+    assert frames_with(masks(clip, "--plan", "p.json")) == [2, 3, 4]
+    assert "0.0% of the first frame" in invoke("mask", clip, "--plan", "p.json").stderr
+
+
+def test_a_run_that_fills_nothing_says_why(photo):
+    def warnings(*options):
+        return " ".join(repair(photo, *options, "--overwrite")["warnings"])
+
+    assert "also kept" in warnings("--box", BOX, "--keep", BOX)
+    assert "--holes border" in warnings("--box", BOX, "--holes", "border", "--save-plan", "p.json")
+    assert '"use": false' in warnings("--plan", edited(lambda plan: plan["marks"][0].update(use=False)))
+    assert not warnings("--plan", edited(lambda plan: plan["marks"].clear()), "--extend", "2")
+
+
+def test_a_plan_is_not_saved_under_the_name_of_a_pipe(photo):
+    assert "needs a file" in refusal("run", photo, "--box", BOX, "--save-plan", "-")
