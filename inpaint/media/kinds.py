@@ -208,7 +208,8 @@ def decoding(path: Path, format: Format) -> Iterator[None]:
     except Exception as error:
         if not is_fault_of_file(error, parses_bytes=format is not Format.VIDEO):  # FFmpeg parses those
             raise
-        cause = " ".join(str(error).split())[:120] or type(error).__name__
+        words = getattr(error, "strerror", None) or str(error)  # without an error's number and the path again
+        cause = " ".join(words.split())[:120] or type(error).__name__
         raise InputError(
             f"{path} is a damaged or unsupported {format} file ({cause}). Try another copy, or convert it."
         ) from error

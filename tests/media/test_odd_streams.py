@@ -62,6 +62,12 @@ def test_a_change_of_format_in_mid_stream_is_converted_and_told(pixel_format, ta
     assert not Path("exact.mkv").exists()
 
 
+def test_hdr_after_frames_that_name_no_curve_is_told():
+    parts = write_video(Path("a.ts"), RED), write_video(Path("b.ts"), RED, tags={"color_trc": 16})
+    (source := Path("in.ts")).write_bytes(b"".join(part.read_bytes() for part in parts))
+    assert any("transfer curve in mid-stream" in each for each in repair(source, "out.mp4").warnings)
+
+
 @pytest.mark.parametrize("name", ["b.avi", "b.mp4", "b.ts"])
 def test_two_packets_of_sound_at_one_time_are_both_carried(name):
     def twice(packet):

@@ -26,6 +26,8 @@ def excerpt_of(clip: Clip, part: range) -> Clip:
         inside = (starts >= 0) & (starts < length)
         if track.kind == "audio":  # the packet that is playing at the start, and one to prime the decoder
             inside[np.flatnonzero(starts < 0)[-2:]] = inside.any()
+        elif track.kind == "subtitle":  # those that are over by then are left out when they are written
+            inside = starts < length
         if track.index in clock:
             kept = clock[track.index].kept
             kept[np.flatnonzero(kept)] = inside

@@ -161,6 +161,7 @@ def test_uneven_times_are_kept():
         ("h264", ("in.mp4", "out.gif"), {}, "from a video file to another"),
         ("h264", ("in.mp4", "out.mp4"), {"lossless": True}, "without loss"),
         ("h264", ("in.mp4", "out.mp4"), {"time": None}, "every group"),
+        ("baseline", ("in.mp4", "out.mp4"), {"encoder_option": "profile=high"}, "keep its profile"),
         ("other av1", ("in.mkv", "out.mkv"), {}, "An .mp4 can"),
     ],
 )
@@ -168,6 +169,14 @@ def test_where_nothing_can_be_copied_all_is_encoded_and_it_says_why(kind, names,
     report = repair(clip(kind, names[0]), names[1], **options)
     assert reason in report.warnings[0] and "frames_copied" not in report.details
     assert len(decoded(names[1])) == COUNT and not partial_files()
+
+
+def test_frames_are_not_converted_among_copied_ones():
+    first = clips.write_video(Path("a.ts"), CLEAN[:4], tags={"sample_aspect_ratio": 2})
+    Path("in.ts").write_bytes(first.read_bytes() + clip("h264", "b.ts").read_bytes())
+    report = repair(Path("in.ts"), "out.ts")
+    assert any("copied nothing" in each and "pixel aspect" in each for each in report.warnings)
+    assert not partial_files()
 
 
 def test_a_join_that_does_not_decode_is_caught(monkeypatch):

@@ -108,6 +108,9 @@ def test_a_rate_in_numbers_is_met_or_the_miss_is_told(source):
         ("a.mp4", {"encoder_option": "presets=slow"}, "has no presets"),
         ("a.mp4", {"encoder_option": "x264-params=refs2=1"}, "refs2"),
         ("a.mp4", {"encoder_option": "pix_fmt=yuv"}, "yuv420p"),
+        ("a.mp4", {"encoder_option": "video_size=32x32"}, "keep their size"),
+        ("a.mp4", {"lossless": True, "encoder_option": "crf=30"}, "exclude each other"),
+        ("a.mp4", {"lossless": True, "encoder_option": "x264-params=ref=1:qp=30"}, "exclude each other"),
         ("a.gif", {"crf": 0}, "for a video file"),
         ("a.mp4", {"excerpt": "5-6"}, "holds no frame"),
         ("a.mp4", {"excerpt": "0-1", "method": "iht"}, "whole-tensor"),
@@ -147,6 +150,16 @@ def test_an_excerpt_has_its_own_frames_and_sound(name):
     assert all(abs(old - new - times(source)[8]) < 0.002 for new, old in sound)
     with av.open(name) as container:
         assert [each["start"] for each in container.chapters()] == [0]
+
+
+@pytest.mark.parametrize(
+    ("excerpt", "cues"), [("0.12-0.4", [(0, 80)]), ("0-0.12", [(80, 40)]), ("0.2-0.4", [])]
+)
+def test_an_excerpt_has_the_part_of_a_subtitle_that_shows_in_it(excerpt, cues):
+    source = write_video(Path("in.mkv"), pan(12), extra=clips.add_subtitle)  # from 80 to 200 ms
+    repair(source, "a.mkv", excerpt=excerpt)
+    with av.open("a.mkv") as container:
+        assert [(each.pts, each.duration) for each in container.demux(subtitles=0) if each.size] == cues
 
 
 def test_an_excerpt_of_frames_keeps_their_names():

@@ -14,6 +14,7 @@ from inpaint.core.errors import InpaintError, InputError
 from inpaint.core.options import ENCODER_OPTIONS, Options
 from inpaint.core.progress import Callback
 from inpaint.media.clip.destination import Destination
+from inpaint.media.clip.frame import Frame
 from inpaint.media.clip.seeking import Reader
 from inpaint.media.clip.splice.codecs import SpliceError
 from inpaint.media.clip.splice.groups import HIDDEN, source_packets, survey
@@ -21,7 +22,7 @@ from inpaint.media.clip.splice.verify import check_joins
 from inpaint.media.clip.video.encoders import ENCODERS, Encoding, encoder_named, encodings
 from inpaint.media.clip.video.packet_file import add_side_data, header_of, packet_of, read_packets
 from inpaint.media.clip.video.read import Video
-from inpaint.media.clip.video.request import encoders_for, in_pixel_format
+from inpaint.media.clip.video.request import encoders_for, given_options, in_pixel_format
 from inpaint.media.clip.video.write import Packets, VideoFile
 
 _CONTAINERS = ("mov", "matroska", "mpegts")  # by their demuxers
@@ -42,6 +43,13 @@ def spliced(plain: Destination, options: Options) -> "SplicedVideo":
             f"so --codec cannot be {options.codec}. Leave one out."
         )
     return SplicedVideo(video, plain.name, options, plain.muxer)
+
+
+def _like_the_first(frame: Frame) -> Frame:
+    """Any other would be converted, and the copied frames around it would not."""
+    if frame.departures:
+        raise SpliceError(f"its {frame.departures[0]} changes in mid-stream")
+    return frame
 
 
 class SplicedVideo(VideoFile):
@@ -74,11 +82,18 @@ class SplicedVideo(VideoFile):
             with suppress(av.FFmpegError, ValueError):
                 header, picture, profile = track.round_trip(encoding := best.with_options(shape | settings))
                 if picture.format.name == video.stored_format and self._splicing.accepts(header, profile):
-                    return encoding
+                    return self._unless_overruled(encoding)
         exactly = " without loss" if self.lossless else ""
         raise SpliceError(
             self._splicing.mismatch or f"no encoder here matches its {video.codec}{exactly} in this container"
         )
+
+    def _unless_overruled(self, encoding: Encoding) -> Encoding:
+        """The container describes the whole stream by the source's profile and level."""
+        for key, value in given_options(self._options).items():
+            if key in ("profile", "level") and value != encoding.options.get(key):
+                raise SpliceError(f"new frames among its own must keep its {key}")
+        return encoding
 
     def plan(self, reader: Reader, changes: np.ndarray) -> list[range]:
         """The stretches to encode, given for each of the ``reader``'s frames whether it ``changes``."""
@@ -92,6 +107,9 @@ class SplicedVideo(VideoFile):
             self._encoding = self._encoding.with_options(encoder_named(self._encoding.encoder).fast or {})
             self.details = {"encoding": vars(self._encoding)}
         return self._spans
+
+    def write_piece(self, frames: Iterable[Frame], first: int, folder: Path) -> list[str]:
+        return super().write_piece(map(_like_the_first, frames), first, folder)
 
     def join(self, pieces: Iterable[tuple[Path, list[str]]], path: Path) -> None:
         try:

@@ -1,5 +1,6 @@
 """What ``--codec``, ``--crf``, ``--bitrate`` and ``--encoder-option`` make of an encoding."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -21,6 +22,7 @@ _ALIASES = {
     "dnxhr": "dnxhd",
 }
 _RATE_OPTIONS = {"crf", "b", "bt", "qmax", "qp"}  # a rate that the user gives replaces all of these
+_SETS_RATE = re.compile(r"(^|[=:])(crf|qp|b|bitrate|lossless)=")  # also in a list such as x264-params
 _PIXEL_FORMAT = "pix_fmt"  # FFmpeg's command takes it, though it is no option of an encoder
 
 
@@ -63,7 +65,7 @@ def bitrate_for(clip: Clip, options: Options) -> int | None:
 
 
 def in_pixel_format(candidates: list[Encoding], options: Options) -> list[Encoding]:
-    if (wanted := _pairs(options).get(_PIXEL_FORMAT)) is None or not candidates:
+    if (wanted := given_options(options).get(_PIXEL_FORMAT)) is None or not candidates:
         return candidates
     if chosen := [each for each in candidates if each.pixel_format == wanted]:
         return chosen
@@ -72,10 +74,12 @@ def in_pixel_format(candidates: list[Encoding], options: Options) -> list[Encodi
 
 
 def as_requested(encoding: Encoding, options: Options, bitrate: int | None) -> Encoding:
-    given = {key: value for key, value in _pairs(options).items() if key != _PIXEL_FORMAT}
+    given = {key: value for key, value in given_options(options).items() if key != _PIXEL_FORMAT}
     rate = _rate_options(encoding, options.crf, bitrate)
     if rate and (twice := sorted({"crf", "b", "qp"} & given.keys())):
         check_apart(options.flags_among("crf", "bitrate")[0], True, f"--encoder-option {twice[0]}", True)
+    for pair in options.encoder_option:
+        check_apart("--lossless", options.lossless, f"--encoder-option {pair}", bool(_SETS_RATE.search(pair)))
     replaced = _RATE_OPTIONS if rate or _RATE_OPTIONS & given.keys() else ()
     kept = {key: value for key, value in encoding.options.items() if key not in replaced}
     return replace(encoding, options=kept | rate).with_options(given)
@@ -121,5 +125,5 @@ def options_checked(encoder: str) -> Iterator[None]:
         )
 
 
-def _pairs(options: Options) -> dict[str, str]:
+def given_options(options: Options) -> dict[str, str]:
     return dict(pair.split("=", 1) for pair in options.encoder_option)

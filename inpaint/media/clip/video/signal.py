@@ -11,6 +11,7 @@ from inpaint.media.clip.video.planes import UNSPECIFIED, Layout, is_full_range
 _BT601 = 5
 # By H.273's numbers: those that mean the same as another. A matrix that is not given is read as BT.601.
 _SAME_MATRIX, _SAME_CURVE = {UNSPECIFIED: _BT601, 6: _BT601, 10: 9}, {6: 1, 14: 1, 15: 1}
+_HDR_CURVES = 16, 18  # PQ and HLG, which a stream that names no curve is never taken to have
 _WORDS = (
     "pixel format",
     "colour matrix",
@@ -45,7 +46,8 @@ class Signal(NamedTuple):
 
     def unlike(self, other: "Signal") -> tuple[str, ...]:
         """Words for what differs."""
-        pairs = zip(_WORDS, self, other, strict=True)
+        known = self._replace(curve=self.curve or 1) if other.curve in _HDR_CURVES else self
+        pairs = zip(_WORDS, known, other, strict=True)
         return tuple(word for word, own, its in pairs if own != its and None not in (own, its))
 
     def converted(self, picture: av.VideoFrame, pixel_format: str) -> av.VideoFrame:

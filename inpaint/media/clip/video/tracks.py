@@ -111,9 +111,16 @@ class Tracks:
     """Carries the planned tracks from ``source`` to ``output``, in step with the picture."""
 
     def __init__(
-        self, video: Video, source: InputContainer, output: OutputContainer, tracks: list[Track], muxer: Muxer
+        self,
+        video: Video,
+        source: InputContainer,
+        output: OutputContainer,
+        tracks: list[Track],
+        muxer: Muxer,
+        *,
+        is_excerpt: bool,
     ) -> None:
-        self._output = output
+        self._output, self._is_excerpt = output, is_excerpt
         self._converters = {
             track.index: _add(output, source.streams[track.index], track, video, muxer) for track in tracks
         }
@@ -139,11 +146,22 @@ class Tracks:
             for packet in corrected(packets_of(source, self._converters), video.clock):
                 if _is_spoilt(packet, video, end):
                     self.spoilt += 1
-                else:
+                elif not self._is_excerpt or _cut_cue(packet, video.timeline.time(-1)):
                     yield from self._converters[packet.stream.index](packet)
             for convert in self._converters.values():
                 yield from convert(None)
                 self.spoilt += convert.spoilt if isinstance(convert, SoundConverter) else 0
+
+
+def _cut_cue(packet: Any, length: Fraction) -> bool:
+    """Shorten a subtitle to an excerpt of this ``length``. Return whether anything of the packet is left."""
+    if packet.stream.type != "subtitle" or packet.pts is None:
+        return True
+    start, end = max(packet.pts, 0), packet.pts + (packet.duration or 0)
+    is_left = packet.pts >= 0 or end > 0
+    packet.pts = packet.dts = start
+    packet.duration = max(0, min(end, round(length / packet.time_base)) - start)
+    return is_left
 
 
 def _is_spoilt(packet: Any, video: Video, end: Fraction) -> bool:

@@ -135,8 +135,9 @@ class VideoFile(Joinable):
             stream = self._track.add_stream(output, self._encoding)
             tracks = None
             if self._video and self._carrier and source:
-                self._carrier.begin(source, output, stream, is_excerpt=bool(self._options.excerpt))
-                tracks = Tracks(self._video, source, output, self._tracks, self.muxer)
+                is_excerpt = bool(self._options.excerpt)
+                self._carrier.begin(source, output, stream, is_excerpt=is_excerpt)
+                tracks = Tracks(self._video, source, output, self._tracks, self.muxer, is_excerpt=is_excerpt)
             stream.codec_context.open()
             packets, size = stack.enter_context(closing(packets_for(stream))), 0
             opening = list(islice(packets, self._encoding.codec == "av1"))
@@ -193,6 +194,8 @@ class VideoFile(Joinable):
             with options_checked(encoding.encoder), self._track.opened(requested) as stream:
                 if unknown := ", ".join(stream.codec_context.options):  # it takes out those that it knows
                     raise ValueError(f"it has no {unknown}")
+                if (stream.width, stream.height) != tuple(self._track.size):
+                    raise ValueError("the frames keep their size")
         return requested
 
     def _check_avi_timing(self) -> None:
