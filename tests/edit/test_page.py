@@ -114,6 +114,7 @@ def test_a_clip_from_box_to_output(tab):
     logo = ours.color_at(spot)
     page.get_by_label("Frame", exact=True).fill("3")
     ours.drag(ours.point(20, 16), ours.point(34, 26))
+    page.locator("#marks .name").click()  # it is selected already, and stays so
     ours.click("From here")
     ours.click("Preview a second")
     page.wait_for_selector("#preview[aria-pressed=true]")

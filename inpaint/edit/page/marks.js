@@ -147,7 +147,7 @@ export class Marks {
       about.reverse().join(" · ") || `${right - left} × ${bottom - top} at ${left}, ${top}`;
     part(".doubtful").hidden = !mark.doubts.length;
     part("li").classList.toggle("is-off", !mark.use);
-    part(".name").onclick = () => (this.selected === index ? this.select(null) : this.visit(index));
+    part(".name").onclick = () => this.visit(index);
     this.timeline?.place(part(".bar"), mark.frames);
     Object.assign(part("input"), {
       checked: mark.use,

@@ -62,7 +62,12 @@ export class Timeline {
     const { all, selected } = marks;
     const frames = selected === null ? [limits[0]?.[0] ?? 0, limits.at(-1)?.[1] ?? 0] : all[selected].frames;
     this.#timed = { mark: selected, frames: [frames[0], frames[1]] };
+    const isLimited = limits.length !== 1 || limits[0][1] - limits[0][0] < count;
+    const span = isLimited ? limits.map((each) => this.spanText(each)).join(", ") : "";
+    write("limit-text", span && `Nothing changes outside ${span}.`);
     write("timed", `${selected === null ? "Everything" : marks.nameOf(selected)}:`);
+    button("unselect").hidden = selected === null;
+    button("unselect").onclick = () => marks.select(null);
     button("whole").disabled = frames[1] - frames[0] === count && (selected !== null || limits.length === 1);
     element("limits", HTMLElement).replaceChildren(
       ...limits.map((each) => this.place(document.createElement("div"), each)),

@@ -124,8 +124,13 @@ export class View {
     this.fit();
     if (wanted < 1.5 * this.scale) return;
     this.zoom(wanted / this.scale);
-    const [middleX, middleY] = this.toPicture(this.middle);
-    this.pan((middleX - (left + right) / 2) * this.across, (middleY - (top + bottom) / 2) * this.scale);
+    /** @type {(at: number, half: number, size: number) => number} It leaves no more empty than it must. */
+    const corner = (at, half, size) =>
+      size < 2 * half ? half - size / 2 : Math.min(Math.max(half - at, 2 * half - size - MARGIN), MARGIN);
+    this.corner = [
+      corner(((left + right) / 2) * this.across, x, this.width * this.across),
+      corner(((top + bottom) / 2) * this.scale, y, this.height * this.scale),
+    ];
   }
 
   /**
