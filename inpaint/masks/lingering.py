@@ -55,12 +55,17 @@ def lingering(plan: Plan, clip: Clip, callback: Callback) -> tuple[Plan, list[Do
     """A plan of what stays, and a doubt for each mark whose time is a little too short."""
     staying, doubts = list(plan.spared().marks), []
     keeps = [each for each in plan.marks if each.use and each.kind is MarkKind.KEEP]
-    for mark in (each for each in plan.marks if each.use and each.kind is not MarkKind.KEEP):
+    marks = [each for each in plan.marks if each.kind is not MarkKind.KEEP]
+    used = [each for each in marks if each.use]
+    staying += [
+        replace(each, use=True, matte=None) for each in marks if not each.use and _takes_turns(each, used)
+    ]
+    for mark in used:
         removed = plan.allowed(mark.frames)
         if mark.kind is MarkKind.NODATA:  # `keep` and `holes` may leave it in any frame
             staying += [mark] if plan.leaves_some else []
             continue
-        staying += _left_in(mark, removed, plan, keeps)
+        staying += _left_in(mark, plan, keeps, used)
         if removed == [range(len(clip))]:
             continue
         if mark.cover and (seen := mark.cover.seen):
@@ -77,17 +82,25 @@ def lingering(plan: Plan, clip: Clip, callback: Callback) -> tuple[Plan, list[Do
     return Plan(tuple(staying)), doubts
 
 
-def _left_in(mark: Mark, removed: Sequence[range], plan: Plan, keeps: Sequence[Mark]) -> Iterator[Mark]:
-    """Where ``holes`` or ``keeps`` may leave it within its own time, though it goes in other frames."""
-    for part in removed:
-        if plan.holes:
-            yield replace(mark, frames=part)
-        for keep in keeps:
-            frames = range(max(part.start, keep.frames.start), min(part.stop, keep.frames.stop))
-            # What is kept of a fixed mark for all of its time was marked in error, and is scene.
-            is_scene = [frames] == removed and not mark.moves
-            if frames and not is_scene and overlap(keep.box, mark.box).area:
-                yield replace(mark, frames=frames, matte=None, within=(keep.box,))
+def _left_in(mark: Mark, plan: Plan, keeps: Sequence[Mark], used: Sequence[Mark]) -> Iterator[Mark]:
+    """Where ``holes`` or ``keeps`` may leave it within its own time, and a fill could copy it from."""
+    removed = plan.allowed(mark.frames)
+    if plan.holes:
+        yield from (replace(mark, frames=part) for part in removed)
+    for keep in (each for each in keeps if overlap(each.box, mark.box).area):
+        parts = plan.allowed(_shared(mark.frames, keep.frames))
+        # Otherwise it is kept for all of its time, and so was marked in error and is scene.
+        if parts and (parts != removed or mark.moves or _takes_turns(mark, used)):
+            yield from (replace(mark, frames=part, matte=None, within=(keep.box,)) for part in parts)
+
+
+def _takes_turns(mark: Mark, used: Sequence[Mark]) -> bool:
+    """Whether another is removed from its place at another time, as the next caption is."""
+    return any(not _shared(each.frames, mark.frames) and overlap(each.box, mark.box).area for each in used)
+
+
+def _shared(one: range, other: range) -> range:
+    return range(max(one.start, other.start), min(one.stop, other.stop))
 
 
 def _looked_for(

@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from inpaint.core.boxes import Box
 from inpaint.finders.footage import Footage
+from inpaint.plan.marks import Cover, Findings, Mark, MarkKind
 from tests.find.track import scenes
 from tests.support import overlays
 from tests.support.clips import error, rgb, write_video
@@ -51,6 +53,19 @@ def test_a_tracked_figure_does_not_come_back_from_where_it_is_kept():
         repaired(frames, *track, *more)[0] for more in (["--keep", "0,0,100%,100%@0.4-"], ["--time", "-0.4"])
     )
     assert error(kept, timed) < 0.1
+
+
+@pytest.mark.parametrize("is_kept", [False, True])
+def test_a_caption_that_is_spared_is_not_copied_into_the_next(is_kept, monkeypatch):
+    clean, marks = overlays.scenery(20, 0), []
+    frames = with_logo(with_logo(clean, slice(4, 10)), RANGE, text="X")
+    for part, use in ((range(4, 10), is_kept), (range(10, 16), True)):
+        cover = Cover.fixed(np.ones((32, 64), bool), Box.of(HOLE), part)  # a finder has seen when it goes
+        marks.append(Mark(MarkKind.SUBTITLES, cover.box, part, cover, use))
+    monkeypatch.setattr("inpaint.finders.table.find_all", lambda *_: Findings(tuple(marks)))
+    result, _ = repaired(frames, "--find", "subtitles", *["--keep", f"{BOX}@0-0.4"] * is_kept)
+    assert np.array_equal(result[:10], frames[:10])
+    assert error(result[RANGE, *HOLE], clean[RANGE, *HOLE]) < 1
 
 
 def test_both_ends_of_a_short_time_are_read_in_one_go(monkeypatch):
