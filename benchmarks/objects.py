@@ -27,6 +27,7 @@ from inpaint.media.picture import Still
 from inpaint.media.subject import Subject
 from inpaint.plan.plan import Plan
 
+POINTED = REAL | {"tennis": (190, 100)}  # a click, since the box of tennis is mostly shadow and ground
 STOCK_SIDE = 512
 STOCK_FRAMES = 12  # its memory is full after 7, and only the later ones are timed
 
@@ -59,7 +60,7 @@ def clips(data: Path) -> None:
             truth = np.load(path.with_suffix(".npz"))["missing"]
             versions = {path.stem: path} | ({f"{path.stem}, grey": greyed(path)} if path.stem in REAL else {})
             for name, clip in versions.items():
-                missing, plan = followed_in(clip, select=REAL.get(path.stem) or box_around(truth[0], 0.03))
+                missing, plan = followed_in(clip, select=POINTED.get(path.stem) or box_around(truth[0], 0.03))
                 yield [name, *scores(missing, truth), len(plan.doubts)]
 
     print_table(["Clip", "Covered", "Area", "Doubts"], rows())

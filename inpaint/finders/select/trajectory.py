@@ -62,7 +62,7 @@ class ModelTrajectory(Trajectory):
             self._unseen += 1
             self.outlines.append(())
             return
-        area = np.count_nonzero(chances > 0.5)
+        area = float(np.count_nonzero(chances > 0.5))
         self._area = max(area, self._area + SETTINGS.shrink_rate * (area - self._area))
         trust = (area / self._area * min(found.scores[best] / SETTINGS.good_score, 1)) ** 2
         self._recent.appendleft(memorise(self._model, seen, own, found.tokens[best]))

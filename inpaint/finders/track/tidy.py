@@ -14,7 +14,7 @@ def is_crowded(cutout: Cutout, cues: Cues, usual: float) -> bool:
     away = cv2.distanceTransform((cutout.mask <= SETTINGS.likely).view(np.uint8), cv2.DIST_L2, 3)
     is_beside = (away > 0) & (away < SETTINGS.beside * np.sqrt(usual)) & (cutout.shadow < SETTINGS.likely)
     others = np.count_nonzero(_is_passing(cues) & is_beside)
-    return (
+    return bool(
         others > SETTINGS.crowded * usual
         or np.count_nonzero(cutout.mask > SETTINGS.sure) > SETTINGS.strained * usual
     )
