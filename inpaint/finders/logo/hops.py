@@ -44,7 +44,7 @@ def _weight(logo: Logo) -> float:
 
 def _go_together(first: Logo, second: Logo, footage: Footage, settings: LogoSettings) -> bool:
     near = first.whole.box.grown(min(first.whole.box.shape), footage.shape)
-    apart = np.subtract(*((each.spans[0].start, each.spans[-1].stop) for each in (first, second)))
+    apart = first.spans[0].start - second.spans[0].start, first.spans[-1].stop - second.spans[-1].stop
     is_timed = np.abs(apart).max() <= footage.frames_in(settings.blink_seconds)
     return bool(is_timed and overlap(near, second.whole.box).area)
 
@@ -62,7 +62,7 @@ class _Seeker:
         pattern = np.zeros((2, *footage.reduced_shape), np.float32)
         for candidate in (each.candidate for each in parts if each.candidate):
             pattern[:, *candidate.box.slices] += candidate.pattern
-        self._box = Box.around(pattern.any(axis=0))
+        self._box = Box.around((pattern[0] != 0) | (pattern[1] != 0))
         self._pattern = [each[self._box.slices] / (np.abs(each).sum() + 1e-6) for each in pattern]
         self._runs: list[tuple[Box, range]] = []
 

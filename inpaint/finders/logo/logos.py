@@ -115,7 +115,7 @@ def _shaped(sighting: Sighting, footage: Footage, settings: LogoSettings, is_vou
     body = body_of(tallies, seeds, gap, settings)
     if not body.any():
         return []
-    figures = changing_figures(thinned(sighting.samples), body, gap)
+    figures = changing_figures(thinned(sighting.samples), body, gap, settings)
     if (
         _is_central(sighting.candidate.box, footage, settings)
         and figures.sum() > settings.most_figures * (body | figures).sum()

@@ -12,11 +12,6 @@ from inpaint.methods.kernels.smooth import spread
 from inpaint.vision.components import closed, components, enclosed, is_on_border, touching
 
 _CHROMA_GAIN = 1.5  # colour is stored at half size, which halves its slopes
-_FAINT = 0.06  # of the steepest edge of a logo: a piece with none steeper is the scene's
-_CLEAR_FIGURES = 20  # levels a pixel; figures are meant to be read, and so are never faint
-_ONE_WAY = 0.8  # how nearly parallel the edges of a piece are, from 0 to 1
-_CLEAR_TINT = 15  # levels of colour difference
-_FOUND_PANEL = 0.7  # share of a panel; if this much is marked, its own edges were found
 _SPECK = 8  # pixels; a smaller piece is an accident of the scene, unless it lies on the logo
 
 
@@ -35,10 +30,10 @@ def body_of(tallies: list[Tally], seeds: np.ndarray, gap: int, settings: LogoSet
     outside = ~dilate(_hull(seeds), 3)
     sharp = _lasting_edges(tallies[0], seeds, outside, settings)
     coloured = np.logical_or.reduce([_lasting_edges(tally, None, outside, settings) for tally in tallies[1:]])
-    edges = _belonging(sharp | coloured, seeds, slopes(tallies[0].mean), coloured, gap)
+    edges = _belonging(sharp | coloured, seeds, slopes(tallies[0].mean), coloured, gap, settings)
     # Colour edges are blurred, so they count only where the brightness shows none.
     body = closed(edges & (sharp | ~dilate(sharp, 3)), 3, 3)
-    body |= _covered(tallies[0], body, settings) | _tinted(tallies[1:], body)
+    body |= _covered(tallies[0], body, settings) | _tinted(tallies[1:], body, settings)
     bridge = max(3, gap // 3)  # an outline has breaks where the scene is most often like the logo
     outline = closed(edges | body, bridge, bridge)
     inside = _filled_holes(outline, tallies)
@@ -50,7 +45,7 @@ def missed_panel(grey: np.ndarray, marks: np.ndarray, settings: LogoSettings) ->
     """A clear panel behind the ``marks``, whose edges a busy scene hides except in the mean ``grey``."""
     letters = Box.around(marks)
     panel = backing_box(grey, letters, letters.shape[0], settings.panel_step)
-    return panel if panel and marks[panel.slices].mean() < _FOUND_PANEL else None
+    return panel if panel and marks[panel.slices].mean() < settings.found_panel else None
 
 
 def without_clean_rim(
@@ -64,13 +59,18 @@ def without_clean_rim(
 
 
 def _belonging(
-    edges: np.ndarray, seeds: np.ndarray, slope: np.ndarray, coloured: np.ndarray, gap: int
+    edges: np.ndarray,
+    seeds: np.ndarray,
+    slope: np.ndarray,
+    coloured: np.ndarray,
+    gap: int,
+    settings: LogoSettings,
 ) -> np.ndarray:
     """The ``edges`` that are the logo's, without specks, faint strays, and the letterbox."""
     labels, boxes, areas = components(edges)
     steepness, steepest = length(slope), np.zeros(len(areas), np.float32)
     np.maximum.at(steepest, labels[edges], steepness[edges])
-    is_clear = (steepest > _FAINT * steepest.max()) | (
+    is_clear = (steepest > settings.faint_edge * steepest.max()) | (
         np.bincount(labels[coloured], minlength=len(areas)) > areas / 2
     )
     # An edge of the scene lasts too if it runs along the motion, but it runs only that way.
@@ -78,7 +78,7 @@ def _belonging(
     across, down, total = (
         np.bincount(labels[edges], part, len(areas)) for part in (turned.real, turned.imag, np.abs(turned))
     )
-    is_stray = (np.hypot(across, down) > _ONE_WAY * total) & (steepest < 0.5 * steepest.max())
+    is_stray = (np.hypot(across, down) > settings.one_way * total) & (steepest < 0.5 * steepest.max())
     is_stray[labels[seeds]] = False
     is_clear &= ~is_stray
     is_inside = np.array([not is_on_border(box, edges.shape) for box in boxes])
@@ -113,7 +113,7 @@ def _covered(tally: Tally, body: np.ndarray, settings: LogoSettings) -> np.ndarr
     return touching(is_damped & near, dilate(body, 1))
 
 
-def _tinted(chroma: list[Tally], body: np.ndarray) -> np.ndarray:
+def _tinted(chroma: list[Tally], body: np.ndarray, settings: LogoSettings) -> np.ndarray:
     """A coloured logo has no lasting edge where the scene is now lighter than it, and now darker."""
     near = dilate(_hull(body), 3)
     if near.all() or not body.any():
@@ -121,7 +121,7 @@ def _tinted(chroma: list[Tally], body: np.ndarray) -> np.ndarray:
     colour = np.dstack([tally.mean for tally in chroma])
     tint = np.linalg.norm(colour - spread(colour, ~near), axis=2)
     variety = np.linalg.norm(colour[~near] - np.median(colour[~near], axis=0), axis=1)
-    least = max(_CLEAR_TINT, 2 * np.percentile(variety, 90), 0.5 * np.percentile(tint[body], 90))
+    least = max(settings.tint, 2 * np.percentile(variety, 90), 0.5 * np.percentile(tint[body], 90))
     return touching((tint > least) & near, body)
 
 
@@ -142,7 +142,7 @@ def _filled_holes(body: np.ndarray, tallies: list[Tally]) -> np.ndarray:
     return holes
 
 
-def changing_figures(samples: np.ndarray, body: np.ndarray, gap: int) -> np.ndarray:
+def changing_figures(samples: np.ndarray, body: np.ndarray, gap: int, settings: LogoSettings) -> np.ndarray:
     """The digits of a clock or a score: in the logo's rows, as sharp as it is, and sharper than the scene."""
     slope = np.stack([slopes(sample.astype(np.float32).mean(axis=2)) for sample in samples], axis=1)
     usual = np.median(slope, axis=1)
@@ -151,7 +151,7 @@ def changing_figures(samples: np.ndarray, body: np.ndarray, gap: int) -> np.ndar
     rows[box.top : box.bottom] = True
     sharp = np.percentile(length(usual)[body], 90)
     scene = np.percentile(unusual[:, ~rows], 99.8) if not rows.all() else 0
-    if sharp < max(scene, _CLEAR_FIGURES):
+    if sharp < max(scene, settings.clear_figures):
         return np.zeros_like(body)
     is_new = (unusual > max(0.6 * sharp, scene)) & (length(slope) > 0.6 * sharp)
     figures = (is_new.sum(axis=0) >= 2) & rows

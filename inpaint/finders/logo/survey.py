@@ -15,8 +15,6 @@ from inpaint.finders.logo.settings import LogoSettings
 from inpaint.vision.components import closed, components
 
 _NEIGHBOURHOOD = 13  # pixels: about a letter of a small logo
-_PLAIN = 0.03  # share of the views, at most, in which a plain pixel has an edge
-_BLACK = 32  # levels, at most, of a letterbox bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,11 +164,11 @@ def _is_overlaid(body: np.ndarray, box: Box, tally: Tally, settings: LogoSetting
     ring = dilate(body[place], _NEIGHBOURHOOD) & ~dilate(body[place], 3)
     if not ring.any():
         return False
-    changes, is_plain = tally.deviation > settings.scene_change, tally.edginess < _PLAIN
+    changes, is_plain = tally.deviation > settings.scene_change, tally.edginess < settings.plain
     if changes[place][ring].mean() > settings.surrounded:
         return True
     # On a bar or a clear sky nothing changes. Unlike a wall behind a speaker, they are little of the picture.
-    is_lit = tally.mean > _BLACK
+    is_lit = tally.mean > settings.black
     is_moving = changes.sum() > settings.surrounded * (changes | is_lit).sum() and changes.mean() > 0.3
     return bool(is_moving and (changes | is_plain)[place][ring].mean() > settings.surrounded)
 

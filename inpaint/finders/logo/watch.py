@@ -15,8 +15,6 @@ from inpaint.finders.logo.survey import Candidate
 from inpaint.finders.trace import Trace
 from inpaint.vision.components import closed, runs
 
-_LEAST_MARGIN = 0.1  # of the frame's shorter side: room for the parts of a logo that the survey missed
-_PLAINLY = 0.7  # of its own strength: beyond this, the colours need not be looked at
 _SAMPLE_PIXELS = 8_000_000  # in all the samples of one candidate
 
 
@@ -50,7 +48,7 @@ class _Watch:
         outline = doubled(candidate.edges)
         outline -= outline.mean(axis=(1, 2), keepdims=True)  # or a fence would pass for upright letters
         self._outline = outline / ((outline**2).sum() + 1e-6)
-        self._place = footage.enlarged(box.grown(round(_LEAST_MARGIN * min(shape)), shape))
+        self._place = footage.enlarged(box.grown(round(settings.surroundings * min(shape)), shape))
         self._most = int(np.clip(_SAMPLE_PIXELS // self._place.area, 12, settings.samples))
         self._samples: dict[int, np.ndarray] = {}
         self._seen, self._step = 0, 1
@@ -60,7 +58,7 @@ class _Watch:
         inner = self._candidate.box.within(self._trace.place).slices
         self._contrasts.append(dot(slope[:, *inner], self._candidate.edges).sum())
         strength = self._trace.add(np.moveaxis(directions(slope), 0, -1))
-        if strength < _PLAINLY and self._candidate.views >= self._settings.matte_views:
+        if strength < self._settings.plainly and self._candidate.views >= self._settings.matte_views:
             strength = max(strength, self._outline_in(view))
         self._strengths.append(strength)
         if strength > self._settings.present:

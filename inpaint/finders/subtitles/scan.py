@@ -10,22 +10,19 @@ from inpaint.core.boxes import Box
 from inpaint.finders.footage import Footage, Search
 from inpaint.finders.lettering import lettering_odds, lines_in, phrases
 from inpaint.finders.subtitles.settings import SubtitleSettings
-from inpaint.finders.subtitles.watch import Line, Moment, Watch
+from inpaint.finders.subtitles.watch import Line, PastFrame, Watch
 from inpaint.vision.components import closed, components, runs
 from inpaint.vision.shots import Glimpse
 
 _CELL = 16  # pixels; new edges are counted in squares of this side
 _CONTEXT = 2  # such squares around new edges, which the network is shown too
-_KEPT = 0.4  # share of its steepness by which a standing edge may vary, as the scene passes behind it
-_STANDING = 0.5  # share of a letter's edges that must stand
 _NEAR = (11, 7)  # pixels across and down: about a small letter
-_KNOWN = 0.9  # share of a piece that must lie under watched lettering to be a part of that
 
 
 def scan(footage: Footage, allowed: np.ndarray, settings: SubtitleSettings) -> Search[list[Line]]:
     """The lettering that stands still for a while in the ``allowed`` part of the reduced frames."""
     step, steady = footage.frames_in(settings.look_seconds), footage.frames_in(settings.steady_seconds)
-    past: deque[Moment] = deque(maxlen=footage.frames_in(settings.fade_seconds) + 2 * step + steady)
+    past: deque[PastFrame] = deque(maxlen=footage.frames_in(settings.fade_seconds) + 2 * step + steady)
     spotter, glimpse = _Spotter(allowed, settings), None
     flashed = again = 0
     lines: list[Line] = []
@@ -38,7 +35,7 @@ def scan(footage: Footage, allowed: np.ndarray, settings: SubtitleSettings) -> S
         if not is_flash:
             grey, small = view.grey, view.small
         glimpse = Glimpse(small, glimpse)
-        past.append(Moment(index, small, glimpse.is_cut, _contrast(small)))
+        past.append(PastFrame(index, small, glimpse.is_cut, _contrast(small)))
         for watch in watches:
             if watch.follow(past[-1], grey):
                 spotter.forget(watch.box)
@@ -56,7 +53,7 @@ def scan(footage: Footage, allowed: np.ndarray, settings: SubtitleSettings) -> S
     return lines + [line for watch in watches for line in watch.lines()]
 
 
-def _is_flash(grey: np.ndarray, before: Moment, settings: SubtitleSettings) -> bool:
+def _is_flash(grey: np.ndarray, before: PastFrame, settings: SubtitleSettings) -> bool:
     is_lighter = cv2.mean(grey)[0] > cv2.mean(before.grey)[0] + settings.flash_levels
     return is_lighter and _contrast(grey) < before.contrast / 2
 
@@ -87,7 +84,7 @@ class _Spotter:
         near_known = cv2.dilate(known.view(np.uint8), None).view(bool)
         now, before = (cv2.Sobel(each, cv2.CV_16S, 1, 0, ksize=1) for each in (grey, earlier))
         edges = np.abs(now) >= settings.edge_levels
-        standing = edges & (np.abs(now - before) < np.float32(_KEPT) * np.abs(now))
+        standing = edges & (np.abs(now - before) < np.float32(settings.wavering) * np.abs(now))
         fresh = standing & self._allowed & ~near_known & (np.abs(grey - self._seen) > settings.fresh_levels)
         marks = np.zeros(grey.shape, bool)
         for place in self._places(fresh):
@@ -95,7 +92,7 @@ class _Spotter:
             np.copyto(self._seen[place.slices], grey[place.slices], where=standing[place.slices])
         if not marks.any():
             return []
-        labels, count = phrases(_new_letters(marks & self._allowed, edges, standing, near_known))
+        labels, count = phrases(_new_letters(marks & self._allowed, edges, standing, near_known, settings))
         found = []
         for label in np.flatnonzero(
             np.bincount(labels[standing], minlength=count + 1)[1:] >= settings.fewest_edges
@@ -125,16 +122,20 @@ class _Spotter:
                 yield Box(*(_CELL * each for each in corners)).grown(0, fresh.shape)
 
 
-def _new_letters(marks: np.ndarray, edges: np.ndarray, standing: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _new_letters(
+    marks: np.ndarray, edges: np.ndarray, standing: np.ndarray, known: np.ndarray, settings: SubtitleSettings
+) -> np.ndarray:
     """The pieces of ``marks`` that stand still and are not yet watched."""
     # A sign may pass behind a caption, and the two are then one piece.
     standing_near, edges_near = (
         cv2.blur(each.view(np.uint8) * np.uint8(255), _NEAR) for each in (standing, edges)
     )
-    marks = marks & (standing_near >= edges_near * np.float32(_STANDING))
+    marks = marks & (standing_near >= edges_near * np.float32(settings.standing_share))
     labels, _, areas = components(marks)
     edge_count, standing_count, known_count = (
         np.bincount(labels[each & marks], minlength=len(areas)) for each in (edges, standing, known)
     )
-    is_new = (standing_count >= _STANDING * edge_count) & (known_count < _KNOWN * areas)
+    is_new = (standing_count >= settings.standing_share * edge_count) & (
+        known_count < settings.known_share * areas
+    )
     return marks & is_new[labels]

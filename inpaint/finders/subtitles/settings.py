@@ -14,6 +14,11 @@ class SubtitleSettings:
     steady_seconds: float = 0.1  # for which an edge must have stood to be looked at
     edge_levels: int = 30  # across two pixels, at the side of a stroke; red on black has 65
     fresh_levels: int = 20  # by which a pixel must have changed to be looked at again
+    wavering: float = (
+        0.4  # share of its steepness by which a standing edge may vary, as the scene passes behind it
+    )
+    standing_share: float = 0.5  # share of a letter's edges that must stand
+    known_share: float = 0.9  # share of a piece that must lie under watched lettering to be a part of that
     fewest_edges: int = 24  # pixels of such edges, in the shortest word
     lowest_line: float = 0.012  # of the frame's shorter side: the small letters of the smallest type
     tallest_line: float = 0.2
@@ -24,6 +29,7 @@ class SubtitleSettings:
     present: float = 0.6  # likeness; another caption in its place reaches about 0.2
     intact: float = 0.9  # likeness of the frames from which its letters are cut out
     fade_seconds: float = 0.8  # the longest fade that is followed to its end
+    scene_fade: float = 0.7  # of its contrast; a picture that keeps less is fading as a whole
     faintest: float = 0.03  # of full strength: a fainter caption is lost in the codec's noise
     drift: int = 8  # reduced pixels, within which lettering that moves with the scene is found again
     found_again: float = 0.6  # correlation; another caption in its place reaches about 0.4

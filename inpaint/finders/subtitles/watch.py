@@ -16,10 +16,9 @@ from inpaint.finders.subtitles.settings import SubtitleSettings
 
 _CLEAR = 0.25  # of its full steepness, from which an edge counts wholly towards the likeness
 _PROBES = (1, 2, 4, 8)  # frames beyond an end, in which lettering is sought beside its place
-_SCENE_FADE = 0.7  # of its contrast; a picture that keeps less is fading as a whole
 
 
-class Moment(NamedTuple):
+class PastFrame(NamedTuple):
     index: int  # type: ignore[assignment]
     grey: np.ndarray  # the reduced frame
     is_cut: bool
@@ -47,7 +46,7 @@ class Line:
 class _Side:
     """What is measured in the frames going one way, earlier or later, from that in which it was spotted."""
 
-    def __init__(self, first: Moment) -> None:
+    def __init__(self, first: PastFrame) -> None:
         self.likenesses, self.strengths = array("f", [1]), array("f", [1])
         self.contrasts, self.cuts = array("f", [first.contrast]), array("b", [False])
         self.present = 1  # frames
@@ -58,23 +57,23 @@ class _Side:
         """How many frames have been measured since it went."""
         return len(self.strengths) - self.present
 
-    def ending(self, faintest: float) -> tuple[int, End]:
+    def ending(self, settings: SubtitleSettings) -> tuple[int, End]:
         """In how many frames it is seen, however faintly, and how it goes."""
-        seen, end = self._ending_in_place(faintest)
+        seen, end = self._ending_in_place(settings)
         return seen, End.MOVES if self.moves else end
 
-    def _ending_in_place(self, faintest: float) -> tuple[int, End]:
+    def _ending_in_place(self, settings: SubtitleSettings) -> tuple[int, End]:
         likenesses, strengths = np.array(self.likenesses), np.array(self.strengths)
         if not self.beyond:
             return self.present, End.WITH_SHOT
         strengths /= np.percentile(strengths[: self.present], 90)
         full = int(np.flatnonzero(strengths[: self.present] > 0.85)[-1])
         is_fading = bool(((likenesses > 0.7) & (strengths < 0.7 * likenesses))[full : self.present + 1].any())
-        seen = self.present + _lasting(strengths[self.present :], faintest)
+        seen = self.present + _lasting(strengths[self.present :], settings.faintest)
         gone = min(seen, len(strengths) - 1)
         if (
             any(self.cuts[self.present : gone + 1])
-            or self.contrasts[gone] < _SCENE_FADE * self.contrasts[full]
+            or self.contrasts[gone] < settings.scene_fade * self.contrasts[full]
         ):
             return seen, End.WITH_SHOT
         is_sudden = likenesses[self.present - 1] > 0.85 and likenesses[self.present] < 0.45
@@ -89,7 +88,7 @@ class Watch:
         box: Box,
         marks: np.ndarray,
         others: np.ndarray,
-        past: Sequence[Moment],
+        past: Sequence[PastFrame],
         grey: np.ndarray,
         footage: Footage,
         settings: SubtitleSettings,
@@ -115,7 +114,7 @@ class Watch:
     def is_over(self) -> bool:
         return self._later.beyond > self._fade or self._later.moves
 
-    def follow(self, moment: Moment, grey: np.ndarray) -> bool:
+    def follow(self, moment: PastFrame, grey: np.ndarray) -> bool:
         """Take the next frame, and return whether that is the first without it."""
         later = self._later
         self._measure(later, moment, moment.is_cut)
@@ -125,15 +124,13 @@ class Watch:
 
     def lines(self) -> Iterator[Line]:
         """Itself, unless it has turned out to be a part of the scene."""
-        (before, start), (after, end) = (
-            side.ending(self._settings.faintest) for side in (self._earlier, self._later)
-        )
+        (before, start), (after, end) = (side.ending(self._settings) for side in (self._earlier, self._later))
         if End.MOVES in (start, end) and {start, end} <= {End.MOVES, End.UNCLEAR}:
             return
         if letters := self._exposure.letters(self._settings):
             yield Line(letters, range(self._spotted + 1 - before, self._spotted + after), (start, end))
 
-    def _measure(self, side: _Side, moment: Moment, is_cut: bool) -> None:
+    def _measure(self, side: _Side, moment: PastFrame, is_cut: bool) -> None:
         shares = _upright_edges(moment.grey, self.box).ravel()[self._edges] / self._full
         likeness = float(np.clip(shares / _CLEAR, -1, 1).mean())
         side.present += not side.beyond and likeness > self._settings.present

@@ -14,7 +14,7 @@ from inpaint.finders.ocr import Outline
 from inpaint.finders.stencil import Stencil, united
 from inpaint.finders.text.lines import Proof, TextLine, examine, lines_within, zoom_for
 from inpaint.finders.text.settings import TextSettings
-from inpaint.finders.text.template import Template
+from inpaint.finders.text.template import EdgeTemplate
 from inpaint.plan.marks import Cover
 from inpaint.plan.series import MaskSeries
 from inpaint.vision.shots import Glimpse
@@ -43,7 +43,7 @@ class _Path:
         fade = self._blink // 2 if self._strength < _FAINT else 0
         return self.shifts[: len(self.shifts) - self.unseen + max(fade, self._faint)]
 
-    def step(self, template: Template, origin: np.ndarray, view: View) -> None:
+    def step(self, template: EdgeTemplate, origin: np.ndarray, view: View) -> None:
         """``origin`` is the shift at which the ``template`` was made."""
         recent = self.shifts[-4:]
         expected = np.rint(recent[-1] + (recent[-1] - recent[0]) / max(len(recent) - 1, 1)).astype(int)
@@ -59,7 +59,7 @@ class _Path:
         self.unseen, self._strength = (0, strength) if is_there else (self.unseen + 1, self._strength)
 
 
-class Track:
+class FollowedLine:
     """One line, from a look at the last of the ``past`` views. Its ``looks`` are all moved to that place."""
 
     def __init__(self, line: TextLine, outline: Outline, past: deque[View], settings: TextSettings) -> None:
@@ -76,7 +76,7 @@ class Track:
         shifts, lags = self.path.shifts, (len(past) // 4, len(past) // 2)
         earlier = [(past[-1 - lag], shifts[-1 - lag] - shifts[-1]) for lag in lags if lag < len(shifts)]
         self._template, self._origin, self._height = (
-            Template(line, past[-1], earlier),
+            EdgeTemplate(line, past[-1], earlier),
             shifts[-1],
             outline.height,
         )
@@ -143,13 +143,13 @@ def _shared(looks: list[TextLine], moves: bool) -> Stencil:
     return Stencil.of(dilate(strokes, int(moves and len(looks) < 4)) | (2 * votes >= len(looks)), place)
 
 
-def follow_lines(footage: Footage, allowed: np.ndarray, settings: TextSettings) -> Search[list[Track]]:
+def follow_lines(footage: Footage, allowed: np.ndarray, settings: TextSettings) -> Search[list[FollowedLine]]:
     """All that may be lettering in the (H, W) ``allowed`` pixels."""
     step, soonest = footage.frames_in(settings.look_seconds), footage.frames_in(settings.soonest_seconds)
     past: deque[View] = deque(maxlen=3 * step)
     looker, glimpse, due, looked = _Looker(footage, allowed, settings), None, 0, 0
-    tracks: list[Track] = []
-    ended: list[Track] = []
+    tracks: list[FollowedLine] = []
+    ended: list[FollowedLine] = []
     while view := (yield):
         past.append(view)
         glimpse = Glimpse(view.small, glimpse)
@@ -173,7 +173,7 @@ class _Looker:
         self._zoom = zoom_for(footage.shape, settings.frame_pixels, settings)
         self._seen = np.full(footage.reduced_shape, -255, np.int16)
 
-    def look(self, past: deque[View], tracks: Iterable[Track]) -> list[Track]:
+    def look(self, past: deque[View], tracks: Iterable[FollowedLine]) -> list[FollowedLine]:
         """Add to the ``tracks``, and return the new ones."""
         view, settings, new = past[-1], self._settings, []
         fresh = self._fresh(view)
@@ -187,7 +187,7 @@ class _Looker:
             if track and line.strokes.box.area:
                 track.add(line, outline, past)
             elif line.proof and line.strokes.box.area:
-                new.append(Track(line, outline, past, settings))
+                new.append(FollowedLine(line, outline, past, settings))
         return new
 
     def _fresh(self, view: View) -> np.ndarray:

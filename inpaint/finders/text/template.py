@@ -12,7 +12,7 @@ _FEWEST = 16  # of each that must lie in the frame
 _CLEAR = 0.25  # of its full steepness, from which an edge counts wholly towards the likeness
 
 
-class Template:
+class EdgeTemplate:
     """Steps in brightness, or in the ink's colour, at a few points. A shift is (down, across)."""
 
     def __init__(self, line: TextLine, view: View, earlier: list[tuple[View, np.ndarray]]) -> None:
