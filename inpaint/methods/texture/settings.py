@@ -28,7 +28,7 @@ class TextureTuning:
     vote_taper: float = 1.0  # a patch's edge votes exp(-this) as much as its middle
     light: float = 2.0  # in medians of the mismatch at the rim: how much of it is put down to the light
     fade: float = 1.5  # pixels over which the rest of it fades
-    faded: float = 0.013  # the rim's share of a pixel's surroundings at which half of that is left
+    faded: float = 0.02 / fade  # the rim's share of a pixel's surroundings at which half of that is left
     anchor: float = 0.3  # how far each pass pulls the fill's broad shapes back to the structure
     grain_anchor: float = 0.8  # the same for its grain
     anchor_blur: float = 1.5  # in pixels of the coarsest scale: what counts as a broad shape
@@ -166,7 +166,7 @@ EFFORT = {
         passes=3,
         large_passes=2,
         search=Searching(
-            sites=2.3,
+            sites=2.8,
             points=256,
             rounds=4,
             sharp_rounds=2,

@@ -13,7 +13,7 @@ from inpaint.methods.regions import depth_of
 from inpaint.methods.texture.pyramid import GRAIN, Level
 from inpaint.methods.texture.settings import TUNING
 
-_IHT_STEPS = 28
+_IHT_STEPS = 40
 _TIDYING_ROUNDS, _TIDYING_LEVEL = (
     2,
     4,

@@ -13,7 +13,7 @@ from inpaint.methods.texture.align.squares import square_offsets
 from inpaint.methods.texture.align.warps import step_solvers
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))  # between the points of a spiral that leaves no gaps
-_POOL = 2048  # pixels of that spiral, from which the evidence is drawn
+_POOL = 3072  # pixels of that spiral, from which the evidence is drawn
 _OWN_POINTS = 16  # of a site's own pixels: enough to tell whether a source knows them
 
 

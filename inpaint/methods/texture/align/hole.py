@@ -77,7 +77,7 @@ class _Hole:
         self.levels = []  # the finest takes much memory
         scene = Scene(level, structure, effort.search)
         fits, mix = align(scene, seed, partial(report_between, tick, *_MARKS[:2]))
-        chosen = choose_mosaic(scene, fits)
+        chosen, _ = choose_mosaic(scene, fits)
         labels = chosen.labels
 
         mixing = colour_mixing(self.values, self.tainted)

@@ -7,18 +7,17 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from inpaint.core.boxes import Box, whole_box
+from inpaint.core.boxes import Box
 from inpaint.core.threads import parallel_map
 from inpaint.methods.texture.align.scene import Scene
 from inpaint.methods.texture.align.settings import ALIGN
 from inpaint.methods.texture.align.sites import Fits
 from inpaint.methods.texture.align.squares import square_around, squared_distances
-from inpaint.methods.texture.align.warps import chained, draw
+from inpaint.methods.texture.align.warps import draw
 from inpaint.methods.texture.pyramid import GRAIN
-from inpaint.vision.warp import scaling, shift
+from inpaint.vision.warp import scaling
 
 NO_SOURCE = -1  # a label
-_STEP = 2  # pixels between the samples on which sources are chosen: their costs are blurred in any case
 _UNSEEN_FEE = 3  # added to a log distance beside what a source does not know, so that seams keep away from it
 _CHANNELS_AT_ONCE = 4  # the most that OpenCV warps
 
@@ -48,36 +47,35 @@ class Mosaic(NamedTuple):
 
 
 class _Shown(NamedTuple):
-    """What a source shows at the samples in ``box``, and what each of them costs."""
+    """What a source shows at the pixels of ``box``, and what each of them costs."""
 
     box: Box
     features: np.ndarray
     fees: np.ndarray
 
 
-def choose_mosaic(scene: Scene, fits: Fits, passes: int = ALIGN.passes) -> Mosaic:
+def choose_mosaic(scene: Scene, fits: Fits) -> tuple[Mosaic, np.ndarray]:
     """Give each pixel of the scene's box the source that is most like the mix around it.
 
-    Later passes compare with the mosaic so far as well, so that neighbours come to agree.
+    Later passes compare with the mosaic so far as well, so that neighbours come to agree. Also returns
+    the mix, moved towards the mosaic.
     """
     sources = _offered_sources(scene, fits)
-    mix, hole = (each[scene.box.slices][::_STEP, ::_STEP].copy() for each in (scene.features, scene.hole))
+    mix, hole = scene.features[scene.box.slices].copy(), scene.hole[scene.box.slices]
     mix[hole, GRAIN] *= ALIGN.grain_lift
-    radius = int(ALIGN.span * scene.depth / _STEP)
+    radius = int(ALIGN.span * scene.depth)
     straying = ALIGN.straying * np.square(squared_distances(radius) / radius**2)
-    unusable = (scene.clearance <= _STEP + 1 / 2).astype(np.float32)
 
     def cut(source: WarpedSource) -> _Shown:
-        box, part = square_around(source.centre // _STEP, radius, hole.shape)
-        warp = chained(source.warp, shift(-source.centre) * (_STEP, _STEP, 1))
-        shown = draw(scene.features, warp, box, cv2.INTER_LINEAR)
-        unseen = draw(unusable, warp, box, cv2.INTER_NEAREST)[..., 0]
-        fees = straying[part.slices] + _UNSEEN_FEE * cv2.blur(unseen, (3, 3))
+        box, part = square_around(source.centre, radius, hole.shape)
+        shown = draw(scene.features, source.warp, source.offsets(box), cv2.INTER_LINEAR)
+        unseen = 1 - draw(scene.usable, source.warp, source.offsets(box), cv2.INTER_NEAREST)[..., 0]
+        fees = straying[part.slices] + _UNSEEN_FEE * cv2.blur(unseen, (5, 5))
         fees[unseen > 0] = np.inf
         return _Shown(box, cv2.subtract(shown, (*source.light[:GRAIN].tolist(), 0)), fees)
 
     pieces, guide = parallel_map(cut, sources), mix
-    for _ in range(passes):
+    for _ in range(ALIGN.passes):
         labels, least = np.full(hole.shape, NO_SOURCE), np.full(hole.shape, np.inf, np.float32)
         shown = mix.copy()
         for label, costs in enumerate(parallel_map(partial(_costs, guide), pieces)):
@@ -87,20 +85,7 @@ def choose_mosaic(scene: Scene, fits: Fits, passes: int = ALIGN.passes) -> Mosai
             np.minimum(least[part], costs, out=least[part])
             cv2.copyTo(pieces[label].features, is_best.view(np.uint8), shown[part])
         guide = mix + np.float32(ALIGN.coherence) * (shown - mix) * hole[..., None]
-    return Mosaic(sources, labels.repeat(_STEP, 0).repeat(_STEP, 1)[whole_box(scene.box.shape).slices])
-
-
-def sharpen(scene: Scene, mosaic: Mosaic) -> None:
-    """Move the scene's fill, which is a mix, towards the ``mosaic``."""
-    fill, hole = scene.features[scene.box.slices], scene.hole[scene.box.slices]
-    fill[hole, GRAIN] *= ALIGN.grain_lift
-    shown = fill.copy()
-    for source, own in mosaic.parts():
-        box = Box.around(own)
-        piece = draw(scene.features, source.warp, source.offsets(box), cv2.INTER_LINEAR)
-        piece = cv2.subtract(piece, (*source.light[:GRAIN].tolist(), 0))
-        np.copyto(shown[box.slices], piece, where=own[box.slices][..., None])
-    fill += np.float32(ALIGN.coherence) * (shown - fill) * hole[..., None]
+    return Mosaic(sources, labels), guide
 
 
 def _offered_sources(scene: Scene, fits: Fits) -> list[WarpedSource]:
@@ -118,7 +103,7 @@ def _costs(guide: np.ndarray, piece: _Shown) -> np.ndarray:
     gaps = piece.features - guide[piece.box.slices]
     first, second, third, grain = cv2.split(gaps * gaps)
     distances = np.sqrt(first + second + third + ALIGN.grain**2 * grain + ALIGN.noise**2)
-    tile = (ALIGN.tile // _STEP,) * 2
+    tile = ALIGN.tile, ALIGN.tile
     return np.log(cv2.blur(cv2.blur(distances, tile), tile)) + piece.fees
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from inpaint.core.threads import Tick, parallel_map
 from inpaint.methods.texture.align.mix import Mix, mix_sources
-from inpaint.methods.texture.align.mosaic import choose_mosaic, sharpen
+from inpaint.methods.texture.align.mosaic import choose_mosaic
 from inpaint.methods.texture.align.scene import Scene, Views
 from inpaint.methods.texture.align.settings import ALIGN
 from inpaint.methods.texture.align.sites import Fits, Sites
@@ -28,7 +28,7 @@ def align(scene: Scene, seed: int, tick: Tick) -> tuple[Fits, Mix]:
     grid, effort = _SiteGrid(scene, seed), scene.effort
     for index in range(effort.rounds):
         if index >= effort.rounds - effort.sharp_rounds:
-            sharpen(scene, choose_mosaic(scene, grid.fits, passes=1))
+            _, scene.features[scene.box.slices] = choose_mosaic(scene, grid.fits)
         views = Views(scene, index / (effort.rounds - 1))
         for done, turn in enumerate(_TURNS, start=1):
             grid.refit(views, index, turn)

@@ -32,6 +32,8 @@ class Scene:
         See ``weave.py``. Only known pixels have lines.
     usable : (H, W) array
         1 where a source may be read, and else 0.
+    is_open : bool
+        Whether the hole reaches the picture's border, so that its evidence lies on one side.
     likely : (H, W, 4) array
         In the hole, the mean colour of the rim near each pixel, and the rim's deviation from it.
     box : Box
@@ -49,6 +51,7 @@ class Scene:
         self.lines = lines_of(self.weave)
         self.lines[0] *= ~level.tainted
         self.box = Box.around(level.hole).grown(_MARGIN, level.hole.shape)
+        self.is_open = bool(level.hole[[0, -1]].any() or level.hole[:, [0, -1]].any())
         self.likely = np.zeros_like(self.features)
         self.likely[self.box.slices] = _likely(
             self.features[self.box.slices], ~level.tainted[self.box.slices], level.hole[self.box.slices]

@@ -59,9 +59,10 @@ class AlignTuning:
     # The cost of a warp: its mean distance from the evidence, with these shares added.
     noise: float = 3.0  # the least distance of a point, so that noise does not decide between flat sources
     forgiven: float = 0.85  # of a source's mean difference in colour: this much is put down to the light
-    # The evidence lies around a site, so it cannot tell what a source brings into the hole. The rim can.
+    # At the picture's border the evidence lies on one side, and cannot tell what a source brings into the
+    # hole. The rim can. Inside the picture this would only keep out what belongs there, such as a window.
     rim: int = 2  # pixels
-    familiar: float = 2  # in deviations of the rim's colours: a colour that is further from them is foreign
+    familiar: float = 0.5  # in deviations of the rim's colours: one that is further from them is foreign
     foreign: float = 1.0  # the weight of that excess, beside the distance from the evidence
     distortion_fees: tuple[float, float] = (0.1, 0.3)  # times the distortion, and its square
     zoom_share: float = 0.5  # a log zoom's worth as distortion: unlike a shear, it keeps lines' directions
@@ -81,7 +82,7 @@ class AlignTuning:
     span: float = 0.75  # in depths: how far from its site a source may be shown
     grain: float = 2.0  # the gain on differences in grain: a blurred mix favours calm sources
     grain_lift: float = 1.1  # asks for more grain than the mix has, for the same reason
-    tile: int = 18  # pixels over which a source is compared with the mix
+    tile: int = 15  # pixels over which a source is compared with the mix
     straying: float = 0.5  # added to the log of that distance at the end of the span
     passes: int = 2  # of choosing; in each but the first, neighbours come to agree
     coherence: float = 0.7  # the weight of the mosaic so far in those, beside the mix
@@ -89,7 +90,7 @@ class AlignTuning:
 
     # Joining the mosaic's sharpness with the mix, which errs less and has no seams.
     # Bands of detail: the blur in pixels that takes each away, and the most of it that the mosaic gives.
-    bands: tuple[tuple[float, float], ...] = ((1, 0.65), (2.5, 0.3), (6, 0.1))
+    bands: tuple[tuple[float, float], ...] = ((1, 0.8), (2.5, 0.5), (6, 0.3))
     gains: tuple[float, float] = (0.5, 2)  # the limits of what gives a band the mosaic's contrast
     agreement: float = 0.12  # the mix is sharp where the sources' variance is under this share of its own
     smudge: float = 8  # the most by which the broad shapes of a smooth source are changed

@@ -86,9 +86,11 @@ class Sites:
         relit = gaps[:GRAIN] - light
         squares = np.einsum("fskn,fskn->skn", relit, relit) + np.square(gaps[GRAIN]) + ALIGN.noise**2
         distances = np.sqrt(squares).mean(axis=2) + ALIGN.weave * self._weave_distances(warps, stride)
-        own, likely = Places(warps, evidence.own, scene.hole.shape), evidence.own_likely[:, :, None]
-        strays = np.linalg.norm(own.read(self.views.features)[:GRAIN] - light - likely[:GRAIN], axis=0)
-        distances += ALIGN.foreign * np.maximum(strays - ALIGN.familiar * likely[GRAIN], 0).mean(axis=2)
+        own = Places(warps, evidence.own, scene.hole.shape)
+        if scene.is_open:
+            likely = evidence.own_likely[:, :, None]
+            strays = np.linalg.norm(own.read(self.views.features)[:GRAIN] - light - likely[:GRAIN], axis=0)
+            distances += ALIGN.foreign * np.maximum(strays - ALIGN.familiar * likely[GRAIN], 0).mean(axis=2)
         seen = own.read_nearest(scene.usable).mean(axis=2)
         bent = distortions(warps, scene.depth, ALIGN.zoom_share)
         fees = (
