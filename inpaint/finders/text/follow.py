@@ -11,7 +11,7 @@ from inpaint.core.morphology import dilate
 from inpaint.core.values import cast_like
 from inpaint.finders.footage import Footage, Search, View
 from inpaint.finders.ocr import Outline
-from inpaint.finders.stencil import Stencil, united
+from inpaint.finders.stencil import Stencil
 from inpaint.finders.text.lines import Proof, TextLine, examine, lines_within, zoom_for
 from inpaint.finders.text.settings import TextSettings
 from inpaint.finders.text.template import EdgeTemplate
@@ -54,6 +54,7 @@ class _Path:
             if far[1] > self._settings.found_again:
                 (shift, _, strength), is_there = far, True
         is_faint = self._faint == self.unseen and likeness > self._settings.still_present
+        is_faint |= not self.unseen and view.index == view.footage.count - 1  # nothing can bridge this gap
         self._faint = 0 if is_there else self._faint + is_faint
         self.shifts.append(shift + origin if is_there else expected)
         self.unseen, self._strength = (0, strength) if is_there else (self.unseen + 1, self._strength)
@@ -138,9 +139,17 @@ def _shared(looks: list[TextLine], moves: bool) -> Stencil:
     """All their strokes, and the halo that half of them saw: the rest of it was the passing scene."""
     place = Box(*np.add(enclosing(each.stencil.box for each in looks), (-1, -1, 1, 1)).tolist())
     votes = sum(each.stencil.within(place) * (1 + len(looks) * each.is_stubborn) for each in looks)
-    strokes = united(each.strokes for each in looks).within(place)
+    # A clock or a ticker shows other strokes to each look. A drifting name does not, so its looks can vote.
+    least = len(looks) / 3 if moves and len(looks) > 3 and _are_alike(looks) else 0
+    strokes = sum(each.strokes.within(place).astype(int) for each in looks) > least
     # A shift is rounded to whole pixels.
     return Stencil.of(dilate(strokes, int(moves and len(looks) < 4)) | (2 * votes >= len(looks)), place)
+
+
+def _are_alike(looks: list[TextLine]) -> bool:
+    """Whether the first and the last lie in much the same place along the line."""
+    first, last = looks[0].strokes.box, looks[-1].strokes.box
+    return bool(np.abs(np.subtract(first, last)).max() < min(first.shape))
 
 
 def follow_lines(footage: Footage, allowed: np.ndarray, settings: TextSettings) -> Search[list[FollowedLine]]:
