@@ -68,7 +68,7 @@ def clips(data: Path) -> None:
 def clean(data: Path) -> None:
     marked = [inpaint.find(photo, "text").any() for photo in photos(data)]
     rows = [["sets/clean", f"{sum(marked)} of {len(marked)} photos"]]
-    for name in ("text/walkers.mp4", cases.CAR, cases.BAG, cases.BIRD, cases.BUNNY):
+    for name in ("text/walkers.mp4", cases.BAG, cases.BIRD, cases.BUNNY):
         rows.append([name, f"{inpaint.find_video(cases.decode(data / name, 50), 'text').mean():.3%}"])
     print_titled("Marked where there is no lettering", ["Material", "Marked"], rows)
 
