@@ -40,7 +40,7 @@ class _Path:
 
     @property
     def seen(self) -> list[np.ndarray]:
-        fade = self._blink // 2 if self._strength < _FAINT else 0
+        fade = self._blink if self._strength < _FAINT else 0
         return self.shifts[: len(self.shifts) - self.unseen + max(fade, self._faint)]
 
     def step(self, template: EdgeTemplate, origin: np.ndarray, view: View) -> None:
@@ -54,7 +54,6 @@ class _Path:
             if far[1] > self._settings.found_again:
                 (shift, _, strength), is_there = far, True
         is_faint = self._faint == self.unseen and likeness > self._settings.still_present
-        is_faint |= not self.unseen and view.index == view.footage.count - 1  # nothing can bridge this gap
         self._faint = 0 if is_there else self._faint + is_faint
         self.shifts.append(shift + origin if is_there else expected)
         self.unseen, self._strength = (0, strength) if is_there else (self.unseen + 1, self._strength)
