@@ -104,3 +104,22 @@ def test_the_spots_in_one_sky_go(dtype):
 def test_finding_no_dust_suggests_spots(data):
     warnings = repair(data / "sets/real-spots/clouds.jpg", "--find", "dust", "-o", "out.jpg")["warnings"]
     assert any("--find spots" in each for each in warnings)
+
+
+def test_a_frame_without_the_mark_is_not_changed():
+    clean = [np.tile(np.roll(each, 47 * turn, (0, 1)), (1, 2, 1)) for turn in range(4) for each in photos()]
+    given = [each if index % 10 == 4 else marked(each, corner)[0] for index, each in enumerate(clean)]
+    changed = [
+        (a != b).any() for a, b in zip(run(folder(given), "--frames", "--find", "logo"), given, strict=True)
+    ]
+    assert not any(changed[4::10]) and sum(changed) > 35
+
+
+def test_what_was_learned_suits_any_kind_of_picture():
+    given = [marked(each, corner)[0] for each in photos()]
+    given[1] = np.dstack([given[1], np.full(given[1].shape[:2], 200, np.uint8)])
+    given[2], given[3] = given[2].mean(axis=2).astype(np.uint8), given[3].mean(axis=2).astype(np.uint16) * 257
+    others = [np.zeros((40, 40, 3), np.uint8), np.full((33, 900), 255, np.uint8), photos()[0][:3, :5]]
+    results = run(folder(given + others), "--find", "logo", "--find", "spots")
+    assert all((each != before).any() for each, before in zip(results[:4], given, strict=False))
+    assert all(map(np.array_equal, results[12:], others))
