@@ -120,10 +120,11 @@ def _looked_for(
         )
         ends = [(inside, outside) for inside, outside in ((part, before), (part[::-1], after)) if outside]
         near = [(inside[:reach], outside[:reach]) for inside, outside in ends]
-        for (_, outside), is_there in zip(ends, _compared(mark, covered, near, clip, callback), strict=True):
+        for (_, outside), signs in zip(ends, _compared(mark, covered, near, clip, callback), strict=True):
+            is_there, stands_out = signs.T
             gone = _gone(is_there)
             shows[outside] = True
-            if gone and gone.start:
+            if gone and stands_out[: gone.start].any():  # plain scenery also takes some frames to change
                 overruns.append(range(min(outside[: gone.start]), max(outside[: gone.start]) + 1))
             if gone:
                 faded = gone.start + _SETTINGS.fade if gone.start else 0
@@ -144,7 +145,7 @@ def _gone(is_there: np.ndarray) -> range | None:
 def _compared(
     mark: Mark, covered: np.ndarray, ends: Sequence[tuple[range, range]], clip: Clip, callback: Callback
 ) -> Iterator[np.ndarray]:
-    """An end is frames inside and outside the time. Whether each outside shows what those inside do."""
+    """An end is frames inside and outside the time. For each, `_still_shows` of those outside."""
     factor = -(-max(mark.box.shape) // _SETTINGS.longest_side)
     place = mark.box.grown(factor * _SETTINGS.ring, clip.shape)
     hole = dilate(reduced(covered[place.slices] * np.uint8(255), factor) > 0, 1)
@@ -156,12 +157,11 @@ def _compared(
     }
     for sampled, outside in ends:
         samples = [_edges(colors[index]) for index in sampled if index in colors]
-        yield np.array(
-            [
-                bool(samples) and index in colors and _still_shows(_edges(colors[index]), samples, hole)
-                for index in outside
-            ]
-        )
+        signs = np.zeros((len(outside), 2), bool)
+        for row, index in enumerate(outside):
+            if samples and index in colors:
+                signs[row] = _still_shows(_edges(colors[index]), samples, hole)
+        yield signs
 
 
 def _views(clip: Clip, wanted: set[int], callback: Callback) -> Iterator["View"]:
@@ -183,19 +183,16 @@ def _edges(colors: np.ndarray) -> np.ndarray:
     return np.dstack([cv2.Sobel(values, cv2.CV_32F, 1 - down, down, scale=1 / 8) for down in (0, 1)])
 
 
-def _still_shows(edges: np.ndarray, samples: list[np.ndarray], hole: np.ndarray) -> bool:
-    """If nothing has gone from the ``hole``, or something in it still stands out from the scene around."""
+def _still_shows(edges: np.ndarray, samples: list[np.ndarray], hole: np.ndarray) -> tuple[bool, bool]:
+    """Whether nothing has gone from the ``hole`` or something in it stands out, and whether the latter."""
     own = np.linalg.norm(edges, axis=2)
     along = [np.einsum("ijk,ijk->ij", edges, each) / np.maximum(own, 1e-3) for each in samples]
     shared = np.clip(np.min(along, axis=0), 0, own)
     near = cv2.dilate(own, None)[hole] + _SETTINGS.noise
     strengths = (np.linalg.norm(each[hole], axis=1) for each in samples)
     losses = [np.square(np.maximum(each - near, 0)).sum() / (np.square(each).sum() + 1) for each in strengths]
-    return (
-        np.median(losses) < _SETTINGS.unchanged**2
-        or _stands_out(shared, hole, _SETTINGS.lasting)
-        or _stands_out(own, hole, _SETTINGS.foreign)
-    )
+    stands_out = _stands_out(shared, hole, _SETTINGS.lasting) or _stands_out(own, hole, _SETTINGS.foreign)
+    return stands_out or bool(np.median(losses) < _SETTINGS.unchanged**2), stands_out
 
 
 def _stands_out(strength: np.ndarray, hole: np.ndarray, times: float) -> bool:

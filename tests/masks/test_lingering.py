@@ -10,7 +10,7 @@ from inpaint.finders.footage import Footage
 from inpaint.plan.marks import Cover, Findings, Mark, MarkKind
 from tests.find.track import scenes
 from tests.support import overlays
-from tests.support.clips import error, rgb, write_video
+from tests.support.clips import error, pan, rgb, write_video
 from tests.support.pictures import invoke, repair
 
 BOX, HOLE, RANGE = "80,48,64,32", np.s_[48:80, 80:144], slice(10, 16)
@@ -66,6 +66,11 @@ def test_a_caption_that_is_spared_is_not_copied_into_the_next(is_kept, monkeypat
     result, _ = repaired(frames, "--find", "subtitles", *["--keep", f"{BOX}@0-0.4"] * is_kept)
     assert np.array_equal(result[:10], frames[:10])
     assert error(result[RANGE, *HOLE], clean[RANGE, *HOLE]) < 1
+
+
+def test_scenery_that_is_slow_to_change_is_not_doubted():
+    _, report = repaired(pan(30), "--box", "10,10,16,12@0.4-0.64")
+    assert not report["doubts"]
 
 
 def test_both_ends_of_a_short_time_are_read_in_one_go(monkeypatch):
