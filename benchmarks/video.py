@@ -1,9 +1,10 @@
 """Video repair beside per-frame Telea, per-frame biharmonic and FFmpeg's ``delogo``.
 
-    python -m benchmarks.video --data FOLDER [holes lettering overlays scattered flicker speed length]
+    python -m benchmarks.video --data FOLDER [holes lettering overlays scattered flicker speed hd length]
 
-FOLDER holds ``video/NAME/{frames/, moving/, logo.png}``, ``text/``, ``overlays/`` and
-``clips/bigbuckbunny.mp4``. The ``delogo`` rows need ``ffmpeg`` on the path, and are left out without it.
+FOLDER holds ``video/NAME/{frames/, moving/, logo.png}``, ``text/``, ``overlays/`` and,
+for ``hd`` any ten seconds of real footage as ``1080p.mp4``. The ``delogo`` rows need ``ffmpeg`` on the path,
+and are left out without it.
 """
 
 import json
@@ -13,7 +14,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import groupby, islice
+from itertools import groupby
 from pathlib import Path
 
 import av
@@ -22,6 +23,7 @@ import numpy as np
 from skimage import data as samples
 from skimage.restoration import inpaint_biharmonic
 
+from benchmarks import overlay_cases
 from benchmarks.parts import chosen_parts
 from benchmarks.tables import print_table
 from inpaint import fill, fill_video
@@ -279,10 +281,6 @@ def delogo_costs(source: Path, box: tuple[int, ...], report: Path) -> tuple[floa
 def speed(data: Path, scratch: Path) -> None:
     """The whole command at the default quality, beside ``delogo`` with the same encoder settings."""
     real, car = data / "overlays/real/logo-and-subtitles.mp4", data / "overlays/car/subtitles.mp4"
-    with av.open(str(data / "clips" / "bigbuckbunny.mp4")) as container:
-        frames = islice(container.decode(video=0), 125)
-        pictures = (frame.to_ndarray(width=1920, height=1080, format="rgb24") for frame in frames)
-        enlarged = write_clip(scratch / "hd.mp4", pictures, HD_LOGO)
     np.save(scratch / "masks.npy", np.load(car.with_suffix(".npz"))["missing"])
     cases = {
         "720p, a logo": (real, LOGO, command(real, LOGO)),
@@ -292,18 +290,43 @@ def speed(data: Path, scratch: Path) -> None:
             LOGO,
             run_line(real, "--find", "logo", "--find", "subtitles"),
         ),
-        "1080p, a logo": (enlarged, HD_LOGO, command(enlarged, HD_LOGO)),
-        "1080p, a band": (enlarged, HD_BAND, command(enlarged, HD_BAND)),
         "360p, subtitles by their masks": (
             car,
             OVERLAYS["car/subtitles"],
             run_line(car, "--mask", scratch / "masks.npy", "--dilate", 1),
         ),
     }
+    print_speeds(cases, scratch, ROUNDS)
+
+
+def hd(data: Path, scratch: Path) -> None:
+    """`speed` on real footage, with a translucent logo and subtitles drawn over it."""
+    frames = overlay_cases.decode(data / "1080p.mp4", 250)
+    logo, captions = (
+        overlay_cases.Logo("badge", 0.08, 0.5),
+        overlay_cases.Subtitles("latin", "DejaVu Sans", 0.06),
+    )
+    source = scratch / "hd.mp4"
+    overlay_cases.overlaid(frames, lambda *shape: map(np.maximum, logo(*shape), captions(*shape)), source)
+    del frames
+    cases = {
+        "1080p, a logo": (source, HD_LOGO, command(source, HD_LOGO)),
+        "1080p, a band": (source, HD_BAND, command(source, HD_BAND)),
+        "1080p, `--find logo --find subtitles`": (
+            source,
+            HD_LOGO,
+            run_line(source, "--find=logo", "--find=subtitles"),
+        ),
+    }
+    print_speeds(cases, scratch, 1)
+
+
+def print_speeds(cases: dict[str, tuple], scratch: Path, rounds: int) -> None:
+    """Each case is a clip, the box for ``delogo``, and inpaint's command."""
     rows = []
     for name, (source, box, line) in cases.items():
         runs, peers = [], []
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             runs.append(measured([*line, "-o", scratch / "ours.mp4"]))
             peers.append(delogo_costs(source, box, scratch / "ours.json"))
         (*own, peak), base = np.median(runs, axis=0), np.median(peers, axis=0)
@@ -338,7 +361,7 @@ def compile_kernels() -> None:
     ours("balanced", np.stack([scene] * 2), hole)
 
 
-PARTS = {part.__name__: part for part in (holes, lettering, overlays, scattered, flicker, speed, length)}
+PARTS = {part.__name__: part for part in (holes, lettering, overlays, scattered, flicker, speed, hd, length)}
 
 
 def main() -> None:

@@ -140,7 +140,7 @@ def _shared(looks: list[TextLine], moves: bool) -> Stencil:
     votes = sum(each.stencil.within(place) * (1 + len(looks) * each.is_stubborn) for each in looks)
     # A clock or a ticker shows other strokes to each look. A drifting name does not, so its looks can vote.
     least = len(looks) / 3 if moves and len(looks) > 3 and _are_alike(looks) else 0
-    strokes = sum(each.strokes.within(place).astype(int) for each in looks) > least
+    strokes = np.sum([each.strokes.within(place) for each in looks], axis=0) > least
     # A shift is rounded to whole pixels.
     return Stencil.of(dilate(strokes, int(moves and len(looks) < 4)) | (2 * votes >= len(looks)), place)
 
