@@ -36,7 +36,8 @@ def fill_by_covariance(values: np.ndarray, missing: np.ndarray, axes: list[int])
     precisions: dict[int, np.ndarray] = {}
 
     def gradient(array: np.ndarray) -> np.ndarray:
-        return sum(mode_product(array, matrix, axis).take(gaps) for axis, matrix in precisions.items())
+        parts = (mode_product(array, matrix, axis).take(gaps) for axis, matrix in precisions.items())
+        return sum(parts, np.zeros(len(gaps), array.dtype))
 
     def curvature(step: np.ndarray) -> np.ndarray:
         array = np.zeros_like(estimate)
