@@ -21,19 +21,21 @@ def correction_of(
     Those may differ only a little from a smooth part of the mosaic, where they would show as a smudge.
     """
     mosaic = np.where(covered[..., None], mosaic, mix.features)
-    broadest, variance = ALIGN.bands[-1][0], mix.variance[..., None]
+    bands = ALIGN.open_bands if scene.is_open else ALIGN.bands
+    structure_share = ALIGN.open_structure_share if scene.is_open else ALIGN.structure_share
+    broadest, variance = bands[-1][0], mix.variance[..., None]
     detail = _energy(mix.features - blurred(mix.features, broadest), _AREA)
     doubt = variance / (variance + ALIGN.agreement * detail + 1e-3)
     hedge = (structure - mix.features) * scene.hole[scene.box.slices][..., None]
     sharp, soft, correction = mosaic, mix.features, np.zeros_like(mosaic)
-    for blur, share in ALIGN.bands:
+    for blur, share in bands:
         rests = blurred(mosaic, blur), blurred(mix.features, blur)
         own, mixed = sharp - rests[0], soft - rests[1]
         band = mixed + min(share * scene.effort.boldness**0.5, 1) * doubt * (own - mixed)
         lost = (_energy(own, _AREA + blur) + 1) / (_energy(band, _AREA + blur) + 1)
         correction += band * np.sqrt(lost).clip(*ALIGN.gains) - own
         sharp, soft = rests
-    broad = soft - sharp + ALIGN.structure_share * doubt * blurred(hedge, broadest)
+    broad = soft - sharp + structure_share * doubt * blurred(hedge, broadest)
     hidden = ALIGN.smudge**2 + ALIGN.masking * _energy(mosaic - sharp, _AREA + broadest)
     return correction + broad / np.sqrt(1 + _energy(broad, _AREA) / hidden)
 

@@ -62,7 +62,7 @@ class AlignTuning:
     # At the picture's border the evidence lies on one side, and cannot tell what a source brings into the
     # hole. The rim can. Inside the picture this would only keep out what belongs there, such as a window.
     rim: int = 2  # pixels
-    familiar: float = 0.5  # in deviations of the rim's colours: one that is further from them is foreign
+    familiar: float = 1  # in deviations of the rim's colours: one that is further from them is foreign
     foreign: float = 1.0  # the weight of that excess, beside the distance from the evidence
     distortion_fees: tuple[float, float] = (0.1, 0.3)  # times the distortion, and its square
     zoom_share: float = 0.5  # a log zoom's worth as distortion: unlike a shear, it keeps lines' directions
@@ -96,6 +96,9 @@ class AlignTuning:
     smudge: float = 8  # the most by which the broad shapes of a smooth source are changed
     masking: float = 2  # times a source's own variance: what its detail hides besides, squared
     structure_share: float = 0.35  # of the broad shapes, where the sources disagree
+    # At the picture's border one source is less often right, so the mix and the structure count for more.
+    open_bands: tuple[tuple[float, float], ...] = ((1, 0.65), (2.5, 0.3), (6, 0.1))
+    open_structure_share: float = 0.6
 
 
 ALIGN = AlignTuning()
