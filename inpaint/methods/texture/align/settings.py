@@ -63,7 +63,7 @@ class AlignTuning:
     # hole. The rim can. Inside the picture this would only keep out what belongs there, such as a window.
     rim: int = 2  # pixels
     familiar: float = 1  # in deviations of the rim's colours: one that is further from them is foreign
-    foreign: float = 1.0  # the weight of that excess, beside the distance from the evidence
+    foreign: float = 3.0  # the weight of that excess, beside the distance from the evidence
     distortion_fees: tuple[float, float] = (0.1, 0.3)  # times the distortion, and its square
     zoom_share: float = 0.5  # a log zoom's worth as distortion: unlike a shear, it keeps lines' directions
     most_distortion: float = 1.0  # a warp that bends more has found a likeness by chance
