@@ -115,12 +115,14 @@ class Drawn(Source):
         count = math.prod(drawn.shape[:-2])
         if count > 1 and drawn.shape[-2:] != picture.shape[:2]:
             return drawn[0] if len(drawn) == 1 else drawn
-        warning = (
-            f"{self.name} holds {count} masks for one picture. What any of them marks was taken as the hole."
-        )
+        masks, which = drawn.reshape(count, *drawn.shape[-2:]), "any of them"
+        if count > 1 and masks.any(axis=0).all():  # classes, of which the first is the background
+            masks, which = masks[1:], "any but the first"
         if count > 1 and not picture.index:
-            self.warnings.append(warning)
-        return np.logical_or.reduce(drawn.reshape(count, *drawn.shape[-2:]))
+            self.warnings.append(
+                f"{self.name} holds {count} masks for one picture. What {which} marks was taken as the hole."
+            )
+        return np.logical_or.reduce(masks)
 
     def misfit(self, drawn: np.ndarray, name: str, shape: tuple[int, ...]) -> InputError:
         return InputError(f"{self.name} has shape {drawn.shape} but {name} has {shape}. Give one that fits.")

@@ -146,3 +146,10 @@ def test_a_colour_that_covers_a_depth_map_brings_advice_on_the_tolerance():
     depths = save("depth.png", ~HOLE * (1000 + scene()[..., 0].astype(np.uint16)))
     assert "--mask-tolerance" in refusal("run", depths, "--mask-color", "black")
     assert repair(depths, "--mask-color", "black", "--mask-tolerance", 0)["missing_fraction"] == HOLE.mean()
+
+
+def test_the_first_of_a_segmenters_classes_is_the_background(photo):
+    scores = np.where(HOLE, 4, -3) + np.random.default_rng(0).uniform(-1, 1, HOLE.shape)
+    np.save("classes.npy", np.stack([-scores, scores])[None])
+    report = repair(photo, "--mask", "classes.npy")
+    assert report["missing_fraction"] == HOLE.mean() and "but the first" in " ".join(report["warnings"])
