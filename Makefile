@@ -12,7 +12,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # OpenCV's contrib wheel, which has the peers, overwrites the plain one: it gets its own environment.
 PEERS = .venv-benchmark
 
-.PHONY: sample test lint lint-page benchmark dust-model subtitles-model
+.PHONY: sample test test-slow lint lint-page benchmark dust-model subtitles-model
 
 sample: $(VENV)/installed
 	mkdir -p out
@@ -20,8 +20,12 @@ sample: $(VENV)/installed
 		-o out/astronaut.png --compare out/astronaut-compared.png --overwrite
 
 # The test processes already use every core. They start the command many times, which is slow with no bytecode.
+PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
 test: $(VENV)/installed-test
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/installed-test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .

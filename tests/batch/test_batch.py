@@ -182,6 +182,7 @@ def test_small_files_are_those_that_the_memory_holds_side_by_side(folder, monkey
     assert [job.inputs[0].name for job in small] == ["a.jpg", "a.png", "b.JPG"] and int(most) == 3
 
 
+@pytest.mark.slow
 def test_by_default_the_later_files_go_to_processes(folder, monkeypatch):
     for name in "cdefg":
         save(f"in/{name}.png", scene())

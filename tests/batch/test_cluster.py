@@ -37,6 +37,8 @@ from tests.support.pictures import (
     wait_until,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def dask(folder, *arguments):

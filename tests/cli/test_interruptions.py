@@ -144,6 +144,7 @@ def test_a_worker_ends_even_if_its_stop_is_swallowed(swallowed, printed):
     assert (ended.stdout, ended.stderr) == (printed, "")
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(started):
     for index in range(6):
         save(f"in/{index}.png", scene(seed=index))
@@ -156,6 +157,7 @@ def test_a_killed_worker_is_replaced(started):
     assert process.returncode == 0 and len(names("out")) == 12
 
 
+@pytest.mark.slow
 def test_a_file_that_kills_its_worker_twice_fails_alone(started):
     save("in/a.png", noise((48, 64, 3)))
     save("in/b.png", np.zeros((48, 64, 3), np.uint8))  # solved at once
@@ -190,6 +192,7 @@ def test_a_full_disk_leaves_nothing(suffix, monkeypatch):
     assert invoke(*arguments).code == 0
 
 
+@pytest.mark.slow
 def test_a_read_only_installation_and_home():
     """Files stand where the caches would go, which stops even root from writing them."""
     package = Path("site/inpaint")

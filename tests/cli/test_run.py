@@ -128,6 +128,7 @@ def test_the_papers_experiment_recovers_the_approximation():
     assert 0 < difference(load(report["output"]), scene()).mean() < 3
 
 
+@pytest.mark.slow
 def test_the_papers_experiment_at_full_size():
     from skimage.data import astronaut
 

@@ -12,6 +12,8 @@ import pytest
 import inpaint
 from inpaint.core import kernel_cache
 
+pytestmark = pytest.mark.slow
+
 INNER = "from inpaint.core.jit import kernel\n@kernel\ndef inner():\n    return {}\n"
 OUTER = """\
 from inpaint.core.jit import kernel

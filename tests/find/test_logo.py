@@ -141,6 +141,7 @@ def test_what_the_user_masks_is_filled_and_never_unblended():
     assert (read(Path("both")) == read(Path("box"))).all()
 
 
+@pytest.mark.slow
 def test_unblending_beats_the_fill_on_real_footage(data):
     folder = data / "overlays" / "bag"
     repair(folder / "translucent.mp4", "out.mkv", find="logo", lossless=True)

@@ -143,6 +143,7 @@ def test_a_full_disk_leaves_nothing(samples, tmp_path, name):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_run_leaves_no_output_and_a_rerun_finishes(tmp_path, command, stop):
     source = write_video(tmp_path / "a.mp4", np.tile(pan(10), (30, 1, 1, 1)))
     original, output = source.read_bytes(), tmp_path / "a.inpainted.mp4"

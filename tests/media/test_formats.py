@@ -281,6 +281,7 @@ def independent_pixels(path):
 @pytest.mark.parametrize(
     "folder", ["avif", "bmp", "exif", "heic", "jpeg", "misc", "pngsuite", "tiff", "webp"]
 )
+@pytest.mark.slow
 def test_real_files(data, folder):
     sources = sorted((data / "formats" / folder).iterdir())
     stills = [

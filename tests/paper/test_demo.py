@@ -29,6 +29,7 @@ def test_the_command_takes_a_picture_and_a_rank_and_needs_no_extra(tmp_path):
         assert figure.width > figure.height > 2 * 96
 
 
+@pytest.mark.slow
 def test_ihtr_recovers_the_astronaut_as_in_table_3():
     problem = PICTURE_ROWS[0].draw(0)
     result = complete(problem.observed, problem.missing, method="ihtr", rank=(30, 30, 3))

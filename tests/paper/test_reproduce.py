@@ -127,6 +127,7 @@ def test_table_3_and_figure_4_share_their_runs(tmp_path):
     assert made(tmp_path, "figure4", [Method.TUCKER]).resumed == 2
 
 
+@pytest.mark.slow
 def test_table_2_runs_every_method(tmp_path):
     rows = made(tmp_path, "table2", ()).rows
     assert len(rows) == 20

@@ -209,6 +209,7 @@ def peak_memory(folder, count):
     return most
 
 
+@pytest.mark.slow
 def test_length_costs_no_memory(tmp_path):
     # A new process has neither the threads nor the garbage of the tests before.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
