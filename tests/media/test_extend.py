@@ -17,7 +17,6 @@ from inpaint.media.formats.jpeg import gain_map, segments
 from inpaint.media.still import read_still
 from tests.media import test_losses as losses
 from tests.media.fuzz.samples import PICTURES, sample
-from tests.support import dust
 from tests.support.clips import pan, write_video
 from tests.support.pictures import (
     BOX,
@@ -89,6 +88,9 @@ def test_marks_refer_to_the_input_and_the_mask_has_the_new_size(photo):
 
 
 def test_what_is_found_is_retouched_at_its_place():
+    pytest.importorskip("skimage", reason="needs scikit-image, which the newest Python may lack")
+    from tests.support import dust
+
     clean, dusty, _ = dust.scan()
     result = load(repair(save("scan.png", dusty), "--find", "dust", *MARGINS)["output"])
     assert dust.gain(dusty, result[INNER], clean) > 5

@@ -173,7 +173,9 @@ def _read_page(file: tifffile.TiffFile, page: tifffile.TiffPage, dropped: list[s
     if not math.prod(page.shape) or page.dtype is None:
         raise ValueError("a page is empty, or of an unknown type")
     ends = (start + length for start, length in zip(page.dataoffsets, page.databytecounts, strict=False))
-    if max(ends, default=0) > file.filehandle.size and page.compression != COMPRESSION.NONE:
+    # tifffile pads a strip or tile that is cut short. Only where it reads one plain block does it notice.
+    is_placed = any(name in page.tags for name in ("StripOffsets", "TileOffsets", "JPEGInterchangeFormat"))
+    if not is_placed or (max(ends, default=0) > file.filehandle.size and not page.is_contiguous):
         raise ValueError("it is cut short")
     options = _geometry(page) | _coding(page) | {"extratags": _copied_tags(page)}
     # ImageJ reads a stack as one block that starts at the first page.
