@@ -6,6 +6,7 @@ import typer
 
 from inpaint.cli import edit, experiments, mask, run
 from inpaint.cli.help import Command, Group
+from inpaint.cli.plain import QuickCommand
 from inpaint.core.version import __version__
 
 _EXAMPLES = """
@@ -44,8 +45,8 @@ def _root(
         raise typer.Exit(2)
 
 
-app.command(cls=Command, epilog=run.EXAMPLES)(run.run)
-app.command(cls=Command, epilog=mask.EXAMPLES)(mask.mask)
+app.command(cls=QuickCommand, epilog=run.EXAMPLES)(run.run)
+app.command(cls=QuickCommand, epilog=mask.EXAMPLES)(mask.mask)
 app.command(cls=Command, epilog=edit.EXAMPLES)(edit.edit)
 app.command(cls=Command, epilog=experiments.DEMO_EXAMPLES)(experiments.demo)
 app.command(cls=Command, epilog=experiments.PAPER_EXAMPLES)(experiments.paper)

@@ -19,11 +19,14 @@ _FLAG_COLUMN = 28  # characters
 class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if sys.platform != "win32":
-            return super().parse_args(ctx, args)
-        rest = super().parse_args(ctx, list(map(with_home, args)))
+            return self.read_line(ctx, args)
+        rest = self.read_line(ctx, list(map(with_home, args)))
         if ctx.params.get("inputs"):
             ctx.params["inputs"] = with_matches(ctx.params["inputs"])
         return rest
+
+    def read_line(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, args)
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         """With each argument as its metavar spells it, and no brackets added."""

@@ -36,6 +36,7 @@ def test_a_photo_loads_nothing_that_only_other_work_needs(photo):
         "distributed",
         "matplotlib",
         "tifffile",
+        "pydantic",
         "rich",
     }
     assert not imported_by("run", str(photo), "--box", BOX, "-q") & unwanted
