@@ -223,7 +223,8 @@ def connect(address: str, callback: Callback) -> Iterator[Cluster]:
             ) from None
         raise
     finally:
-        with suppress(OSError, CancelledError):
+        # Dask raises RuntimeError if it is closed just as it gives up on a scheduler that has gone.
+        with suppress(OSError, CancelledError, RuntimeError):
             client.close(timeout=_CONNECT_SECONDS)
 
 
